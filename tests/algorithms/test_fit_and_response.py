@@ -116,9 +116,8 @@ def test_published_esun(run, response, published):
 def test_every_response_reads(run, response):
     sun = SPECTRAL / "solar" / "e490_00a.dat"
     rows = rows_of(run("bandeffective", RESPONSE=response, SPECTRUM=sun)["OUTPUT"])
-    assert len(rows) == len(
-        re.findall(r"(?im)\bband[ -]\d\w*\s*$", response.read_text(errors="ignore"))
-    )
+    titles = re.findall(r"(?im)\bband[ -](?!RSR)(\w+)", response.read_text(errors="ignore"))
+    assert [row["band"] for row in rows] == titles
     assert all(0.4 < float(row["wavelength"]) < 12.5 for row in rows)
 
 

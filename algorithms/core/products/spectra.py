@@ -20,7 +20,12 @@ _WAVELENGTH_COLUMNS = (
 _NOT_A_BAND = re.compile(r"(^|_)(std|std?dev|sd|sigma|error|uncertainty|notes?|comments?)($|_)")
 _VALUE_COLUMN = re.compile(r"(^|_)(response|rsr|srf|value)($|_)")
 _BAND_COLUMN = re.compile(r"(b|band_?)?\d+a?|blue|green|red|nir|swir\d?|pan")
-_BAND_TITLE = re.compile(r"(?<![a-z_])band[ _-]?(\d\w*|[a-z]\w{0,2}\b)", re.IGNORECASE)
+# BAND 4, Band-61, Band P or Band RedEdge1, but not "band average".
+_BAND_TITLE = re.compile(
+    r"(?<![a-z_])band[ _-]?"
+    r"(\d\w*|[a-z]\w{0,2}\b|(?:coastal|blue|green|yellow|red[_-]?edge|nir|swir)\w*)",
+    re.IGNORECASE,
+)
 _STARTS_AS_NUMBER = re.compile(r'"?[+-]?[.,]?\d')
 _NANOMETRES_FROM = 50
 _Points = dict[str, list[tuple[float, float]]]
