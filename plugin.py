@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
-from .algorithms.paths import RESOURCES
+from .algorithms.core.paths import RESOURCES
 from .algorithms.provider import RadiometryProvider
 
 
@@ -30,7 +30,7 @@ class RadiometryPlugin:
     def initGui(self) -> None:
         from processing.gui.ProviderActions import ProviderContextMenuActions
 
-        from .algorithms.edit_copy import EditCopyAction
+        from .algorithms.desktop.edit_copy import EditCopyAction
 
         self.initProcessing()
         actions = [EditCopyAction()]

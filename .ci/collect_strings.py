@@ -9,7 +9,7 @@ ALGORITHMS = Path(__file__).resolve().parents[1] / "algorithms"
 
 
 def collect() -> list[str]:
-    trees = [ast.parse(path.read_text(encoding="utf-8")) for path in ALGORITHMS.glob("*.py")]
+    trees = [ast.parse(path.read_text(encoding="utf-8")) for path in ALGORITHMS.rglob("*.py")]
     calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)]
     return sorted(
         {ast.literal_eval(call.args[0]) for call in calls if getattr(call.func, "id", "") == "tr"}

@@ -5,23 +5,23 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .assess_target import AssessTarget
-from .band_effective import BandEffective
-from .calibrate_batch import CalibrateBatch
-from .calibrate_scene import CalibrateScene
-from .clamp_negatives import ClampNegatives
-from .dark_object_subtraction import DarkObjectSubtraction
-from .destripe import Destripe
-from .dn_to_radiance import DnToRadiance
-from .fit_calibration import FitCalibration
-from .models import bundled_models
-from .ndvi import Ndvi
-from .paths import ICON
-from .radiance_to_reflectance import RadianceToReflectance
-from .radiance_to_temperature import RadianceToTemperature
-from .read_metadata import ReadMetadata
-from .subtract_dark import SubtractDark
-from .zeros_to_nodata import ZerosToNodata
+from .analysis.dark_object_subtraction import DarkObjectSubtraction
+from .analysis.ndvi import Ndvi
+from .characterisation.assess_target import AssessTarget
+from .characterisation.band_effective import BandEffective
+from .characterisation.destripe import Destripe
+from .characterisation.fit_calibration import FitCalibration
+from .characterisation.subtract_dark import SubtractDark
+from .core.paths import ICON
+from .scenes.calibrate_batch import CalibrateBatch
+from .scenes.calibrate_scene import CalibrateScene
+from .steps.clamp_negatives import ClampNegatives
+from .steps.dn_to_radiance import DnToRadiance
+from .steps.radiance_to_reflectance import RadianceToReflectance
+from .steps.radiance_to_temperature import RadianceToTemperature
+from .steps.read_metadata import ReadMetadata
+from .steps.zeros_to_nodata import ZerosToNodata
+from .support.models import bundled_models
 
 ALGORITHMS = (
     CalibrateScene,

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import csv
 from functools import cache
-from pathlib import Path
 
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
+from ..paths import RESOURCES
 
 CHANDER = "Chander et al. 2009"
-_TABLES = Path(__file__).parents[3] / "resources" / "tables"
+_TABLES = RESOURCES / "tables"
 
 
 @cache

@@ -9,12 +9,13 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from . import core, parameters
-from .base import Algorithm
-from .core.calibration.thermal import ZERO_CELSIUS
-from .core.pipeline.laboratory.dark_frames import HOT_SIGMAS
-from .i18n import tr
-from .request import Request
+from .. import core
+from ..core.calibration.thermal import ZERO_CELSIUS
+from ..core.pipeline.laboratory.dark_frames import HOT_SIGMAS
+from ..support import parameters
+from ..support.base import Algorithm
+from ..support.request import Request
+from ..support.translation import tr
 
 
 class SubtractDark(Algorithm):

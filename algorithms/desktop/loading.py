@@ -18,9 +18,9 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from .core import Quantity, SceneResult
-from .core.pipeline.job import Written
-from .paths import RESOURCES
+from ..core import Quantity, SceneResult
+from ..core.paths import RESOURCES
+from ..core.pipeline.job import Written
 
 _STRETCH_SAMPLE_PIXELS = 250_000
 # Clouds take the top of the stretch, and without this would leave the land nearly black.

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from . import core, parameters
-from .base import Algorithm
-from .i18n import tr
-from .request import Request
+from .. import core
+from ..support import parameters
+from ..support.base import Algorithm
+from ..support.request import Request
+from ..support.translation import tr
 
 
 class RadianceToReflectance(Algorithm):

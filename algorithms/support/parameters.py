@@ -19,7 +19,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from .i18n import tr
+from .translation import tr
 
 Parameter = Any
 _DECIMALS = 12  # the widget's own 6 would turn 2.75e-05 into 2.8e-05

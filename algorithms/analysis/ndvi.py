@@ -6,10 +6,11 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterBand
 
-from . import core, parameters
-from .base import Algorithm
-from .i18n import tr
-from .request import Request
+from .. import core
+from ..support import parameters
+from ..support.base import Algorithm
+from ..support.request import Request
+from ..support.translation import tr
 
 
 class Ndvi(Algorithm):

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from qgis.core import QgsProcessingModelAlgorithm
 
-from .manual import page_url
-from .paths import RESOURCES
+from ..core.paths import RESOURCES
+from ..desktop.manual import page_url
 
 
 def bundled_models() -> Iterator[QgsProcessingModelAlgorithm]:

@@ -10,10 +10,10 @@ from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProperty
 
-from .core import Extent, Feedback, RadiometryError
-from .core.pipeline.job import Layer, Written
-from .core.products.text import parse_typed_number
-from .loading import present
+from ..core import Extent, Feedback, RadiometryError
+from ..core.pipeline.job import Layer, Written
+from ..core.products.text import parse_typed_number
+from ..desktop.loading import present
 from .parameters import are_files
 
 

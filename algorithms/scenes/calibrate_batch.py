@@ -11,10 +11,12 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from . import core, parameters, scene_options
-from .base import Algorithm
-from .i18n import tr
-from .request import Request
+from .. import core
+from ..support import parameters
+from ..support.base import Algorithm
+from ..support.request import Request
+from ..support.translation import tr
+from . import scene_options
 
 
 class CalibrateBatch(Algorithm):

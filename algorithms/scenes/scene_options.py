@@ -6,11 +6,11 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterExtent
 
-from . import parameters
-from .core import Format, Haze, Mask, Options
-from .i18n import tr
-from .parameters import advanced, choice, explained
-from .request import Request
+from ..core import Format, Haze, Mask, Options
+from ..support import parameters
+from ..support.parameters import advanced, choice, explained
+from ..support.request import Request
+from ..support.translation import tr
 
 _MASKS = (Mask.SATURATED, Mask.CLOUD, Mask.SHADOW, Mask.CIRRUS, Mask.SNOW)
 

@@ -6,12 +6,13 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
 
-from . import core, parameters
-from .base import Algorithm
-from .core.pipeline.laboratory.fit import TERMS
-from .core.pipeline.laboratory.tables import known
-from .i18n import tr
-from .request import Request
+from .. import core
+from ..core.pipeline.laboratory.fit import TERMS
+from ..core.pipeline.laboratory.tables import known
+from ..support import parameters
+from ..support.base import Algorithm
+from ..support.request import Request
+from ..support.translation import tr
 
 
 class FitCalibration(Algorithm):

@@ -10,11 +10,13 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
-from . import core, parameters, scene_options
-from .base import Algorithm
-from .i18n import tr
-from .loading import present_scene
-from .request import Request
+from .. import core
+from ..desktop.loading import present_scene
+from ..support import parameters
+from ..support.base import Algorithm
+from ..support.request import Request
+from ..support.translation import tr
+from . import scene_options
 
 
 class CalibrateScene(Algorithm):

@@ -11,12 +11,13 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
-from . import core, parameters
-from .base import Algorithm
-from .core.pipeline.identify import split_list
-from .core.products.text import parse_typed_number
-from .i18n import tr
-from .request import Request, is_empty
+from .. import core
+from ..core.pipeline.identify import split_list
+from ..core.products.text import parse_typed_number
+from ..support import parameters
+from ..support.base import Algorithm
+from ..support.request import Request, is_empty
+from ..support.translation import tr
 
 
 class AssessTarget(Algorithm):

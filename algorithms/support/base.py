@@ -14,12 +14,12 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from .core import Feedback, RadiometryError
-from .core.raster.tags import printable
-from .i18n import tr
-from .manual import page_url
-from .paths import ICON
+from ..core import Feedback, RadiometryError
+from ..core.paths import ICON
+from ..core.raster.tags import printable
+from ..desktop.manual import page_url
 from .request import Request
+from .translation import tr
 
 
 def group_name(group_id: str) -> str:

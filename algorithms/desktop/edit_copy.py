@@ -6,7 +6,7 @@ from processing.gui.ContextAction import ContextAction
 from processing.modeler.ModelerDialog import ModelerDialog
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 
-from .i18n import tr
+from ..support.translation import tr
 
 
 class EditCopyAction(ContextAction):

@@ -1,0 +1,1 @@
+"""What only QGIS Desktop needs: loading results, the manual and menu entries."""
