@@ -19,8 +19,8 @@ from qgis.core import (
 )
 
 from ..core import Quantity, SceneResult
+from ..core.jobs.writing import Written
 from ..core.paths import RESOURCES
-from ..core.pipeline.job import Written
 
 _STRETCH_SAMPLE_PIXELS = 250_000
 # Clouds take the top of the stretch, and without this would leave the land nearly black.

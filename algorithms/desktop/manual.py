@@ -13,7 +13,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingUtils
 
 from ..core.paths import HELP
-from ..core.pipeline.page import Html, element, page, table
+from ..core.reports.page import Html, element, page, table
 
 _INLINE = re.compile(r"`([^`]+)`|\*\*(.+?)\*\*|(!?)\[([^\]]*)\]\(([^)]+)\)")
 _ITEM = re.compile(r"^(?:- |\d+\. )", re.MULTILINE)

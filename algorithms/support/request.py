@@ -11,8 +11,8 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProperty
 
 from ..core import Extent, Feedback, RadiometryError
-from ..core.pipeline.job import Layer, Written
-from ..core.products.text import parse_typed_number
+from ..core.files.text import parse_typed_number
+from ..core.jobs.writing import Layer, Written
 from ..desktop.loading import present
 from .parameters import are_files
 

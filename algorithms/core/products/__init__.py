@@ -1,1 +1,1 @@
-"""A vendor's metadata in, one Scene of Bands out."""
+"""What does the vendor say? A module for each, with its naming conventions."""

@@ -7,11 +7,11 @@ from functools import partial
 from .. import limits
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
-from .folder import Entry
-from .names import band_key
+from ..files.folder import Entry
+from ..files.spreadsheet import Row
+from ..files.text import has_time_of_day, parse_moment, quote
+from ..inputs.names import band_key
 from .scene import THERMAL_FROM, Band, Scene
-from .spreadsheet import Row
-from .text import has_time_of_day, parse_moment, quote
 
 COLUMNS = ("band", "gain", "bias")
 NUMBERS = (*COLUMNS[1:], "esun", "k1", "k2", "wavelength", "dark_dn", "quadratic", "sun_elevation")

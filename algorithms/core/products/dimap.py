@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
+from ..files.document import Node
+from ..files.folder import Entry
+from ..files.text import has_time_of_day, parse_moment, parse_number, quote
 from ..quantity import Quantity
-from .document import Node
-from .folder import Entry
 from .scene import Band, Scene, Tile
-from .text import has_time_of_day, parse_moment, parse_number, quote
 
 FILE_NAMES = r"DIM_.*\.XML"
 _MISSIONS = {"PHR": "Pléiades", "PNEO": "Pléiades Neo", "SPOT": "SPOT"}

@@ -8,13 +8,13 @@ from dataclasses import replace
 from .. import calibration
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
+from ..files.document import Node
+from ..files.folder import Entry
+from ..files.text import has_time_of_day, parse_moment, quote
 from ..quantity import Quantity
 from . import landsat_quality
-from .document import Node
-from .folder import Entry
 from .published import CHANDER, table
 from .scene import THERMAL_FROM, Band, Scene, Tile
-from .text import has_time_of_day, parse_moment, quote
 
 FILE_NAMES = r"(.*[_. -])?MTL([_. (-].*)?\.(txt|xml|json)"
 _ROOTS = ("L1_METADATA_FILE", "LANDSAT_METADATA_FILE")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .document import Node
+from ..files.document import Node
 from .scene import Flag, Mask
 
 _PIXEL_BITS = {Mask.SHADOW: 4, Mask.SNOW: 5, Mask.CIRRUS: 2}

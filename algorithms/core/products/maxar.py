@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
-from .document import Node
-from .folder import Entry
+from ..files.document import Node
+from ..files.folder import Entry
+from ..files.syntax import parse_file
+from ..files.text import parse_moment, quote
 from .published import table
 from .scene import Band, Scene, Tile
-from .syntax import parse_file
-from .text import parse_moment, quote
 
 FILE_NAMES = r".*\.IMD|\d\d[A-Z]{3}\d{8}-.*_P\d{3}\.XML"
 _SATELLITES = {

@@ -9,13 +9,13 @@ from dataclasses import replace
 from .. import calibration
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
+from ..files.document import Node
+from ..files.folder import Entry
+from ..files.text import parse_moment, quote
+from ..inputs.names import names_scene
 from ..quantity import Quantity
 from .conventions import is_auxiliary, quantity_in_name
-from .document import Node
-from .folder import Entry
-from .names import names_scene
 from .scene import Band, Flag, Mask, Scene, Tile
-from .text import parse_moment, quote
 
 FILE_NAMES = r".*_metadata(_\w+)?\.xml"
 _WAVELENGTHS = {

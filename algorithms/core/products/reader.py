@@ -7,12 +7,12 @@ import re
 import numpy as np
 
 from ..errors import RadiometryError
+from ..files.folder import Entry
+from ..files.spreadsheet import read_rows
+from ..files.syntax import parse
+from ..files.text import decode
 from . import coefficient_table, dimap, landsat, maxar, planet, sentinel2
-from .folder import Entry
 from .scene import Scene
-from .spreadsheet import read_rows
-from .syntax import parse
-from .text import decode
 
 _READERS = (landsat, sentinel2, maxar, planet, dimap)
 _METADATA_NAME = re.compile("|".join(reader.FILE_NAMES for reader in _READERS), re.IGNORECASE)

@@ -8,8 +8,8 @@ from enum import Enum
 
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
+from ..files.folder import Entry
 from ..quantity import Quantity
-from .folder import Entry
 from .published import earth_sun_distance
 
 THERMAL_FROM = 3.0  # µm

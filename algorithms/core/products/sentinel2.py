@@ -9,13 +9,13 @@ from dataclasses import replace
 from .. import calibration
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
+from ..files.document import Node
+from ..files.folder import Entry
+from ..files.syntax import parse_file
+from ..files.text import parse_moment, parse_number
 from ..quantity import Quantity
-from .document import Node
-from .folder import Entry
 from .published import table
 from .scene import Band, Flag, Mask, Scene, Tile, ZenithGrid
-from .syntax import parse_file
-from .text import parse_moment, parse_number
 
 FILE_NAMES = r"(.*_)?MTD_(MSIL[12][AC]|SAFL[12][AC]_.*)\.xml|metadata\.xml"
 _ROOT = re.compile(r"LEVEL-(1C|2AP?)_(USER_PRODUCT|TILE_ID)")

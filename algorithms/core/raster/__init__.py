@@ -1,1 +1,1 @@
-"""GDAL: blocks, threads, archives, provenance tags and safe writing."""
+"""Everything that calls GDAL: blocks, threads, tags and safe writing."""

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import radiometry
 from radiometry import Options, RadiometryError, calibrate_scene, read_calibration
-from radiometry.algorithms.core.products.spreadsheet import read_rows, to_csv
+from radiometry.algorithms.core.files.spreadsheet import read_rows, to_csv
 from support import fuzzing, rasters
 from support.rasters import assert_close, read, tags
 from support.synthetic import DN, EXAMPLE, SUN_ELEVATION

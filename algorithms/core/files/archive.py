@@ -1,0 +1,195 @@
+"""Reads products inside .tar, .tar.gz and .zip files. No member's name ever becomes a path."""
+
+from __future__ import annotations
+
+import gzip
+import os
+import posixpath
+import shutil
+import tarfile
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import IO, NamedTuple
+
+from .. import limits
+from ..errors import RadiometryError, file_errors
+from ..feedback import Feedback
+from .folder import Store
+
+EXTENSIONS = (".tar", ".tar.gz", ".tgz", ".zip")
+_CHUNK_BYTES = 2**20
+_LONGEST_HEADER = 2**20
+_DAMAGE = (tarfile.TarError, zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, ValueError)
+
+
+class _Member(NamedTuple):
+    size: int
+    offset: int = 0  # in a tar
+    zipped: str = ""  # its name in a zip
+
+
+class Archive(Store):
+    """The regular files of an archive. Links and names that climb out of it are left out."""
+
+    def __init__(self, path: str, container: str, members: dict[str, _Member]) -> None:
+        super().__init__()
+        self._path = path
+        self._container = container
+        self._members = members
+        self._unverified: set[str] = set()
+        self._listings: dict[str, tuple[set[str], set[str]]] = {}
+        for member in members:
+            is_folder = False
+            while member:
+                member, name = posixpath.split(member)
+                self._listings.setdefault(member, (set(), set()))[is_folder].add(name)
+                is_folder = True
+
+    def list(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        files, folders = self._listings.get(folder, ((), ()))
+        return tuple(sorted(files)), tuple(sorted(folders))
+
+    def read(self, path: str, most: int) -> bytes:
+        member = self._members[path]
+        with _archive_errors(self._path), open(self._container, "rb") as stream:
+            if member.zipped:
+                with zipfile.ZipFile(stream) as zipped, zipped.open(member.zipped) as inner:
+                    return inner.read(most)
+            stream.seek(member.offset)
+            return stream.read(min(most, member.size))
+
+    def raster_path(self, path: str) -> str:
+        member = self._members[path]
+        if member.zipped:
+            self._unverified.add(member.zipped)
+            return f"/vsizip/{{{self._container}}}/{path}"
+        if not member.size:  # which /vsisubfile/ would take as "to the end"
+            raise RadiometryError(f"{self.location(path)} is empty. Download the archive again.")
+        # Unlike /vsitar/, this neither goes by the extension nor caches the archive's listing.
+        return f"/vsisubfile/{member.offset}_{member.size},{self._container}"
+
+    def verify(self, feedback: Feedback) -> None:
+        # GDAL skips a member's checksum unless it reads the member straight through.
+        while self._unverified:
+            with _archive_errors(self._path), zipfile.ZipFile(self._path) as zipped:
+                member = zipped.open(self._unverified.pop())
+                while member.read(_CHUNK_BYTES):
+                    feedback.check()
+
+    def location(self, path: str) -> str:
+        return os.path.normpath(os.path.join(self._path, path))
+
+    def disk_file(self, path: str) -> str:
+        return self._path
+
+    @property
+    def lasting(self) -> bool:
+        return self._container == self._path
+
+
+def is_archive(path: str) -> bool:
+    return path.lower().endswith(EXTENSIONS) and os.path.isfile(path)
+
+
+@contextmanager
+def open_archive(path: str, feedback: Feedback) -> Iterator[Archive]:
+    """The archive at `path`, whatever its extension claims.
+
+    Going back in gzip decompresses from the start, so a .tar.gz is decompressed once, to a
+    temporary .tar that lasts as long as this context.
+    """
+    with ExitStack() as cleanup:
+        with _archive_errors(path):
+            with open(path, "rb") as stream:
+                mark = stream.read(2)
+            container = path
+            if mark == b"\x1f\x8b":
+                scratch = tempfile.mkdtemp(prefix="radiometry-")
+                cleanup.callback(shutil.rmtree, scratch, ignore_errors=True)
+                container = os.path.join(scratch, "unpacked.tar")
+                _decompress(path, container, feedback)
+            listed = _zip_members(path) if mark == b"PK" else _tar_members(container)
+            members = _within_limits(path, listed)
+        yield Archive(path, container, members)
+
+
+@contextmanager
+def _archive_errors(path: str) -> Iterator[None]:
+    with file_errors(f"read {path}"):
+        try:
+            yield
+        except _DAMAGE as error:
+            raise RadiometryError(
+                f"{path} is truncated, damaged or not an archive ({error}). Download it again."
+            ) from error
+        except RuntimeError as error:
+            raise RadiometryError(f"Cannot read {path}: {error}. Unpack it first.") from error
+
+
+def _decompress(path: str, unpacked: str, feedback: Feedback) -> None:
+    with open(path, "rb") as raw, gzip.open(raw) as packed, open(unpacked, "wb") as stream:
+        while chunk := packed.read(_CHUNK_BYTES):
+            feedback.check()
+            with file_errors(f"unpack {path} into {os.path.dirname(unpacked)}"):
+                stream.write(chunk)
+            _check_expansion(path, raw.tell(), stream.tell())
+
+
+def _zip_members(path: str) -> Iterator[tuple[str, _Member | None]]:
+    with zipfile.ZipFile(path) as zipped:
+        for info in zipped.infolist():
+            member = _Member(info.file_size, zipped=info.filename)
+            yield info.filename, None if info.is_dir() else member
+
+
+class _HeaderReader:
+    """A file for `tarfile`, which would otherwise read a long-name header of any size."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        self.seek, self.tell = stream.seek, stream.tell
+
+    def read(self, size: int) -> bytes:
+        if not 0 <= size <= _LONGEST_HEADER:
+            raise tarfile.ReadError(f"a header of {size:,} bytes")
+        return self._stream.read(size)
+
+
+def _tar_members(path: str) -> Iterator[tuple[str, _Member | None]]:
+    with open(path, "rb") as stream:
+        with tarfile.TarFile(fileobj=_HeaderReader(stream)) as tar:  # type: ignore[arg-type]
+            for info in tar:
+                regular = info.isreg() and not info.issparse()
+                yield info.name, _Member(info.size, info.offset_data) if regular else None
+            end = tar.offset
+        # tarfile takes a cut or damaged header for the end of the archive.
+        stream.seek(end)
+        if stream.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
+            raise tarfile.ReadError("it has no end marker")
+
+
+def _within_limits(path: str, listed: Iterator[tuple[str, _Member | None]]) -> dict[str, _Member]:
+    members, total = {}, 0
+    for count, (name, member) in enumerate(listed, 1):
+        if count > limits.ARCHIVE_MEMBERS:
+            raise RadiometryError(
+                f"{path} is past the limit of {limits.ARCHIVE_MEMBERS:,} members. Unpack it first."
+            )
+        name = posixpath.normpath(name.replace("\\", "/"))
+        if member and not name.startswith(("/", "..")) and name.count("/") < limits.ARCHIVE_DEPTH:
+            members[name] = member
+            total += member.size
+    _check_expansion(path, os.path.getsize(path), total)
+    return members
+
+
+def _check_expansion(path: str, packed: int, unpacked: int) -> None:
+    allowed = packed * limits.ARCHIVE_EXPANSION
+    if unpacked > min(max(allowed, limits.ARCHIVE_EXPANSION_FREE_BYTES), limits.ARCHIVE_BYTES):
+        raise RadiometryError(
+            f"{path} expands past the limit of {limits.ARCHIVE_EXPANSION} times its size or "
+            f"{limits.ARCHIVE_BYTES >> 30} GiB. If you trust it, unpack it first."
+        )

@@ -1,0 +1,1 @@
+"""What is this raster? One account of it, with its evidence."""

@@ -1,0 +1,1 @@
+"""Calibrating every scene in a tree of downloads."""

@@ -1,0 +1,167 @@
+"""Finds each scene in a tree of downloads once."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from ...errors import Cancelled, RadiometryError
+from ...feedback import Feedback
+from ...files.archive import EXTENSIONS, is_archive, open_archive
+from ...files.folder import Entry
+from ...inputs import names
+from ...inputs.band_files import unlisted_rasters
+from ...inputs.locate import each_scene, metadata_files
+from ...products import conventions
+from ...products.scene import Scene
+from ..scene.run import safe_name
+
+# USGS names a download after its scene, which saves decompressing it just to look.
+_GZIPPED_SCENE = re.compile(
+    r"(L[COTEM]0\d_L[12]\w\w_\d{6}_\d{8}_\d{8}_\d\d_\w\w|L[COTEM]\d{14}[A-Z]{3}\d\d)\.tar\.gz"
+)
+
+
+_OTHER_ARCHIVES = (".bz2", ".xz", ".7z", ".rar")
+_BAND_FILE = re.compile(r"(\d|RT|SR)_(B|band)\d[\dA]?(_\d0m)?\.(?i:tif|jp2)$")
+
+
+@dataclass(frozen=True)
+class Found:
+    """A scene, or a file that should have been one. It is small, as there may be thousands."""
+
+    id: str
+    location: str
+    sensor: str = ""
+    date: str = ""
+    kind: str = ""  # its time and quantity, which tell two products of one id apart
+    files: int = 1  # how many of the product's files are on disk
+    absent: int = 0  # and how many of its bands are not there
+    packed: bool = False
+    error: str = ""
+    lead: str = ""  # the acquisition, for an error that holds only if that is found nowhere else
+    copies: tuple[str, ...] = ()  # other locations of the same scene
+    folder_name: str = ""  # for its results
+
+
+def find_scenes(root: str, feedback: Feedback) -> list[Found]:
+    """Of a scene's copies, the fullest leads, and an unpacked one before a packed one."""
+    groups: dict[str, list[Found]] = {}
+    leads: dict[str, Found] = {}
+    for found in _search(Entry.on_disk(root), feedback):
+        if found.lead:
+            leads.setdefault(found.lead, found)
+        else:
+            key = found.location if found.error else safe_name(found.id).lower()
+            groups.setdefault(key, []).append(found)
+    scenes = [scene for group in groups.values() for scene in _products(group, feedback)]
+    for scene in scenes:
+        leads.pop(conventions.acquisition_in(scene.id), None)
+    return [*scenes, *leads.values()]
+
+
+def product_files(scene: Scene) -> list[str]:
+    """The files on disk that a run on `scene` may read."""
+    return _survey(scene)[0]
+
+
+def _products(group: list[Found], feedback: Feedback) -> Iterator[Found]:
+    """One entry for each product among the finds of one id."""
+    if len(group) > 1 and not any(found.kind and not found.absent for found in group):
+        group = [found if found.kind else _opened(found, feedback) for found in group]
+    kinds = list(dict.fromkeys(found.kind for found in group if found.kind)) or [""]
+    for kind in kinds:
+        own = (found for found in group if (found.kind or kinds[0]) == kind)
+        best, *others = sorted(own, key=lambda found: (not found.kind, found.absent, found.packed))
+        name = safe_name(best.id) + (f"_{kind}" if kinds[1:] else "")
+        yield replace(best, copies=tuple(other.location for other in others), folder_name=name)
+
+
+def _opened(found: Found, feedback: Feedback) -> Found:
+    inside = (one for one in _in_archive(found.location, feedback) if one.id == found.id)
+    return replace(next(inside, found), location=found.location)
+
+
+def _search(root: Entry, feedback: Feedback) -> Iterator[Found]:
+    pending, visited = [str(root)], set()
+    while pending:
+        feedback.check()
+        path = pending.pop()
+        if (real := os.path.realpath(path)) in visited:
+            continue
+        visited.add(real)
+        folder = Entry.on_disk(path)  # a new one each time, so that no listing is kept
+        if not os.access(path, os.R_OK | os.X_OK):
+            yield Found(folder.name, path, error=f"Cannot read the folder {path}.")
+        yield from _in_folder(folder, packed=False)
+        for file in folder.files():
+            if named := _GZIPPED_SCENE.fullmatch(file.name):
+                yield Found(named[1], str(file), packed=True)
+            elif is_archive(str(file)):
+                yield from _in_archive(str(file), feedback)
+        pending += map(str, reversed(folder.folders()))
+
+
+def _in_folder(folder: Entry, packed: bool) -> Iterator[Found]:
+    for scene in each_scene(metadata_files(folder)):
+        if isinstance(scene, Scene):
+            yield _describe(scene, packed)
+        else:
+            yield Found(scene.file.name, str(scene.file), error=str(scene.error))
+    for file in folder.files():
+        if (why := _obstacle(file.name, packed)) and (
+            lead := conventions.acquisition_in(file.name)
+        ):
+            yield Found(file.name, str(file), error=f"{file} {why}.", lead=lead)
+
+
+def _obstacle(name: str, packed: bool) -> str:
+    """Why a scene that is known only by a file of this name cannot be calibrated."""
+    if packed and name.lower().endswith(EXTENSIONS):
+        return "is an archive inside an archive. Unpack the outer one"
+    if name.lower().endswith(_OTHER_ARCHIVES):
+        return "is not a .tar, .tar.gz or .zip. Unpack it"
+    return "has no metadata with it. Download that" if _BAND_FILE.search(name) else ""
+
+
+def _in_archive(path: str, feedback: Feedback) -> list[Found]:
+    try:
+        with open_archive(path, feedback) as archive:
+            pending, found = [Entry(archive, "")], list[Found]()
+            while pending:
+                folder = pending.pop()
+                found += _in_folder(folder, packed=True)
+                pending += folder.folders()
+            return found
+    except Cancelled:
+        raise
+    except RadiometryError as error:
+        return [Found(os.path.basename(path), path, error=str(error))]
+
+
+def _describe(scene: Scene, packed: bool) -> Found:
+    files, absent = _survey(scene)
+    return Found(
+        scene.id,
+        str(scene.metadata),
+        scene.sensor,
+        scene.date,
+        f"{scene.acquired or datetime.min:%Y%m%dT%H%M%S}_{scene.bands[0].stores.suffix}",
+        len(files),
+        absent,
+        packed,
+    )
+
+
+def _survey(scene: Scene) -> tuple[list[str], int]:
+    """The scene's files on disk, renamed bands included, and how many bands have no file."""
+    unlisted = [band for band in scene.bands if not scene.listed_files(band)]
+    others = unlisted_rasters(scene) if unlisted else []
+    named = [file for file in others if names.names_scene(scene, file.name)]
+    renamed = named or (others if len(unlisted) == len(scene.bands) else [])
+    shown = [names.band_in_name(scene, file.name) for file in renamed]
+    files = {*scene.files(), *(file.disk_file for file in renamed)}
+    return list(files), sum(band not in shown for band in unlisted)

@@ -1,0 +1,145 @@
+"""Calibrates every scene in a tree of downloads."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+
+from ...errors import RadiometryError, file_errors
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.spreadsheet import to_csv
+from ...inputs.locate import AnyPath
+from ...plans.options import Options
+from ...raster.staging import staged_outputs
+from ...raster.tags import printable
+from ..scene.run import DEFAULT_OPTIONS
+from . import cluster
+from .discovery import Found, find_scenes
+from .record import Task, done_before
+from .task import Outcome, run_task
+
+SUMMARY_NAME = "radiometry_summary.csv"
+COLUMNS = ("scene", "sensor", "date", "status", "message", "output", "input")
+
+
+@dataclass(frozen=True)
+class BatchResult:
+    summary: str
+    done: int
+    skipped: int
+    failed: int
+
+
+def calibrate_batch(
+    root: AnyPath,
+    folder: AnyPath,
+    options: Options = DEFAULT_OPTIONS,
+    *,
+    skip_done: bool = True,
+    stack: bool = False,
+    report: bool = False,
+    scheduler: str | None = None,
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> BatchResult:
+    """Calibrate each scene under `root` into a folder of its own inside `folder`.
+
+    A broken scene is reported and the rest go on. It raises only if no scene is done or skipped.
+    """
+    root, folder = os.path.abspath(root), os.path.abspath(folder)
+    if not os.path.isdir(root):
+        raise RadiometryError(f"{root} is not a folder. For one scene, use Calibrate scene.")
+    if scheduler:  # Dask gives each of a worker's threads a scene
+        options = replace(options, threads=options.threads or 1)
+    with ExitStack() as connection:
+        client = (
+            connection.enter_context(cluster.connect(scheduler, feedback)) if scheduler else None
+        )
+        scenes = find_scenes(root, feedback)
+        if not scenes:
+            raise RadiometryError(f"No scene was found in {root}, at any depth.")
+        feedback.info(f"Found {len(scenes)} scenes in {root}.")
+        template = Task((), 0, folder, options, stack, report)
+        counts = _Batch(scenes, template, feedback).run(skip_done, client)
+    summary = os.path.join(folder, SUMMARY_NAME)
+    if not counts["done"] and not counts["skipped"]:
+        raise RadiometryError(
+            f"None of the {len(scenes)} scenes could be calibrated. See {summary}."
+        )
+    return BatchResult(summary, counts["done"], counts["skipped"], counts["failed"])
+
+
+class _Batch:
+    def __init__(self, scenes: list[Found], template: Task, feedback: Feedback) -> None:
+        self._open = {found.location: found for found in scenes}
+        self._total = len(scenes)
+        self._template = template
+        self._feedback = feedback
+        self._counts: Counter[str] = Counter()
+        self._staged = ""
+
+    def run(self, skip_done: bool, client: object) -> Counter[str]:
+        stopped = None
+        with staged_outputs(()) as staging:
+            summary = os.path.join(self._template.folder, SUMMARY_NAME)
+            self._staged = staging.write_text(summary, to_csv([COLUMNS]))
+            try:
+                for task, outcome in self._outcomes(self._tasks(skip_done), client):
+                    self._finish(task.locations[0], outcome)
+            except RadiometryError as error:
+                stopped = error  # the summary must still tell how far the batch got
+                for found in self._open.values():
+                    self._add_row(found, {"status": "not done", "message": str(error)})
+        if stopped:
+            raise stopped
+        return self._counts
+
+    def _tasks(self, skip_done: bool) -> Iterator[Task]:
+        """The scenes that need work. The others go straight into the summary."""
+        for found in list(self._open.values()):
+            self._feedback.check()
+            task = replace(
+                self._template,
+                locations=(found.location, *found.copies),
+                files=found.files,
+                folder=os.path.join(self._template.folder, found.folder_name),
+            )
+            if found.error:
+                self._finish(found.location, {"status": "failed", "message": found.error})
+            elif skip_done and (earlier := done_before(task)):
+                self._finish(
+                    found.location, {**earlier, "status": "skipped", "output": task.folder}
+                )
+            else:
+                yield task
+
+    def _outcomes(self, tasks: Iterator[Task], client: object) -> Iterator[tuple[Task, Outcome]]:
+        if client:
+            return cluster.run_on_cluster(client, tasks, self._feedback)
+        return (
+            (task, run_task(task, self._feedback.share(self._total - len(self._open), self._total)))
+            for task in tasks
+        )
+
+    def _finish(self, location: str, outcome: Outcome) -> None:
+        row = self._add_row(self._open.pop(location), outcome)
+        self._counts[row["status"]] += 1
+        say = self._feedback.warn if row["status"] == "failed" else self._feedback.info
+        say(f"{row['scene']}: {row['status']}. {row['message']}".strip())
+        self._feedback.progress(1 - len(self._open) / self._total)
+
+    def _add_row(self, found: Found, outcome: Outcome) -> Outcome:
+        row = {
+            "scene": found.id,
+            "sensor": found.sensor,
+            "date": found.date,
+            "input": found.location,
+        }
+        row.update(outcome)
+        if spare := [one for one in (found.location, *found.copies) if one != row["input"]]:
+            row["message"] = f"{row['message']} Also found at {', '.join(spare)}.".strip()
+        with file_errors("write the summary"), open(self._staged, "ab") as stream:
+            stream.write(to_csv([[printable(row.get(column, "")) for column in COLUMNS]]).encode())
+        return row

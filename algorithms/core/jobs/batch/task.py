@@ -1,0 +1,76 @@
+"""Calibrates one scene of a batch, here or on a worker."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from ...errors import Cancelled, RadiometryError
+from ...feedback import Feedback
+from ...files.archive import is_archive
+from ...inputs.locate import file_on_disk, read_scene
+from ..scene.run import calibrate_scene
+from .discovery import product_files
+from .record import Task, write_record
+
+Outcome = dict[str, str]  # cells of the summary
+_SILENT = Feedback(info=lambda _text: None, warn=lambda _text: None)
+
+
+def run_task(task: Task, feedback: Feedback = _SILENT) -> Outcome:
+    """Try each copy of the scene until one works. Only a cancel raises."""
+    failures: list[str] = []
+    quiet = replace(feedback, info=_SILENT.info, warn=_SILENT.warn)
+    for location in task.locations:
+        try:
+            return _calibrate(task, location, failures, quiet)
+        except Cancelled:
+            raise
+        except RadiometryError as error:
+            failures.append(str(error))
+        except Exception as error:  # one scene must not end the batch
+            failures.append(f"Radiometry met a fault of its own in {location}: {error!r}.")
+    with suppress(OSError):
+        os.rmdir(task.folder)  # only if it is empty
+    return {"status": "failed", "message": " ".join(failures)}
+
+
+def run_stored_task(stored: dict[str, Any]) -> Outcome:
+    """What a cluster's worker calls."""
+    return run_task(Task.from_json(stored))
+
+
+def _calibrate(task: Task, location: str, failures: list[str], feedback: Feedback) -> Outcome:
+    stack, report = _extra(task, "stack.vrt", task.stack), _extra(task, "report.html", task.report)
+    result = calibrate_scene(
+        location, task.folder, task.options, stack=stack, report=report, feedback=feedback
+    )
+    summary = {
+        "scene": result.scene.id,
+        "sensor": result.scene.sensor,
+        "date": result.scene.date,
+        "message": " ".join((*failures, *result.warnings)),
+        "output": task.folder,
+        "input": location,
+    }
+    extras = (result.stack.path if result.stack else None, report)
+    # Repairing a better copy must make the scene run again.
+    broken = task.locations[: task.locations.index(location)]
+    inputs = [*result.inputs, *(file for one in broken for file in _files_at(one))]
+    write_record(task, summary, inputs, [*result.layers, *filter(None, extras)])
+    return {**summary, "status": "done"}
+
+
+def _extra(task: Task, name: str, asked: bool) -> str | None:
+    """One that an earlier run left is renewed too, or it would misread the new bands."""
+    path = os.path.join(task.folder, name)
+    return path if asked or os.path.exists(path) else None
+
+
+def _files_at(location: str) -> list[str]:
+    outer = file_on_disk(location)
+    with suppress(RadiometryError):
+        return [outer] if is_archive(outer) else product_files(read_scene(location, _SILENT))
+    return [outer]

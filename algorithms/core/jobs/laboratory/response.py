@@ -1,0 +1,125 @@
+"""Band-effective values, from a spectral response."""
+
+from __future__ import annotations
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import calibration
+from ...coefficient import Coefficient
+from ...errors import RadiometryError
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.spectra import Curve
+from ...inputs.locate import AnyPath
+from ...inputs.names import band_key
+from ...plans import stages
+from ...products.scene import THERMAL_FROM
+from ...raster.staging import staged_outputs
+from .tables import curves_of, responses_of, write_table
+
+_UNCOVERED_SHARE = 1e-3
+
+
+class BandValues(NamedTuple):
+    band: str
+    wavelength: float  # µm
+    value: float | None
+    k1: float | None
+    k2: float | None
+
+
+def band_effective(
+    response: AnyPath,
+    output: AnyPath,
+    *,
+    spectrum: AnyPath | None = None,
+    band: str | None = None,
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> list[BandValues]:
+    """Each band's centre, its average of `spectrum`, and for a thermal band its K1 and K2.
+
+    `response` and `spectrum` are files of wavelengths and values, and `output` is a CSV. `band`
+    picks one band of `response`. See help/bandeffective.md.
+    """
+    curves = responses_of(response)
+    curves = [_named(curves, band, response)] if band else curves
+    spectra = curves_of(spectrum) if spectrum else []
+    if len(spectra) > 1:
+        raise RadiometryError(f"{spectrum} holds {len(spectra)} spectra. Give one.")
+    results = [_values(curve, spectra[0] if spectra else None, feedback) for curve in curves]
+    with staged_outputs(os.fspath(path) for path in (response, spectrum) if path) as staging:
+        write_table(staging, output, BandValues._fields, results)
+    return results
+
+
+def temperature_stage(response: AnyPath, band: str, celsius: bool) -> stages.Stage:
+    """The exact inverse of Planck's function, averaged over the response of `band`."""
+    curve = _named(responses_of(response), band, response)
+    centre = _centre(curve)
+    if centre < THERMAL_FROM:
+        raise RadiometryError(
+            f"{os.fspath(response)} is centred on {centre:.3g} µm, which is not a thermal band."
+        )
+    lookup = calibration.temperature_table(curve.wavelength, curve.values)
+    terms = {
+        "RESPONSE_CENTRE": Coefficient(centre, f"{os.path.basename(response)} {curve.band}".strip())
+    }
+    return stages.in_temperature_unit(
+        lambda radiance: calibration.exact_temperature(radiance, lookup), terms, celsius
+    )
+
+
+def _named(curves: list[Curve], band: str, path: AnyPath) -> Curve:
+    key = band_key(band)
+    keys = key, key.replace("VCID", ""), key.partition("VCID")[0]  # 6_VCID_1 is also 61, or 6
+    found = [curve for curve in curves if not (key and curve.band) or band_key(curve.band) in keys]
+    if len(found) != 1:
+        names = ", ".join(curve.band for curve in curves)
+        raise RadiometryError(
+            f"{os.fspath(path)} holds the response of {names}. Set BAND to one of those."
+        )
+    return found[0]
+
+
+def _centre(curve: Curve) -> float:
+    return calibration.band_average(
+        curve.wavelength, curve.values, curve.wavelength, curve.wavelength
+    )
+
+
+def _thermal_constants(curve: Curve) -> tuple[float, float, float]:
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            return calibration.thermal_constants(curve.wavelength, curve.values)
+    except (FloatingPointError, np.linalg.LinAlgError):
+        raise RadiometryError(
+            f"No K1 and K2 fit the response {curve.band}. Check it for stray values."
+        ) from None
+
+
+def _values(curve: Curve, spectrum: Curve | None, feedback: Feedback) -> BandValues:
+    band, centre = curve.band or "1", _centre(curve)
+    k1 = k2 = value = None
+    message = f"Band {band}: centre {centre:.4f} µm"
+    if centre > THERMAL_FROM:
+        k1, k2, error = _thermal_constants(curve)
+        message += f", K1 {k1:.4f} and K2 {k2:.4f}, within {error:.3f} K from 200 to 340 K"
+    if spectrum:
+        low, high = spectrum.wavelength[[0, -1]]
+        outside = (curve.wavelength < low) | (curve.wavelength > high)
+        fault = f"The spectrum spans {low:g} to {high:g} µm, which does not cover band {band}"
+        if np.abs(curve.values[outside]).sum() <= _UNCOVERED_SHARE * curve.values.sum():
+            value = calibration.band_average(
+                curve.wavelength, curve.values, spectrum.wavelength, spectrum.values
+            )
+            message += f", value {value:.6g}"
+            if not np.interp(spectrum.wavelength, curve.wavelength, curve.values, 0, 0).any():
+                feedback.warn(f"The spectrum has no value within band {band}: it is interpolated.")
+        elif k1:
+            feedback.warn(f"{fault}, so that has no value.")
+        else:
+            raise RadiometryError(f"{fault} at {centre:.3g} µm. Give a wider spectrum.")
+    feedback.info(message)
+    return BandValues(band, centre, value, k1, k2)

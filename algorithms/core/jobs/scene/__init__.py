@@ -1,0 +1,1 @@
+"""Calibrating a whole scene in one pass."""

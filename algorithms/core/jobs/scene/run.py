@@ -1,0 +1,201 @@
+"""Calibrates a whole scene in one pass."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ...errors import RadiometryError
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.folder import Entry
+from ...inputs.identify import announce
+from ...inputs.locate import AnyPath, open_scene
+from ...plans.kernel import Kernel, sweep_kernels
+from ...plans.options import Format, Haze, Options
+from ...plans.plan import BandPlan
+from ...plans.scene_plan import plan_scene
+from ...plans.virtual import refuse_inexpressible, virtual_band
+from ...products.scene import Band, Scene
+from ...quantity import Quantity
+from ...raster import vrt
+from ...raster.staging import Staging, staged_outputs
+from ...raster.target import Target
+from ...raster.writer import write
+from ...reports.scene_report import scene_report
+from ..haze import with_haze
+from ..writing import Written, describe_output, input_files
+from .stack import stack_target, write_stack
+
+# Float32 made from DN deflates best with no predictor, and level 1 is nearly as small as 6.
+_CREATION = {
+    Format.COMPRESSED: ("", ("COMPRESS=DEFLATE", "ZLEVEL=1")),
+    Format.COG: (
+        "COG",
+        ("COMPRESS=DEFLATE", "LEVEL=1", "RESAMPLING=AVERAGE", "BIGTIFF=IF_SAFER"),
+    ),
+}
+_LONGEST_NAME = 100
+_STACK_SHARE = 0.4  # of the progress bar
+_HAZE_SHARE = 0.4
+DEFAULT_OPTIONS = Options()
+
+
+@dataclass(frozen=True)
+class SceneResult:
+    scene: Scene
+    bands: tuple[Written, ...]
+    stack: Written | None
+    warnings: tuple[str, ...]
+    inputs: tuple[str, ...] = ()  # the product's files on disk
+
+    @property
+    def layers(self) -> list[str]:
+        """The paths of the band files."""
+        return [band.path for band in self.bands]
+
+
+def calibrate_scene(
+    product: AnyPath,
+    folder: AnyPath,
+    options: Options = DEFAULT_OPTIONS,
+    *,
+    stack: AnyPath | None = None,
+    report: AnyPath | None = None,
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> SceneResult:
+    """Calibrate every band of a product into `folder`.
+
+    `product` is a metadata file, an archive, a scene's folder or one of its band files. Either
+    all outputs are written or, after a `RadiometryError`, none is.
+    """
+    with open_scene(product, feedback) as (scene, picked):
+        job = _SceneJob(scene, picked, os.path.abspath(folder), options, feedback, bool(report))
+        return job.run(os.fspath(stack or ""), os.fspath(report or ""))
+
+
+def safe_name(text: str) -> str:
+    """`text` as one part of a file name, on any system."""
+    return re.sub(r"[^\w.+-]", "_", text)[:_LONGEST_NAME].strip(".") or "_"
+
+
+class _SceneJob:
+    def __init__(
+        self,
+        scene: Scene,
+        picked: Entry | None,
+        folder: str,
+        options: Options,
+        feedback: Feedback,
+        counting: bool,
+    ) -> None:
+        self._scene, self._options = scene, options
+        self._warnings: list[str] = []
+        self._feedback = replace(feedback, warn=self._remembering(feedback))
+        self._virtual = options.format is Format.VRT
+        announce(scene, self._feedback)
+        if self._virtual:
+            refuse_inexpressible(scene, options)
+        plans = plan_scene(scene, picked, options, self._feedback)
+        if options.haze is not Haze.NONE:
+            plans = _without_haze(plans, options, self._feedback.part(0, _HAZE_SHARE))
+            self._feedback = self._feedback.part(_HAZE_SHARE, 1)
+        self._bands = [band for band, _ in plans]
+        self._kernels = [Kernel(plan, counting) for _, plan in plans]
+        self._targets = [
+            self._target(folder, band, kernel) for band, kernel in zip(self._bands, self._kernels)
+        ]
+
+    def run(self, stack_path: str, report_path: str) -> SceneResult:
+        feedback = self._feedback
+        members = [
+            (band, target)
+            for band, target in zip(self._bands, self._targets)
+            if not band.thermal and not band.panchromatic
+        ]
+        members.sort(key=lambda member: member[0].wavelength or 0)
+        stack = stack_target(stack_path, members, feedback) if stack_path else None
+        split = 1 - _STACK_SHARE if stack and not stack_path.lower().endswith(".vrt") else 1
+        sources = [source for kernel in self._kernels for source in kernel.plan.inputs]
+        inputs = input_files(sources, self._scene.files())
+        with staged_outputs([*inputs, *self._unpacked_copy()]) as staging:
+            staged = self._write_bands(staging, bool(report_path), feedback.part(0, split))
+            if stack:
+                files = [(staged[target.path], target.path) for _, target in members]
+                write_stack(stack, files, staging, feedback.part(split, 1), self._options.threads)
+            if report_path:
+                bands = list(zip(self._bands, self._kernels, staged))
+                staging.write_text(report_path, scene_report(self._scene, bands, self._warnings))
+            feedback.check()
+        return SceneResult(
+            self._scene,
+            tuple(
+                replace(describe_output(target), counts=kernel.tally.counts)
+                for target, kernel in zip(self._targets, self._kernels)
+            ),
+            describe_output(stack) if stack else None,
+            tuple(self._warnings),
+            tuple(inputs),
+        )
+
+    def _write_bands(self, staging: Staging, report: bool, feedback: Feedback) -> dict[str, str]:
+        """Returns what GDAL can open for each band file before it is committed, by its path."""
+        for kernel in self._kernels:
+            kernel.plan.log(feedback)
+        if self._virtual:
+            staged = []
+            for kernel, target in zip(self._kernels, self._targets):
+                text = virtual_band(kernel.plan, target)
+                staging.write_text(target.path, text)
+                staged.append(vrt.anchored(text, target.path))
+            if report:
+                work = [(kernel.plan, kernel) for kernel in self._kernels]
+                sweep_kernels(work, feedback, self._options.threads)
+        else:
+            self._scene.metadata.store.verify(feedback)
+            staged = write(self._targets, staging, feedback, self._options.threads)
+        if report or not self._virtual:
+            for kernel in self._kernels:
+                kernel.warn_if_implausible(feedback)
+        return {target.path: path for target, path in zip(self._targets, staged)}
+
+    def _unpacked_copy(self) -> list[str]:
+        """The product's bands in the output folder, even if this run reads an archive."""
+        listed = {os.path.basename(tile.file) for band in self._scene.bands for tile in band.tiles}
+        folder = Entry.on_disk(os.path.dirname(self._targets[0].path))
+        return [str(file) for name in listed if (file := folder.find(name))]
+
+    def _target(self, folder: str, band: Band, kernel: Kernel) -> Target:
+        quantity = kernel.plan.record.quantity
+        name = f"{safe_name(self._scene.id)}_{quantity.suffix}_{safe_name(band.label)}"
+        path = os.path.join(folder, name + (".vrt" if self._virtual else ".tif"))
+        driver, creation = _CREATION.get(self._options.format, ("", ()))
+        if creation and self._options.int16:
+            creation += ("PREDICTOR=YES" if driver else "PREDICTOR=2",)
+        if driver:
+            creation += (f"NUM_THREADS={self._options.threads or 'ALL_CPUS'}",)
+        return replace(kernel.target(path), driver=driver, options=creation)
+
+    def _remembering(self, feedback: Feedback) -> Callable[[str], None]:
+        def warn(text: str) -> None:
+            if text not in self._warnings:
+                self._warnings.append(text)
+                feedback.warn(text)
+
+        return warn
+
+
+def _without_haze(
+    plans: list[tuple[Band, BandPlan]], options: Options, feedback: Feedback
+) -> list[tuple[Band, BandPlan]]:
+    hazy = {band: plan for band, plan in plans if plan.record.quantity is Quantity.TOA_REFLECTANCE}
+    if not hazy:
+        raise RadiometryError(
+            "Haze removal needs TOA reflectance, but this run gives "
+            f"{plans[0][1].record.quantity.label}. Set haze removal to none."
+        )
+    cleared = dict(
+        zip(hazy, with_haze(list(hazy.values()), options.haze, feedback, options.threads))
+    )
+    return [(band, cleared.get(band, plan)) for band, plan in plans]

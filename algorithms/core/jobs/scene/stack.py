@@ -1,0 +1,71 @@
+"""One multi-band raster of a scene's reflective bands."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from ...calibration import Array
+from ...feedback import Feedback
+from ...inputs.companions import require_cover
+from ...products.scene import Band
+from ...raster import vrt
+from ...raster.blocks import Block
+from ...raster.source import Source, inspect
+from ...raster.staging import Staging
+from ...raster.target import Target
+from ...raster.writer import write
+
+
+def stack_target(
+    path: str, members: Sequence[tuple[Band, Target]], feedback: Feedback
+) -> Target | None:
+    """The stack of `members` on the finest of their grids, still without its pixels."""
+    if not members:
+        feedback.warn("No stack is made: it holds reflective bands less pan, and there is none.")
+        return None
+    finest = max((target for _, target in members), key=lambda target: target.grid.width)
+    bands, coarser = [], []
+    for band, target in members:
+        planned = replace(target.bands[0], colour=band.name)
+        if not target.grid.same_pixels(finest.grid):
+            planned = replace(planned, record=planned.record.after("nearestneighbour", None, {}))
+            coarser.append(band.id)
+        bands.append(planned)
+    if coarser:
+        feedback.info(
+            f"The stack resamples band {', '.join(coarser)} to the finest grid by nearest "
+            "neighbour, which changes no value."
+        )
+    stack = replace(finest, path=path, bands=bands)
+    # A GeoTIFF stack is compressed or cloud-optimised as the bands are.
+    is_geotiff = path.lower().endswith((".tif", ".tiff"))
+    return stack if is_geotiff else replace(stack, driver="", options=())
+
+
+def write_stack(
+    stack: Target,
+    files: Sequence[tuple[str, str]],
+    staging: Staging,
+    feedback: Feedback,
+    threads: int | None,
+) -> None:
+    """Write `stack` from band files, each given by its staged path and its final one."""
+    sources = [inspect(staged, final)[0] for staged, final in files]
+    for source in sources:
+        require_cover(source, stack.grid)
+    if stack.path.lower().endswith(".vrt"):
+        shown = [replace(source, path=source.name) for source in sources]
+        elements = [vrt.copied(source, stack.grid, stack.path) for source in shown]
+        staging.write_text(stack.path, vrt.document(stack, elements))
+    else:
+        bands = [
+            replace(band, compute=partial(_copy, source))
+            for band, source in zip(stack.bands, sources)
+        ]
+        write([replace(stack, bands=bands, block=sources[0].block)], staging, feedback, threads)
+
+
+def _copy(source: Source, block: Block) -> Array:
+    return block.stored(source)

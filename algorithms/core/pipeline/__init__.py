@@ -1,1 +1,0 @@
-"""Scene and options in, a plan per band out, which `raster` runs."""

@@ -1,0 +1,1 @@
+"""What is done to a band? Stages, kernels, masks and encodings."""

@@ -1,0 +1,73 @@
+"""Finds the pixels that a scene's quality rasters flag."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+from itertools import groupby
+
+import numpy as np
+
+from ..calibration import Array
+from ..errors import RadiometryError
+from ..feedback import Feedback
+from ..inputs.companions import companion, require_cover
+from ..products.scene import Band, Flag, Mask, Scene
+from ..quantity import Quantity
+from ..raster.blocks import Block
+from ..raster.source import Source
+from .plan import BandPlan
+
+Finder = Callable[[Block], Array]
+
+
+def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> tuple[Mask, ...]:
+    """Those of `asked` that the product can give. With none of the sky's, it refuses."""
+    flagged = {flag.mask for band in scene.bands for flag in band.flags} - {Mask.SATURATED}
+    saturates = any(band.saturation for band in scene.bands)
+    possible = flagged | ({Mask.SATURATED} if saturates else set())
+    lacking = [mask for mask in asked if mask not in possible]
+    words = " or ".join(mask.value for mask in lacking)
+    if lacking and (not flagged or len(lacking) == len(asked)):
+        raise RadiometryError(
+            f"{scene.id} has no quality band of a known layout that marks {words} pixels. "
+            "Leave that mask out, or download a current product of the same scene."
+        )
+    if lacking:
+        feedback.warn(f"{scene.sensor} does not mark {words} pixels, so those are not masked.")
+    return tuple(mask for mask in Mask if mask in asked and mask in possible)
+
+
+def finders(
+    scene: Scene, band: Band, masks: Sequence[Mask], plan: BandPlan
+) -> list[tuple[Source, Finder]]:
+    """For each quality raster that `masks` need, the function that finds its flagged pixels."""
+    found: list[tuple[Source, Finder]] = []
+    wanted = [flag for flag in band.flags if flag.mask in masks]
+    for (file, index), group in groupby(wanted, key=lambda flag: (flag.file, flag.index)):
+        flags = tuple(group)
+        if source := companion(scene, file, index, plan.source):
+            require_cover(source, plan.grid)
+            found.append((source, partial(_flagged, source, flags)))
+        elif flags[0].mask is not Mask.SATURATED or band.stores is not Quantity.DN:
+            # Only in raw DN does the top value show saturation too.
+            raise RadiometryError(
+                f"Masking {flags[0].mask.value} needs {file}, which is not in "
+                f"{scene.metadata.parent}. Download it, or leave that mask out."
+            )
+    return found
+
+
+def _flagged(source: Source, flags: tuple[Flag, ...], block: Block) -> Array:
+    def read() -> Array:
+        stored = block.stored(source)
+        usable = stored.dtype.kind == "u"
+        return stored if usable else np.nan_to_num(source.values(stored)).astype(np.int64)
+
+    def find() -> Array:
+        quality = block.shared((source.path, source.index), read)
+        top = np.iinfo(quality.dtype).max
+        hits = ((quality & (flag.bits & top)) == value for flag in flags for value in flag.values)
+        return reduce(np.logical_or, hits)
+
+    return block.shared(flags, find)

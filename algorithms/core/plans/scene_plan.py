@@ -1,0 +1,191 @@
+"""Scene and options in, a plan for each band out."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache, partial
+
+import numpy as np
+
+from ..coefficient import Coefficient
+from ..errors import RadiometryError
+from ..feedback import Feedback
+from ..files.folder import Entry
+from ..inputs.band_files import BandFiles
+from ..inputs.companions import companion
+from ..inputs.guards import Guard, warn_of_sun
+from ..inputs.identify import Identity, split_list
+from ..inputs.names import band_named
+from ..products.scene import Band, Mask, Scene
+from ..quantity import Quantity
+from ..raster.crs import bounds_on
+from ..raster.grid import Grid
+from ..raster.source import Source
+from . import masks, stages
+from .encoding import int16_for
+from .options import Extent, Options
+from .plan import BandPlan, run_stages
+from .stages import Stage
+from .sunlight import Sunlight
+
+_TOP_DN = 65535
+
+
+class _Unusable(RadiometryError):
+    """This band cannot give what was asked, though others may."""
+
+
+def plan_scene(
+    scene: Scene, picked: Entry | None, options: Options, feedback: Feedback
+) -> list[tuple[Band, BandPlan]]:
+    """A plan for each band that is asked for, present and usable. The log names the others."""
+    asked = [band_named(scene, text) for text in split_list(options.bands)]
+    bands = [band for band in scene.bands if band in asked or not asked]
+    files = BandFiles(scene, picked, Guard(options.force, feedback))
+    sources = files.sources(bands)
+    planner = _Planner(scene, options, feedback)
+    plans, skipped = [], dict[str, list[str]]()
+    for band in bands:
+        try:
+            plans.append((band, planner.plan(band, sources.get(band.id))))
+        except _Unusable as reason:
+            skipped.setdefault(str(reason), []).append(band.id)
+    messages = [f"Skipped band {', '.join(ids)}: {reason}." for reason, ids in skipped.items()]
+    if not plans:
+        messages += [files.left_out()] if not sources and not asked else []
+        raise RadiometryError(
+            f"No band of {scene.id} can be calibrated. {' '.join(messages)}".strip()
+        )
+    for message in messages:
+        feedback.warn(message)
+    _remark_on_sun(scene, [plan for _, plan in plans], options, feedback)
+    return plans
+
+
+class _Planner:
+    def __init__(self, scene: Scene, options: Options, feedback: Feedback) -> None:
+        self._scene = scene
+        self._options = options
+        self._guard = Guard(options.force, feedback)
+        self._masks = masks.honoured_masks(scene, options.masks, feedback)
+        self._sunlight = lru_cache(maxsize=None)(partial(Sunlight, scene))
+
+    def plan(self, band: Band, source: Source | None) -> BandPlan:
+        if band.problem:
+            raise _Unusable(band.problem)
+        if not source:
+            raise _Unusable(f"no file for it is in {self._scene.metadata.parent}")
+        chain = [stages.FILL, *self._physics(band.with_adjustment(self._options.adjust))]
+        self._guard.expect_scene(source, self._scene)
+        self._guard.expect_as_delivered(source, band)
+        if band.saturation and band.saturation_is_flag:
+            source = replace(source, ignored=(*source.ignored, (band.saturation, band.saturation)))
+        plan = Identity(source.unscaled(), self._scene, band).plan(*chain)
+        extent = self._options.extent
+        plan = replace(
+            plan,
+            saturation=band.saturation,
+            saturation_is_flag=band.saturation_is_flag,
+            crop=_crop(source, extent) if extent else None,
+        )
+        if self._options.per_pixel_sun:
+            plan = self._with_sunlight(plan)
+        if self._masks:
+            plan = self._with_masks(plan, band)
+        if self._options.clamp and plan.record.quantity.is_reflectance:
+            plan = plan.then(stages.CLAMP)
+        if self._options.int16:
+            ends = run_stages(plan.stages, np.array([1.0, _top_dn(band, source)]))
+            plan = replace(plan, encoding=int16_for(plan.record.quantity, np.abs(ends).max()))
+        return plan
+
+    def _physics(self, band: Band) -> list[Stage]:
+        if band.scale and band.offset:
+            return self._from_calibrated(band, stages.rescale(band.scale, band.offset, band.stores))
+        radiance = stages.radiance(
+            _known(band.gain, "gain"), _known(band.bias, "bias"), band.dark_dn, band.quadratic
+        )
+        if self._options.radiance:
+            return [radiance]
+        if band.thermal:
+            return [radiance, stages.temperature(_known(band.k1, "K1"), _known(band.k2, "K2"))]
+        return [radiance, stages.reflectance(*self._sun_terms(band))]
+
+    def _from_calibrated(self, band: Band, rescale: Stage) -> list[Stage]:
+        sun = self._scene.sun_elevation if band.stores is Quantity.TOA_REFLECTANCE else None
+        if not self._options.radiance:
+            noted = {"SUN_ELEVATION": sun} if sun else {}  # for COST
+            return [replace(rescale, coefficients={**rescale.coefficients, **noted})]
+        if band.stores is not Quantity.TOA_REFLECTANCE:
+            raise _Unusable(f"the product holds {band.stores.label}, which gives no radiance")
+        return [rescale, stages.radiance_of_reflectance(*self._sun_terms(band))]
+
+    def _sun_terms(self, band: Band) -> tuple[Coefficient, Coefficient, Coefficient]:
+        esun = _known(band.solar_irradiance(self._options.chander_esun), "ESUN")
+        elevation = _known(self._scene.sun_elevation, "sun elevation")
+        try:
+            stages.require_sun(elevation)
+        except RadiometryError as error:
+            raise _Unusable(str(error).replace("The", "the", 1).rstrip(".")) from error
+        return esun, elevation, _known(self._scene.distance, "date")
+
+    def _with_sunlight(self, plan: BandPlan) -> BandPlan:
+        last = plan.stages[-1]
+        if not last.sun_power:
+            return plan
+        sunlight = self._sunlight(
+            plan.grid, companion(self._scene, self._scene.zenith_file, 1, plan.source)
+        )
+        centre = last.coefficients["SUN_ELEVATION"]
+        stage = stages.per_pixel_sun(
+            partial(sunlight.relative_to, centre.value), last.sun_power, centre, sunlight.origin
+        )
+        return plan.then(stage, *filter(None, [sunlight.zenith]))
+
+    def _with_masks(self, plan: BandPlan, band: Band) -> BandPlan:
+        found = masks.finders(self._scene, band, self._masks, plan)
+        record = Stage("+".join(("mask", *(mask.value for mask in self._masks))), np.asarray)
+        return replace(
+            plan.then(record, *(source for source, _ in found)),
+            masks=tuple(finder for _, finder in found),
+            masks_saturated=Mask.SATURATED in self._masks,
+        )
+
+
+def _known(coefficient: Coefficient | None, what: str) -> Coefficient:
+    if not coefficient:
+        raise _Unusable(f"the metadata gives no {what}")
+    return coefficient
+
+
+def _top_dn(band: Band, source: Source) -> float:
+    widest = np.iinfo(source.dtype).max if source.dtype.kind in "iu" else _TOP_DN
+    return band.saturation or widest
+
+
+def _crop(source: Source, extent: Extent) -> Grid:
+    grid = source.grid
+    if not grid.upright or (extent.crs and not grid.crs):
+        raise RadiometryError(
+            f"An extent needs a georeferenced, north-up raster, which {source.name} is not."
+        )
+    bounds = bounds_on(grid, extent[:4], extent.crs or grid.crs)
+    window = grid.window_over(bounds) if bounds else None
+    if not window:
+        raise RadiometryError(
+            f"The extent {tuple(extent[:4])} lies outside {source.name}. Check it and its CRS."
+        )
+    return grid.cropped(window)
+
+
+def _remark_on_sun(
+    scene: Scene, plans: list[BandPlan], options: Options, feedback: Feedback
+) -> None:
+    uses_sun = any(stage.sun_power for plan in plans for stage in plan.stages)
+    reflects = any(plan.record.quantity is Quantity.TOA_REFLECTANCE for plan in plans)
+    if scene.sun_elevation and reflects:
+        warn_of_sun(scene.sun_elevation, scene, feedback)
+    if options.chander_esun and reflects and not uses_sun:
+        feedback.warn("The ESUN source changes nothing here: the product is reflectance already.")
+    if options.per_pixel_sun and not uses_sun:
+        feedback.warn("The per-pixel sun changes nothing here: these results have no sun term.")

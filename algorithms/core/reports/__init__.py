@@ -1,0 +1,1 @@
+"""What is shown of it? HTML pages and their figures."""

@@ -1,0 +1,74 @@
+import pytest
+
+from radiometry import RadiometryError, read_scene
+from radiometry.algorithms.core.inputs import names
+from support import DATA
+from support.real import needs_data
+
+pytestmark = needs_data
+OLI = "LC80990842016277LGN00_MTL.txt"
+ETM = "LE70900812009105ASA00_MTL.txt"
+LEGACY = "L71090081_08120090415_MTL.txt"
+
+
+def scene(name):
+    return read_scene(DATA / "landsat" / "mtl" / name)
+
+
+@pytest.mark.parametrize(
+    ("text", "band"),
+    [
+        *((text, "3") for text in ("3", "B3", "b03", " Band 3 ", "red", "RED")),
+        *((text, "6_VCID_1") for text in ("6_VCID_1", "B6_vcid_1", "61", "6L")),
+        ("nir", "4"),
+    ],
+)
+def test_typed_bands(text, band):
+    assert names.band_named(scene(ETM), text).id == band
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"), [("6", "more than one"), ("10", "no band"), ("purple", "no band")]
+)
+def test_doubtful_typed_bands(text, fault):
+    with pytest.raises(RadiometryError, match=f"{fault}.*6_VCID_2"):
+        names.band_named(scene(ETM), text)
+
+
+@pytest.mark.parametrize(
+    ("mtl", "file", "band"),
+    [
+        (OLI, "LC80990842016277LGN00_B1.tif", "1"),
+        (OLI, "LC80990842016277LGN00_B10.TIF", "10"),
+        (OLI, "clip_LC80990842016277LGN00_B11_utm.tif", "11"),
+        (OLI, "x_band4.tif", "4"),
+        (OLI, "B04.tif", "4"),
+        (OLI, "LC804014193B10.TIF", "10"),
+        (OLI, "RED.TIF", "4"),
+        (OLI, "site_swir1.tif", "6"),
+        (OLI, "B4_B5.tif", None),
+        (OLI, "lab4.tif", None),
+        (OLI, "covered.tif", None),
+        (OLI, "Green_Bay_4.tif", None),
+        (OLI, "plot_B2_nir.tif", None),
+        (OLI, "plot_B5_nir.tif", "5"),
+        (OLI, "Red_River_B5.tif", "5"),
+        (OLI, "Lake_Green_B5.tif", "5"),
+        (OLI, "B5_Red_River.tif", "5"),
+        (OLI, "swir_1.tif", "6"),
+        (ETM, "x_B6_VCID_2.tif", "6_VCID_2"),
+        (ETM, "x_B6.tif", None),
+        (LEGACY, "L71090081_08120090415_B10.TIF", "1"),
+        (LEGACY, "renamed_B40.TIF", "4"),
+        (LEGACY, "renamed_B62.TIF", "6_VCID_2"),
+    ],
+)
+def test_band_in_file_name(mtl, file, band):
+    assert getattr(names.band_in_name(scene(mtl), file), "id", None) == band
+
+
+@pytest.mark.parametrize(
+    ("description", "band"), [("B4", "4"), ("nir", "5"), ("B5 nir", "5"), ("Band 1", None)]
+)
+def test_band_in_description(description, band):
+    assert getattr(names.band_in_description(scene(OLI), description), "id", None) == band
