@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 
-from ..jobs.describe import scene_table
 from ..plans.kernel import Kernel
 from ..products.scene import Band, Scene
 from .figures import histogram, picture
+from .metadata_report import scene_table
 from .page import Html, element, page, table
 
 _COUNTS = ("valid", "fill", "saturated", "masked", "clamped")

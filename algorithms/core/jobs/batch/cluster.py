@@ -74,8 +74,8 @@ def _outcome(future: Any) -> Outcome:
         return dict(future.result())
     except ImportError as error:
         raise RadiometryError(
-            f"A Dask worker cannot calibrate: {error}. Install radiometry, NumPy and GDAL's "
-            "Python bindings on every worker."
+            f"A Dask worker cannot calibrate: {error}. Install radiometry, of this same version, "
+            "with NumPy and GDAL's Python bindings on every worker."
         ) from error
     except Exception as error:
         return {"status": "failed", "message": f"The cluster could not finish it: {error!r}."}

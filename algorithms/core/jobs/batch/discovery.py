@@ -12,12 +12,12 @@ from ...errors import Cancelled, RadiometryError
 from ...feedback import Feedback
 from ...files.archive import EXTENSIONS, is_archive, open_archive
 from ...files.folder import Entry
+from ...files.names import safe_name
 from ...inputs import names
 from ...inputs.band_files import unlisted_rasters
 from ...inputs.locate import each_scene, metadata_files
 from ...products import conventions
 from ...products.scene import Scene
-from ..scene.run import safe_name
 
 # USGS names a download after its scene, which saves decompressing it just to look.
 _GZIPPED_SCENE = re.compile(

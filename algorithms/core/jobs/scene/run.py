@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.folder import Entry
+from ...files.names import safe_name
 from ...inputs.identify import announce
 from ...inputs.locate import AnyPath, open_scene
+from ...plans.haze import with_haze
 from ...plans.kernel import Kernel, sweep_kernels
 from ...plans.options import Format, Haze, Options
 from ...plans.plan import BandPlan
@@ -24,7 +25,6 @@ from ...raster.staging import Staging, staged_outputs
 from ...raster.target import Target
 from ...raster.writer import write
 from ...reports.scene_report import scene_report
-from ..haze import with_haze
 from ..writing import Written, describe_output, input_files
 from .stack import stack_target, write_stack
 
@@ -36,7 +36,6 @@ _CREATION = {
         ("COMPRESS=DEFLATE", "LEVEL=1", "RESAMPLING=AVERAGE", "BIGTIFF=IF_SAFER"),
     ),
 }
-_LONGEST_NAME = 100
 _STACK_SHARE = 0.4  # of the progress bar
 _HAZE_SHARE = 0.4
 DEFAULT_OPTIONS = Options()
@@ -73,11 +72,6 @@ def calibrate_scene(
     with open_scene(product, feedback) as (scene, picked):
         job = _SceneJob(scene, picked, os.path.abspath(folder), options, feedback, bool(report))
         return job.run(os.fspath(stack or ""), os.fspath(report or ""))
-
-
-def safe_name(text: str) -> str:
-    """`text` as one part of a file name, on any system."""
-    return re.sub(r"[^\w.+-]", "_", text)[:_LONGEST_NAME].strip(".") or "_"
 
 
 class _SceneJob:

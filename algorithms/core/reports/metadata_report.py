@@ -1,0 +1,70 @@
+"""A scene's metadata, as tables for people."""
+
+from __future__ import annotations
+
+from ..coefficient import Coefficient
+from ..products.scene import Band, Scene
+from ..quantity import Quantity
+from .page import Html, element, page, table
+
+BAND_KEYS = ("GAIN", "BIAS", "ESUN", "K1", "K2")
+
+
+def scene_table(scene: Scene) -> Html:
+    moment = "%Y-%m-%d %H:%M:%S UTC" if scene.timed else "%Y-%m-%d"
+    facts = {
+        "Sensor": scene.sensor,
+        "Level": scene.level,
+        "Acquired": scene.acquired and f"{scene.acquired:{moment}}, day {scene.day_of_year}",
+        "Sun elevation, degrees": scene.sun_elevation,
+        "Earth–Sun distance, AU": scene.distance,
+        "Metadata": scene.metadata,
+    }
+    return table((), [(name, fact) for name, fact in facts.items() if fact])
+
+
+def band_terms(band: Band, chander_esun: bool) -> dict[str, Coefficient | None]:
+    if band.stores not in (Quantity.DN, Quantity.TOA_REFLECTANCE):
+        return {}  # Level-1 numbers that the file may repeat do not fit its pixels
+    esun = band.solar_irradiance(chander_esun)
+    # GAIN and BIAS alone must always give radiance, which they cannot with these terms.
+    line = (None, None) if _is_curved(band) else (band.gain, band.bias)
+    return dict(zip(BAND_KEYS, (*line, esun, band.k1, band.k2)))
+
+
+def _is_curved(band: Band) -> bool:
+    return any(term and term.value for term in (band.dark_dn, band.quadratic))
+
+
+def band_remark(band: Band) -> str:
+    if band.problem:
+        return f"unusable, as {band.problem}"
+    if _is_curved(band):
+        return "it has dark_dn or quadratic, so pick this table in DN to radiance itself"
+    if band.scale and band.offset:
+        return f"holds {band.stores.label} = DN × {band.scale} + {band.offset}"
+    return ""
+
+
+def metadata_report(scene: Scene, chander_esun: bool) -> str:
+    """A page with the scene and the coefficients of all its bands."""
+
+    def cell(term: Coefficient | None) -> Html:
+        parts = (f"{term.value:.10g}", Html("<br>"), element("small", term.origin)) if term else ()
+        return element("span", *parts)
+
+    rows = [
+        (
+            band.title,
+            *map(cell, map(band_terms(band, chander_esun).get, BAND_KEYS)),
+            band_remark(band),
+        )
+        for band in scene.bands
+    ]
+    return page(
+        scene.id,
+        scene_table(scene),
+        *(element("p", note) for note in (*scene.warnings, *scene.notes)),
+        element("p", "Radiance = GAIN × DN + BIAS, in W/(m² sr µm). ESUN is in W/(m² µm)."),
+        table(("Band", *BAND_KEYS, "Note"), rows),
+    )
