@@ -15,6 +15,7 @@ from .characterisation.subtract_dark import SubtractDark
 from .core.paths import ICON
 from .scenes.calibrate_batch import CalibrateBatch
 from .scenes.calibrate_scene import CalibrateScene
+from .steps.apply_scale_factors import ApplyScaleFactors
 from .steps.clamp_negatives import ClampNegatives
 from .steps.dn_to_radiance import DnToRadiance
 from .steps.radiance_to_reflectance import RadianceToReflectance
@@ -31,6 +32,7 @@ ALGORITHMS = (
     RadianceToReflectance,
     ClampNegatives,
     RadianceToTemperature,
+    ApplyScaleFactors,
     ReadMetadata,
     DarkObjectSubtraction,
     Ndvi,

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .. import core
-from ..core.jobs.haze import PERCENTILE
+from ..core.plans.haze import PERCENTILE
 from ..support import parameters
 from ..support.base import Algorithm
 from ..support.request import Request

@@ -13,7 +13,7 @@ from qgis.core import (
 
 from .. import core
 from ..core.files.text import parse_typed_number
-from ..core.inputs.identify import split_list
+from ..core.inputs.band_lists import split_list
 from ..support import parameters
 from ..support.base import Algorithm
 from ..support.request import Request, is_empty

@@ -4,15 +4,18 @@ from . import calibration
 from .coefficient import Coefficient
 from .errors import Cancelled, RadiometryError
 from .feedback import Feedback
+from .inputs.account import Account, LayerAccount
+from .inputs.evidence import Evidence, Rank
 from .inputs.locate import read_scene
 from .jobs.batch.run import BatchResult, calibrate_batch
-from .jobs.describe import read_calibration
+from .jobs.describe import account_of, read_calibration
 from .jobs.haze import dark_object_subtraction
 from .jobs.laboratory.dark_frames import subtract_dark
 from .jobs.laboratory.detectors import destripe
 from .jobs.laboratory.fit import fit_calibration
 from .jobs.laboratory.response import band_effective
 from .jobs.laboratory.targets import GroundTarget, assess_targets
+from .jobs.scale_factors import apply_scale_factors
 from .jobs.scene.run import SceneResult, calibrate_scene
 from .jobs.steps import (
     clamp_negatives,
@@ -23,5 +26,48 @@ from .jobs.steps import (
 )
 from .jobs.vegetation import ndvi
 from .plans.options import Extent, Format, Haze, Options
+from .products.presets import Preset
 from .products.scene import Band, Mask, Scene
 from .quantity import Quantity
+
+__all__ = [
+    "Account",
+    "Band",
+    "BatchResult",
+    "Cancelled",
+    "Coefficient",
+    "Evidence",
+    "Extent",
+    "Feedback",
+    "Format",
+    "GroundTarget",
+    "Haze",
+    "LayerAccount",
+    "Mask",
+    "Options",
+    "Preset",
+    "Quantity",
+    "RadiometryError",
+    "Rank",
+    "Scene",
+    "SceneResult",
+    "account_of",
+    "apply_scale_factors",
+    "assess_targets",
+    "band_effective",
+    "calibrate_batch",
+    "calibrate_scene",
+    "calibration",
+    "clamp_negatives",
+    "dark_object_subtraction",
+    "destripe",
+    "dn_to_radiance",
+    "fit_calibration",
+    "ndvi",
+    "radiance_to_reflectance",
+    "radiance_to_temperature",
+    "read_calibration",
+    "read_scene",
+    "subtract_dark",
+    "zeros_to_nodata",
+]

@@ -50,7 +50,22 @@ class CalibrateScene(Algorithm):
                 tr(
                     "A .tar, .tar.gz or .zip needs no unpacking. A folder or a band file works too."
                 ),
+                parameters.metadata_kinds() + ";;" + parameters.raster_kinds(),
+            ),
+            parameters.file(
+                "METADATA",
+                tr("Metadata file, if the scene above is a raster kept elsewhere"),
+                tr("For clips or a stack in a folder of their own. Otherwise leave it empty."),
                 parameters.metadata_kinds(),
+                optional=True,
+            ),
+            parameters.text(
+                "LAYER_BANDS",
+                tr("Bands of the raster's layers, if their names do not show them"),
+                tr(
+                    "In order, such as 2,3,4,5 or 2-7: one for each layer of the picked stack, or "
+                    "for the picked file and those numbered like it. A - leaves one out."
+                ),
             ),
             *scene_options.definitions(),
             parameters.advanced(
@@ -79,6 +94,8 @@ class CalibrateScene(Algorithm):
             request.file("INPUT"),
             folder,
             scene_options.read(request),
+            metadata=request.file("METADATA"),
+            layer_bands=request.text("LAYER_BANDS"),
             stack=request.raster_output("STACK"),
             report=report,
             feedback=request.feedback,

@@ -96,8 +96,12 @@ def file(key: str, label: str, help_text: str, kinds: str, optional: bool = Fals
 
 
 def metadata_kinds() -> str:
-    patterns = "*.txt *.TXT *.xml *.XML *.json *.IMD *.csv *.tar *.gz *.zip"
+    patterns = "*.txt *.TXT *.xml *.XML *.json *.IMD *.TIL *.csv *.tar *.gz *.zip"
     return f"{tr('Metadata and archives')} ({patterns})"
+
+
+def raster_kinds() -> str:
+    return f"{tr('Rasters')} (*.tif *.TIF *.tiff *.jp2 *.JP2 *.img *.vrt *.dat *.bil *.sdat)"
 
 
 def metadata(optional: bool = True) -> Parameter:
@@ -115,7 +119,8 @@ def band() -> Parameter:
         "BAND",
         tr("Sensor band, if the file name does not show it"),
         tr(
-            "Such as 4, B4, 6_VCID_1 or red. For a multi-band raster, a comma-separated list. "
+            "Such as 4, B4, 6_VCID_1 or red. For a multi-band raster, a list such as 2,3,4 or "
+            "2-4, with - for a layer to leave out. "
             "Left empty, it comes from the raster's tags, band descriptions or file name."
         ),
     )

@@ -12,7 +12,8 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProperty
 
 from ..core import Extent, Feedback, RadiometryError
 from ..core.files.text import parse_typed_number
-from ..core.jobs.writing import Layer, Written
+from ..core.inputs.opening import Layer
+from ..core.jobs.writing import Written
 from ..desktop.loading import present
 from .parameters import are_files
 

@@ -20,6 +20,12 @@ from ..feedback import Feedback
 from .folder import Store
 
 EXTENSIONS = (".tar", ".tar.gz", ".tgz", ".zip")
+_GZIP_MARK = b"\x1f\x8b"
+_ZIP_MARK = b"PK\x03\x04"
+_TAR_MARK_AT = 257
+_SNIFFED_BYTES = 4096
+# Zips that hold no product, among them a workbook that was only renamed as a table.
+_ZIPPED_DOCUMENTS = (".xlsx", ".docx", ".pptx", ".ods", ".odt", ".qgz", ".kmz", ".csv", ".txt")
 _CHUNK_BYTES = 2**20
 _LONGEST_HEADER = 2**20
 _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, ValueError)
@@ -51,6 +57,9 @@ class Archive(Store):
     def list(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
         files, folders = self._listings.get(folder, ((), ()))
         return tuple(sorted(files)), tuple(sorted(folders))
+
+    def is_folder(self, path: str) -> bool:
+        return not path or path in self._listings
 
     def read(self, path: str, most: int) -> bytes:
         member = self._members[path]
@@ -91,7 +100,21 @@ class Archive(Store):
 
 
 def is_archive(path: str) -> bool:
-    return path.lower().endswith(EXTENSIONS) and os.path.isfile(path)
+    """Whether `path` is named as an archive or, since browsers rename downloads, begins as one."""
+    if not os.path.isfile(path):
+        return False
+    if path.lower().endswith(EXTENSIONS):
+        return True
+    try:
+        with open(path, "rb") as stream:
+            start = stream.read(_SNIFFED_BYTES)
+        if start.startswith(_GZIP_MARK):
+            start = zlib.decompressobj(wbits=31).decompress(start, tarfile.BLOCKSIZE)
+        elif start.startswith(_ZIP_MARK):
+            return not path.lower().endswith(_ZIPPED_DOCUMENTS)
+    except (OSError, zlib.error):
+        return False
+    return start[_TAR_MARK_AT:].startswith(b"ustar")
 
 
 @contextmanager
@@ -106,7 +129,7 @@ def open_archive(path: str, feedback: Feedback) -> Iterator[Archive]:
             with open(path, "rb") as stream:
                 mark = stream.read(2)
             container = path
-            if mark == b"\x1f\x8b":
+            if mark == _GZIP_MARK:
                 scratch = tempfile.mkdtemp(prefix="radiometry-")
                 cleanup.callback(shutil.rmtree, scratch, ignore_errors=True)
                 container = os.path.join(scratch, "unpacked.tar")

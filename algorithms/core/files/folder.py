@@ -18,10 +18,13 @@ from ..errors import RadiometryError, file_errors
 from ..feedback import Feedback
 from ..quantity import Quantity
 
-_RASTER_EXTENSIONS = (".tif", ".tiff", ".jp2", ".ntf", ".img")
+DELIVERY_FORMATS = (".tif", ".tiff", ".jp2", ".ntf", ".img")
+_OTHER_FORMATS = (".vrt", ".sdat", ".rst", ".pix", ".kea", ".nc")
+# These are bare numbers, and a raster only where a header lies beside them.
+_RAW_FORMATS = (".dat", ".bil", ".bsq", ".bip", ".bin", ".raw", ".envi", "")
 # Only letter case tells our _sr_B4.tif from a vendor's _SR_B4.TIF.
 _SUFFIXES = "|".join(one.suffix for one in Quantity if one.suffix and one is not Quantity.DN)
-_OUR_RESULT = re.compile(rf"_({_SUFFIXES})_B[^_.]+(_VCID_\d)?\.tif$")
+_OUR_RESULT = re.compile(rf"_({_SUFFIXES})_B[^_.]+(_[A-Z]+_\d)?\.(tif|vrt)$")
 
 
 class Store(ABC):
@@ -41,6 +44,9 @@ class Store(ABC):
     @abstractmethod
     def list(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """The names of the files and of the folders in `folder`."""
+
+    @abstractmethod
+    def is_folder(self, path: str) -> bool: ...
 
     @abstractmethod
     def read(self, path: str, most: int) -> bytes:
@@ -80,6 +86,9 @@ class Disk(Store):
             self._listings[folder] = tuple(sorted(files)), tuple(sorted(folders))
         return self._listings[folder]
 
+    def is_folder(self, path: str) -> bool:
+        return os.path.isdir(path)
+
     def read(self, path: str, most: int) -> bytes:
         if os.path.exists(path) and not os.path.isfile(path):
             raise RadiometryError("It is not a regular file.")
@@ -115,8 +124,20 @@ class Entry:
         return posixpath.splitext(self.name)[0]
 
     @property
+    def extension(self) -> str:
+        return posixpath.splitext(self.name)[1].lower()
+
+    @property
     def parent(self) -> Entry:
         return Entry(self.store, posixpath.dirname(self.path))
+
+    @property
+    def is_folder(self) -> bool:
+        return self.store.is_folder(self.path)
+
+    @property
+    def in_delivery_format(self) -> bool:
+        return self.name.lower().endswith(DELIVERY_FORMATS)
 
     @property
     def raster_path(self) -> str:
@@ -134,7 +155,17 @@ class Entry:
 
     def rasters(self) -> list[Entry]:
         """The rasters that a product could consist of, which our own results are not."""
-        return [file for file in self.files() if _is_raster_name(file.name)]
+        return [file for file in self.files() if file._is_product_raster()]
+
+    def has_raster_name(self) -> bool:
+        """Whether its extension, or a header beside it, is a raster's."""
+        if self.extension not in _RAW_FORMATS:
+            return self.extension in (*DELIVERY_FORMATS, *_OTHER_FORMATS)
+        beside = (
+            *self.store.namesakes(self.parent.path, self.name),
+            *self.store.namesakes(self.parent.path, f"{self.name}.hdr"),
+        )
+        return any(name.lower().endswith(".hdr") for name in beside)
 
     def find(self, listed: str) -> Entry | None:
         """The file that metadata in this folder lists, in any letter case.
@@ -159,8 +190,16 @@ class Entry:
     def _find_here(self, name: str) -> Entry | None:
         alike = self._children(self.store.namesakes(self.path, name))
         alike = [file for file in alike if not _OUR_RESULT.search(file.name)]
-        rasters = [file for file in alike if _is_raster_name(file.name) and _is_raster_name(name)]
-        return _named(alike, name) or next(iter(rasters), None)
+        if exact := _named(alike, name):
+            return exact
+        if not name.lower().endswith(DELIVERY_FORMATS):
+            return None
+        converted = [file for file in alike if file.has_raster_name()]
+        converted.sort(key=lambda file: not file.in_delivery_format)
+        return converted[0] if converted else None
+
+    def _is_product_raster(self) -> bool:
+        return self.has_raster_name() and not _OUR_RESULT.search(self.name)
 
     def _children(self, names: tuple[str, ...]) -> list[Entry]:
         # Hidden names are unfinished outputs and macOS's "._" twins of real files.
@@ -170,10 +209,6 @@ class Entry:
 
 def _stem(name: str) -> str:
     return unicodedata.normalize("NFC", posixpath.splitext(name)[0]).lower()
-
-
-def _is_raster_name(name: str) -> bool:
-    return name.lower().endswith(_RASTER_EXTENSIONS) and not _OUR_RESULT.search(name)
 
 
 def _named(entries: list[Entry], name: str) -> Entry | None:

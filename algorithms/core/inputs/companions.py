@@ -2,21 +2,35 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from ..errors import RadiometryError
+from ..files.folder import Entry
 from ..products.scene import Scene
 from ..raster.crs import same_crs
 from ..raster.grid import Grid
 from ..raster.source import Source
-from .band_files import open_entry
 from .names import renamed_alike
+from .opening import open_entry
 
 
-def companion(scene: Scene, listed: str, index: int, band: Source) -> Source | None:
-    """A band of a file that the metadata lists, or of its clip that is named as `band`'s is."""
-    folder = scene.metadata.parent
-    file = folder.find(renamed_alike(scene, band.name, listed)) or folder.find(listed)
-    layers = open_entry(file) if listed and file else []
-    return layers[index - 1] if len(layers) >= index else None
+@dataclass(frozen=True)
+class Companions:
+    """Finds the supporting rasters of a scene whose bands lie in `folder`."""
+
+    scene: Scene
+    folder: Entry
+
+    def layer(self, listed: str, index: int, band: Source) -> Source | None:
+        """A layer of a file that the metadata lists, or of its clip that is named like `band`."""
+        if not listed:
+            return None
+        for folder in (self.folder, self.scene.metadata.parent):
+            file = folder.find(renamed_alike(self.scene, band.name, listed)) or folder.find(listed)
+            if file:
+                layers = open_entry(file)
+                return layers[index - 1] if len(layers) >= index else None
+        return None
 
 
 def covers(source: Source, grid: Grid) -> bool:

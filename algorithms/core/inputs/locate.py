@@ -1,62 +1,27 @@
-"""Finds the scene behind whatever the user picked."""
+"""Finds the scene behind a metadata file, an archive, a folder or a raster."""
 
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from typing import NamedTuple, Union
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
 
-from ..errors import RadiometryError
+from ..errors import Cancelled, RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
-from ..files.archive import is_archive, open_archive
+from ..files.archive import is_archive
 from ..files.folder import Entry
+from ..files.places import AnyPath, Places
 from ..products import conventions
-from ..products.reader import NotMetadata, is_metadata_name, is_raster, read_metadata
+from ..products.reader import NotMetadata, is_raster, plainest_first, read_metadata
 from ..products.scene import Scene
-from . import names
+from ..raster.source import Source
+from . import clues, names
+from .which_scene import acquisition_of, variant_of
 
-AnyPath = Union[str, "os.PathLike[str]"]
 _FOLDERS_DOWN = 5
-_FOLDERS_UP = 4  # from a Sentinel-2 Level-2A band to its product
+_FOLDERS_UP = 4  # from a band to its metadata, in the deepest product
 _NAMES_SHOWN = 4
-
-
-def read_scene(path: AnyPath, feedback: Feedback = DEFAULT_FEEDBACK) -> Scene:
-    """The scene of a metadata file, an archive, a scene's folder or one of its band files."""
-    with open_scene(path, feedback) as (scene, _band_file):
-        return scene
-
-
-@contextmanager
-def open_scene(path: AnyPath, feedback: Feedback) -> Iterator[tuple[Scene, Entry | None]]:
-    """The scene at `path`, with its files readable, and the band file if one was picked."""
-    with ExitStack() as archives:
-        entry, is_folder = _enter(os.fspath(path), archives, feedback)
-        if is_folder:
-            yield _only_scene(entry, archives, feedback), None
-        elif _is_band_file(entry):
-            yield _scene_of_file(entry), entry
-        else:
-            yield read_metadata(entry), None
-
-
-def scene_beside(raster: str, feedback: Feedback) -> Scene | None:
-    """The one scene whose metadata lies with `raster`, or None if there is no metadata."""
-    with ExitStack() as archives:
-        try:
-            entry, _ = _enter(raster, archives, feedback)
-        except RadiometryError:
-            feedback.check()
-            return None
-        return _owner(entry)
-
-
-def metadata_files(folder: Entry) -> list[Entry]:
-    """The files in `folder` that are named as metadata, with the plainest format first."""
-    found = [file for file in folder.files() if is_metadata_name(file.name)]
-    return sorted(found, key=lambda file: not file.name.lower().endswith((".txt", ".imd")))
 
 
 class Unreadable(NamedTuple):
@@ -64,140 +29,222 @@ class Unreadable(NamedTuple):
     error: RadiometryError
 
 
-def each_scene(files: list[Entry]) -> Iterator[Scene | Unreadable]:
-    """The scene of each file, and of its twins in other formats only if that is unreadable."""
+class Shelf(NamedTuple):
+    """The metadata in one folder."""
+
+    scenes: list[Scene]
+    unreadable: list[Unreadable]
+
+
+def read_scene(path: AnyPath, feedback: Feedback = DEFAULT_FEEDBACK) -> Scene:
+    """The scene of a metadata file, an archive, a scene's folder or one of its band files."""
+    with Locator(feedback) as locator:
+        return locator.scene_at(path)
+
+
+def read_shelf(folder: Entry) -> Shelf:
+    """Each scene in `folder` once, however many files describe it."""
     twins: dict[str, list[Entry]] = {}
-    for file in files:
-        twins.setdefault(file.stem.lower() + file.parent.path, []).append(file)
+    for file in plainest_first(folder.files()):
+        if conventions.is_metadata_name(file.name):
+            twins.setdefault(file.stem.lower(), []).append(file)
+    scenes: dict[str, Scene] = {}
+    unreadable = []
     for formats in twins.values():
-        failures = []
-        for file in formats:
-            try:
-                yield read_metadata(file)
-                break
-            except RadiometryError as error:
-                # Many programs write a metadata.xml of their own.
-                if not (isinstance(error, NotMetadata) and "metadata" in file.name.lower()):
-                    failures.append(Unreadable(file, error))
-        else:
-            yield from failures[:1]
+        read = _first_readable(formats)
+        if isinstance(read, Scene):
+            scenes.setdefault(read.id, read)
+        elif read:
+            unreadable.append(read)
+    return Shelf(list(scenes.values()), unreadable)
 
 
-def distinct_scenes(files: list[Entry]) -> tuple[list[Scene], list[Unreadable]]:
-    """Each scene once, however many files describe it, and the files that are unreadable."""
-    read = list(each_scene(files))
-    scenes = {scene.id: scene for scene in reversed(read) if isinstance(scene, Scene)}
-    return list(scenes.values())[::-1], [one for one in read if isinstance(one, Unreadable)]
+def without_copies(scenes: Sequence[Scene]) -> list[Scene]:
+    """GDAL leaves a copy of some metadata beside each raster that it converts."""
+    originals = {(scene.sensor, scene.acquired) for scene in scenes if not scene.may_be_copy}
+    return [
+        scene
+        for scene in scenes
+        if not scene.may_be_copy or (scene.sensor, scene.acquired) not in originals
+    ]
 
 
-def file_on_disk(path: str) -> str:
-    """`path` itself, or the archive that it leads through."""
-    return _split_at_disk(path)[0]
-
-
-def _split_at_disk(path: str) -> tuple[str, list[str]]:
-    outer = os.path.abspath(re.sub(r"^/vsi(zip/|tar/|subfile/[\d_]+,)\{?([^}]*)\}?", r"\2", path))
-    inner: list[str] = []
-    while not os.path.exists(outer) and os.path.basename(outer):
-        outer, name = os.path.split(outer)
-        inner.insert(0, name)
-    return outer, inner
-
-
-def _enter(path: str, archives: ExitStack, feedback: Feedback) -> tuple[Entry, bool]:
-    """The entry at `path`, which may lead through an archive, and whether it is a folder."""
-    outer, inner = _split_at_disk(path)
-    if is_archive(outer):
-        entry = Entry(archives.enter_context(open_archive(outer, feedback)), "/".join(inner))
-        if not inner or entry in entry.parent.folders():
-            return entry, True
-        if entry in entry.parent.files():
-            return entry, False
-    elif path and not inner:
-        return Entry.on_disk(outer), os.path.isdir(outer)
-    raise RadiometryError(f"{path or 'An empty path'} does not exist.")
-
-
-def _is_band_file(entry: Entry) -> bool:
+def is_raster_file(entry: Entry) -> bool:
     try:
-        is_vrt = entry.name.lower().endswith(".vrt")
-        return is_vrt or entry in entry.parent.rasters() or is_raster(entry)
+        return not entry.is_folder and (entry.has_raster_name() or is_raster(entry))
     except RadiometryError as error:
         raise RadiometryError(f"{entry}: {error}") from error
 
 
-def _only_scene(folder: Entry, archives: ExitStack, feedback: Feedback) -> Scene:
-    level, files = [folder], []
-    for _ in range(_FOLDERS_DOWN):
-        feedback.check()
-        files = [file for one in level for file in metadata_files(one)]
-        if files:
-            break
-        level = [inner for one in level for inner in one.folders()]
-    scenes, failures = distinct_scenes(files)
-    found = [scene.id for scene in scenes] + [file.name for file, _ in failures]
-    if len(found) == 1 and failures:
-        raise failures[0].error
-    if not found:
-        packed = [file for file in folder.files() if is_archive(str(file))]
-        if len(packed) == 1:
-            return _only_scene(_enter(str(packed[0]), archives, feedback)[0], archives, feedback)
-        found = [file.name for file in packed]
-    if not found:
-        raise RadiometryError(f"{folder} holds no scene's metadata, such as an MTL file.")
-    if len(found) > 1:
-        raise RadiometryError(
-            f"{folder} holds {len(found)} scenes ({_some(found)}). Pick the metadata file of one, "
-            "or use Calibrate many scenes."
-        )
-    return scenes[0]
+class Locator(Places):
+    """Finds scenes for one run, reading each folder's metadata once."""
 
+    def __init__(self, feedback: Feedback) -> None:
+        super().__init__(feedback)
+        self._shelves: dict[Entry, Shelf] = {}
+        self._picked: dict[str, Scene] = {}
+        self._neighbours: dict[Entry, list[str]] = {}
 
-def _scene_of_file(raster: Entry) -> Scene:
-    scene = _owner(raster)
-    if not scene:
-        raise RadiometryError(
-            f"{raster} is a raster with no metadata beside it. Pick the scene's MTL or other "
-            "metadata file."
-        )
-    scene, doubt = names.variant_of(scene, raster.name, conventions.quantity_in_name(raster.name))
-    if doubt:
-        raise RadiometryError(doubt)
-    return scene
+    def scene_at(self, path: AnyPath) -> Scene:
+        """The one scene that `path` stands for."""
+        path = os.fspath(path)
+        if path not in self._picked:
+            self._picked[path] = self._scene_of_entry(self.require(path))
+        return self._picked[path]
 
+    def scene_of(self, source: Source) -> Scene | None:
+        """The scene that a layer's tags name, or else the one that lies with its files."""
+        if source.record and source.record.metadata:
+            with suppress(RadiometryError):  # it may have been moved since
+                return self.scene_at(source.record.metadata)
+        owners = (self._owner_at(path) for path in (*clues.file_names(source), source.name))
+        return next(filter(None, owners), None)
 
-def _owner(raster: Entry) -> Scene | None:
-    scenes, failures = distinct_scenes(metadata_files(raster.parent))
-    acquisition = conventions.acquisition_in(raster.name)
-    owners = [scene for scene in scenes if names.names_scene(scene, raster.name)] or [
-        scene
-        for scene in scenes
-        if acquisition and acquisition == conventions.acquisition_in(scene.id)
-    ]
-    if not owners and not acquisition and not failures:
-        owners = scenes  # the name says nothing, so the folder decides
-    if len(owners) > 1:
-        raise RadiometryError(
-            f"{raster} could belong to {len(owners)} scenes beside it "
-            f"({_some([scene.id for scene in owners])}). Pick its metadata file."
-        )
-    if not owners and failures:
-        raise failures[0].error
-    return owners[0] if owners else _owner_above(raster)
+    def scenes_of_parts(self, source: Source) -> list[Scene]:
+        """The scenes that lie with the files of a mosaic."""
+        parts = clues.parts_of(source)
+        scenes = []
+        for part in parts if len(parts) > 1 else ():
+            with suppress(RadiometryError):
+                scenes.append(self._owner_at(part.path))
+        return [scene for scene in scenes if scene and not scene.may_be_copy]
 
+    def neighbours(self, path: str) -> list[str]:
+        """The names of the rasters in the folder of `path`."""
+        entry = self._entry(path)
+        if not entry:
+            return []
+        if entry.parent not in self._neighbours:
+            self._neighbours[entry.parent] = [file.name for file in entry.parent.rasters()]
+        return self._neighbours[entry.parent]
 
-def _owner_above(raster: Entry) -> Scene | None:
-    folder, acquisition = raster.parent, conventions.acquisition_in(raster.name)
-    for _ in range(_FOLDERS_UP):
-        step, folder = folder.name, folder.parent
-        for scene in distinct_scenes(metadata_files(folder))[0]:
-            same = acquisition and acquisition == conventions.acquisition_in(scene.id)
-            inside = any(
-                tile.file.startswith(f"{step}/") for band in scene.bands for tile in band.tiles
+    def shelf(self, folder: Entry) -> Shelf:
+        if folder not in self._shelves:
+            self._shelves[folder] = read_shelf(folder)
+        return self._shelves[folder]
+
+    def _entry(self, path: str) -> Entry | None:
+        try:
+            return self.find(path)
+        except Cancelled:
+            raise
+        except RadiometryError:
+            return None
+
+    def _scene_of_entry(self, entry: Entry) -> Scene:
+        if entry.is_folder:
+            return self._only_scene(entry)
+        if not is_raster_file(entry):
+            return read_metadata(entry)
+        scene = self._owner(entry)
+        if not scene:
+            raise RadiometryError(
+                f"{entry} is a raster with no metadata beside it. Pick the scene's MTL or other "
+                "metadata file."
             )
-            if names.listed_bands(scene, raster.name) or (same and inside):
+        content = conventions.content_in_name(entry.name)
+        scene, doubt = variant_of(scene, entry.name, content.quantity if content else None)
+        if doubt:
+            raise RadiometryError(doubt)
+        return scene
+
+    def _only_scene(self, folder: Entry) -> Scene:
+        scenes, unreadable = self._nearest_below(folder)
+        found = [scene.id for scene in scenes] + [file.name for file, _ in unreadable]
+        if len(found) == 1 and unreadable:
+            raise unreadable[0].error
+        if not found:
+            packed = [file for file in folder.files() if is_archive(str(file))]
+            if len(packed) == 1:
+                return self.scene_at(str(packed[0]))
+            found = [file.name for file in packed]
+        if len(found) > 1:
+            raise RadiometryError(
+                f"{folder} holds {len(found)} scenes ({_some(found)}). Pick the metadata file of "
+                "one, or use Calibrate many scenes."
+            )
+        scenes = scenes or [one for one in self._above(folder) if _keeps_bands_in(one, folder)]
+        if not scenes:
+            raise RadiometryError(
+                f"{folder} holds no scene's metadata, such as an MTL file. Pick that file, as "
+                "METADATA if the rasters in this folder are to be calibrated."
+            )
+        return scenes[0]
+
+    def _nearest_below(self, folder: Entry) -> Shelf:
+        level = [folder]
+        for _ in range(_FOLDERS_DOWN):
+            self._feedback.check()
+            shelves = [self.shelf(inner) for inner in level]
+            scenes = {scene.id: scene for shelf in reversed(shelves) for scene in shelf.scenes}
+            unreadable = [file for shelf in shelves for file in shelf.unreadable]
+            if scenes or unreadable:
+                return Shelf(without_copies(list(scenes.values())), unreadable)
+            level = [inner for outer in level for inner in outer.folders()]
+        return Shelf([], [])
+
+    def _owner_at(self, path: str) -> Scene | None:
+        entry = self._entry(path)
+        if not entry:
+            return None
+        if entry.is_folder or conventions.is_metadata_name(entry.name):
+            return self.scene_at(path)  # GDAL opens some products by their metadata
+        return self._owner(entry)
+
+    def _owner(self, raster: Entry) -> Scene | None:
+        """The one scene whose metadata lies with `raster` or, in a product's folders, above it."""
+        scenes, unreadable = self.shelf(raster.parent)
+        acquisition = conventions.acquisition_in(raster.name)
+        originals = without_copies(scenes)
+        owners = (
+            [scene for scene in originals if names.is_listed(scene, raster.name)]
+            or [scene for scene in scenes if names.is_listed(scene, raster.name)]
+            or [scene for scene in originals if names.names_scene(scene, raster.name)]
+            or [scene for scene in scenes if acquisition and acquisition == acquisition_of(scene)]
+        )
+        if not owners and unreadable:
+            raise unreadable[0].error
+        if not owners and not acquisition:
+            owners = originals  # the name says nothing, so the folder decides
+        if len(owners) > 1:
+            raise RadiometryError(
+                f"{raster} could belong to {len(owners)} scenes beside it "
+                f"({_some([scene.id for scene in owners])}). Pick its metadata file (METADATA)."
+            )
+        if owners:
+            return owners[0]
+        for scene in self._above(raster.parent):
+            is_inside = _keeps_bands_in(scene, raster.parent, whole_tree=bool(acquisition))
+            if names.listed_bands(scene, raster.name):
                 return scene
-    return None
+            if is_inside and acquisition in ("", acquisition_of(scene)):
+                return scene
+        return None
+
+    def _above(self, folder: Entry) -> Iterator[Scene]:
+        for _ in range(_FOLDERS_UP):
+            folder = folder.parent
+            yield from self.shelf(folder).scenes
+
+
+def _first_readable(formats: list[Entry]) -> Scene | Unreadable | None:
+    """The scene in one of a file's formats, or None if the file is another program's."""
+    failures = []
+    for file in formats:
+        try:
+            return read_metadata(file)
+        except RadiometryError as error:
+            is_foreign = isinstance(error, NotMetadata)
+            if not (is_foreign and conventions.is_shared_metadata_name(file.name)):
+                failures.append(Unreadable(file, error))
+    return failures[0] if failures else None
+
+
+def _keeps_bands_in(scene: Scene, folder: Entry, whole_tree: bool = False) -> bool:
+    """Whether `folder` is on the way from the metadata to its bands, or branches off that way."""
+    way = folder.path[len(scene.metadata.parent.path) :].strip("/")
+    start = way.partition("/")[0] if whole_tree else way
+    return any(tile.file.startswith(f"{start}/") for band in scene.bands for tile in band.tiles)
 
 
 def _some(found: list[str]) -> str:

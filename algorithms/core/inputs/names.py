@@ -1,162 +1,259 @@
-"""Which band of a scene a typed text, a description or a file's name means."""
+"""Which band of a scene a file's name or a layer's description shows.
+
+People name files after places too, so an everyday word such as "red" counts only where a place
+would not stand. help/evidence.md has the rules, with examples.
+"""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from functools import lru_cache
 
-from ..errors import RadiometryError
-from ..files.text import quote
-from ..products.conventions import acquisition_in, stem_of
-from ..products.published import table
-from ..products.scene import THERMAL_FROM, Band, Scene
-from ..quantity import Quantity
+from ..files.names import holds, stem_of
+from ..products.scene import Band, Scene, band_key
+from .band_lists import bands_called
+from .clues import as_file_name
+from .evidence import Claim, Evidence, Rank
 
-_NUMBERED = re.compile(r"(?<![A-Z])B(?:AND[_ -]?)?(\d{1,3}A?(?:_VCID_[12])?)(?![A-Z\d])")
-_WORDS = re.compile(r"(?:RED|NIR|SWIR|TIRS|DEEP)[_ -]?(?:EDGE[_ -]?\d?|BLUE|\d(?!\d))|[A-Z]+\d*")
-_COLOURS = re.compile(r"COASTAL|BLUE|GREEN|YELLOW|RED|(NIR|SWIR|TIRS)\d?|PAN|THERMAL")
-
-
-def band_key(text: str) -> str:
-    """One spelling for `3`, `B3`, `b03` and `Band 3`."""
-    plain = re.sub(r"[\s_-]", "", text.upper())
-    return re.sub(r"^(SRB|STB|BAND|B)?0*(?=\d)", "", plain)
-
-
-def band_named(scene: Scene, text: str) -> Band:
-    """The band that a user means by `text`."""
-    bands = _bands_called(scene, text)
-    if len(bands) == 1:
-        return bands[0]
-    choices = ", ".join(
-        f"{band.id} ({band.name})" if band.name else band.id for band in scene.bands
-    )
-    fault = "more than one band" if bands else "no band"
-    raise RadiometryError(f"{scene.id} has {fault} called {quote(text)}. Use one of: {choices}.")
-
-
-def band_in_description(scene: Scene, description: str) -> Band | None:
-    """The band that a raster band's description names, if it names just one."""
-    # Programs number the layers of any stack, and ENVI adds a wavelength or a file's name.
-    plain = re.sub(r"(?i)\([^()]*meters\)|band \d+:", "", description).strip()
-    if re.fullmatch(r"(?i)band[ _]?\d+|\d+", plain):
-        return None
-    called = _bands_called(scene, plain)
-    return called[0] if len(called) == 1 else band_in_name(scene, plain + ".tif")
-
-
-def band_in_name(scene: Scene, path: str) -> Band | None:
-    """The band that a single-band file's name shows, if it shows just one."""
-    shown = [band for band in listed_bands(scene, path) if band.index == 1]
-    if not shown:
-        stem, own_id = stem_of(path), scene.id.upper()
-        rest = stem.replace(own_id, "_", 1) if _holds(stem, own_id) else stem
-        spellings = [word for word in _WORDS.findall(rest) if len(word) > 2]
-        if number := _NUMBERED.search(rest):
-            # A lone word on one side can contradict the number, but Red_River_B4 does not.
-            sides = (side.strip("_ -") for side in (rest[: number.start()], rest[number.end() :]))
-            numbers = [] if _numbers_mislead(scene) else _NUMBERED.findall(rest)
-            spellings = [*numbers, *filter(_COLOURS.fullmatch, sides)]
-        elif any(_bands_called(scene, word) for word in spellings):
-            spellings += re.findall(r"[_ -](\d)$", _WORDS.sub("X", rest))  # as in Green_Bay_4
-        called = [_bands_called(scene, text, in_file=True) for text in spellings]
-        agreed = [band for band in scene.bands if all(band in one for one in called if one)]
-        shown = agreed if any(called) else []
-    return shown[0] if len({band.id for band in shown}) == 1 else None
-
-
-def ends_in_a_colour(path: str) -> bool:
-    """Whether a file is named as some band, of whatever sensor."""
-    return any(map(_COLOURS.fullmatch, _WORDS.findall(stem_of(path))[-1:]))
-
-
-def thermal_in_name(path: str) -> bool | None:
-    """Whether a band is thermal, if its name shows that with no metadata."""
-    satellite = re.match(r"Landsat (\d)", acquisition_in(stem_of(path)))
-    numbers = _NUMBERED.findall(stem_of(path))
-    if not satellite or len(numbers) != 1:
-        return None
-    thermal = tuple(
-        row["band"].partition("_")[0]
-        for row in table("landsat_bands")
-        if satellite[1] in row["satellites"] and float(row["wavelength"]) > THERMAL_FROM
-    )
-    return band_key(numbers[0]).startswith(thermal)  # band 6 is also 60, 61 and 6_VCID_1
-
-
-def without_band(scene: Scene, path: str) -> str:
-    """A file's name less its band: what the files of one clip or renaming have in common."""
-    stem = stem_of(path)
-    if _NUMBERED.search(stem):
-        sides = (side.strip("_ -") for side in _NUMBERED.split(stem)[::2])
-        return "|".join("" if _COLOURS.fullmatch(side) else side for side in sides)
-    return _WORDS.sub(lambda word: "" if _bands_called(scene, word[0]) else word[0], stem)
-
-
-def before_band(scene: Scene, path: str) -> str:
-    """The start of a file's name, which is where people put the site or the date."""
-    stem = stem_of(path)
-    words = (word for word in _WORDS.finditer(stem) if _bands_called(scene, word[0]))
-    starts = [match.start() for match in (*_NUMBERED.finditer(stem), *words)]
-    return re.sub(r"\b[SB][RT]\b|\W", "", stem[: min(starts, default=0)].replace("_", " "))
-
-
-def variant_of(scene: Scene, path: str, held: Quantity | None) -> tuple[Scene, str]:
-    """Which of the products of one metadata file a raster is, and the doubt, if that is unsure."""
-    raw = scene.holding(Quantity.DN)
-    if held or names_scene(raw, path):
-        return scene.holding(held or Quantity.DN), ""
-    doubt = (
-        f"{scene.metadata.name} lies with radiance and with reflectance, and the name of {path} "
-        "does not say which this is. Keep the vendor's name in it."
-    )
-    return scene, doubt if scene.variants and scene.bands == raw.bands else ""
-
-
-def renamed_alike(scene: Scene, path: str, listed: str) -> str:
-    """The name of the file `listed`, if it was renamed as the band at `path` was."""
-    for band in listed_bands(scene, path):
-        before, own, after = stem_of(path).partition(stem_of(band.tiles[0].file))
-        if own and (before or after):
-            return f"{before}{stem_of(listed)}{after}.tif"
-    return listed
+_NUMBER_MARK = "#"
+_GAP = "[_ .-]?"
+_INFRARED = f"(INFRA{_GAP}RED|IR)"
+# Each of these becomes one word before a name is split into its words.
+_PHRASES = {
+    r"\(\d+\)": "",  # a browser's second download
+    # B4, band_04, banda4, B8A, B6_VCID_1
+    rf"(?<![A-Z])B(?:AND[AE]?{_GAP})?(\d{{1,3}}A?)(?:_(VCID)_([12]))?(?![A-Z\d])": r" #\1\2\3 ",
+    rf"NEAR{_GAP}{_INFRARED}": "NIR",
+    rf"(SHORT{_GAP}WAVE|MID){_GAP}{_INFRARED}": "SWIR",
+    rf"THERMAL{_GAP}{_INFRARED}": "THERMAL",
+    rf"(INFRA|FAR){_GAP}RED": "INFRARED",
+    rf"(RED|DEEP|COASTAL|NARROW){_GAP}(EDGE|BLUE|NIR)": r"\1\2",
+    rf"(REDEDGE|SWIR|TIRS){_GAP}([1-4])(?!\d)": r"\1\2",
+    rf"(?<![A-Z])NIR{_GAP}([12])(?!\d)": r"NIR\1",
+}
+_WORD = re.compile(r"#?[^\W_]+")
+# No place is called by these, so they count anywhere in a name.
+_TECHNICAL_WORD = re.compile(r"(NIR|SWIR|TIRS|REDEDGE)\d?|NARROWNIR|INFRARED")
+# What people add after the band when they rework a file: red_clip, red_30m, red_2013, red_r.
+_PROCESSING_WORD = re.compile(
+    r"CLIP(PED)?|CROP(PED)?|SUB(SET)?|CUT|AOI|ROI|MASK(ED)?|MOSAIC|MERGED?|COPY|FINAL|NEW|RAW|DN"
+    r"|BAND|REPROJ(ECTED)?|PROJ|WARP(ED)?|RESAMPLED?|UTM\w*|WGS\d*|EPSG\d*|V\d+|\d\d+M?|[A-Z]"
+)
+_SHORTEST_PRODUCT_NAME = 10  # a listed name like B04 says nothing inside a longer one
 
 
 def listed_bands(scene: Scene, path: str) -> list[Band]:
-    """The bands of the file in the metadata's list whose name is, or is part of, this one."""
+    """The bands of the listed file whose name is, or is part of, this one, in layer order."""
     stem = stem_of(path)
-    found = [
-        band for band in scene.bands if any(_holds(stem, stem_of(tile.file)) for tile in band.tiles)
-    ]
+    found = [band for band in scene.bands if _listed_stem(band, stem)]
     return sorted(found, key=lambda band: band.index)
+
+
+def is_listed(scene: Scene, path: str) -> bool:
+    """Whether the metadata lists a file of this very name, in whatever format."""
+    stem = stem_of(path)
+    return any(_listed_stem(band, stem) == stem for band in scene.bands)
 
 
 def names_scene(scene: Scene, path: str) -> bool:
     """Whether the file's name shows that it is from this very product."""
-    return bool(listed_bands(scene, path)) or (
-        bool(scene.acquired) and _holds(stem_of(path), scene.id.upper())
-    )
+    if listed_bands(scene, path):
+        return True
+    return bool(scene.acquired) and holds(stem_of(path), scene.id.upper())
+
+
+def claim_of_name(scene: Scene, path: str, neighbours: Sequence[str] = ()) -> Claim[Band] | None:
+    """The band that the name of a one-layer file shows. `neighbours` are the files beside it."""
+    listed = listed_bands(scene, path)
+    if len(listed) == 1 and is_listed(scene, path):
+        return Claim(listed[0], Evidence(Rank.LISTED, "the metadata lists that file"))
+    words = _words(scene, path)
+    if len(listed) == 1 and len(_numbers(words)) <= 1:
+        return Claim(listed[0], Evidence(Rank.CONVENTION, "its name holds the vendor's"))
+    telling = _telling_words(scene, words) or _words_that_vary(scene, words, neighbours)
+    band = _agreed_band(scene, telling)
+    return Claim(band, Evidence(Rank.LOOSE, "its name suggests so")) if band else None
+
+
+def band_in_name(scene: Scene, path: str, neighbours: Sequence[str] = ()) -> Band | None:
+    claim = claim_of_name(scene, path, neighbours)
+    return claim.value if claim else None
+
+
+def claim_of_description(scene: Scene, description: str) -> Claim[Band] | None:
+    """The band that a layer's description names, if it names just one."""
+    # Programs number the layers of any stack, and ENVI adds a wavelength or a file's name.
+    text = re.sub(r"(?i)\([^()]*meters\)|(band|layer) \d+:", "", description).strip()
+    if re.fullmatch(r"(?i)band[ _]?\d+|\d+", text):
+        return None
+    firm = Evidence(Rank.CONVENTION, "its description says so")
+    called = bands_called(scene, text.partition(",")[0])  # B4, central wavelength 665 nm
+    if len(called) == 1:
+        return Claim(called[0], firm)
+    claim = claim_of_name(scene, as_file_name(text))
+    if not claim:
+        return None
+    loose = Evidence(Rank.LOOSE, "its description suggests so")
+    return Claim(claim.value, firm if claim.evidence.is_firm else loose)
+
+
+def band_in_description(scene: Scene, description: str) -> Band | None:
+    claim = claim_of_description(scene, description)
+    return claim.value if claim else None
+
+
+def last_word(path: str) -> str:
+    """The word that a name ends in, less what is added when a file is reworked."""
+    words = _without_processing(_split(stem_of(path)))
+    return words[-1] if words else ""
+
+
+def are_of_one_set(scene: Scene, first: str, second: str) -> bool:
+    """Whether two files are named alike but for their band, as the bands of one clip are."""
+    return bool(_without_band(scene, first) & _without_band(scene, second))
+
+
+def before_band(scene: Scene, path: str) -> tuple[str, ...]:
+    """The start of a file's name, which is where people put the site or the date."""
+    words = _words(scene, path)
+    band_words = _band_words(scene, words)
+    places = (place for place, word in enumerate(words) if word in band_words)
+    return words[: next(places, 0)]
+
+
+def numbers_of_set(scene: Scene, path: str, neighbours: Sequence[str]) -> list[str]:
+    """The band number in this name, followed by those of the files that are named like it."""
+    own = _numbers(_words(scene, path))
+    if len(own) != 1:
+        return []
+    alike = (name for name in neighbours if are_of_one_set(scene, path, name))
+    others = (number for name in alike for number in _numbers(_words(scene, name)))
+    return list(dict.fromkeys(band_key(number[1:]) for number in (*own, *others)))
+
+
+def renamed_alike(scene: Scene, path: str, listed: str) -> str:
+    """The name of the file `listed`, if it was renamed as the band at `path` was."""
+    stem = stem_of(path)
+    for band in listed_bands(scene, path):
+        before, _, after = stem.partition(_listed_stem(band, stem))
+        if before or after:
+            return f"{before}{stem_of(listed)}{after}.tif"
+    return listed
+
+
+def _listed_stem(band: Band, stem: str) -> str:
+    """The name of the band's listed file that `stem` is or holds, or else nothing."""
+    for file in (*(tile.file for tile in band.tiles), *band.other_files):
+        listed = stem_of(file)
+        if listed == stem or (len(listed) >= _SHORTEST_PRODUCT_NAME and holds(stem, listed)):
+            return listed
+    return ""
+
+
+def _words(scene: Scene, path: str) -> tuple[str, ...]:
+    stem, scene_id = stem_of(path), scene.id.upper()
+    if holds(stem, scene_id) and stem != scene_id:
+        stem = stem.replace(scene_id, "SCENE", 1)  # an id can hold what looks like a band
+    return _split(stem)
+
+
+@lru_cache(maxsize=4096)
+def _split(stem: str) -> tuple[str, ...]:
+    stem = stem.replace(_NUMBER_MARK, " ")
+    for phrase, word in _PHRASES.items():
+        stem = re.sub(phrase, word, stem)
+    return tuple(_WORD.findall(stem))
+
+
+def _numbers(words: Sequence[str]) -> list[str]:
+    return [word for word in words if word.startswith(_NUMBER_MARK)]
+
+
+def _telling_words(scene: Scene, words: Sequence[str]) -> list[str]:
+    """The words of a name that speak of its band, and not of a place."""
+    technical = [word for word in words if _TECHNICAL_WORD.fullmatch(word)]
+    if numbers := _numbers(words):
+        # Red_River_B4 is band 4, but in plot_B2_red the colour is no place.
+        place = words.index(numbers[0])
+        sides = (_without_processing(side) for side in (words[:place], words[place + 1 :]))
+        lone = [side[0] for side in sides if len(side) == 1]
+        known = [word for word in (*technical, *lone) if _is_band_word(scene, word)]
+        return known if _numbers_mislead(scene) else [*numbers, *known]
+    last = []
+    for word in reversed(_without_processing(words)):
+        if not (_is_band_word(scene, word) or word.isdecimal()):
+            break
+        last.append(word)
+    # A digit at the end, as in red_4, must agree with the word but says nothing alone.
+    telling = [*technical, *last]
+    return [] if all(word.isdecimal() for word in telling) else telling
+
+
+def _words_that_vary(scene: Scene, words: Sequence[str], neighbours: Sequence[str]) -> list[str]:
+    """The colour in red_site is a band if nir_site, or two more colours, lie beside it."""
+    if _numbers(words):
+        return []
+    for place, word in enumerate(words):
+        if not _is_band_word(scene, word):
+            continue
+        others = {
+            other[place]
+            for other in (_words(scene, name) for name in neighbours)
+            if len(other) == len(words)
+            and (other[:place], other[place + 1 :]) == (words[:place], words[place + 1 :])
+            and _is_band_word(scene, other[place])
+        }
+        if len(others | {word}) > 2 or any(map(_TECHNICAL_WORD.fullmatch, others)):
+            return [word]
+    return []
+
+
+def _agreed_band(scene: Scene, telling: Sequence[str]) -> Band | None:
+    meanings = [_bands_meant(scene, word) for word in telling]
+    agreed = [band for band in scene.bands if all(band in meant for meant in meanings)]
+    return agreed[0] if telling and len(agreed) == 1 else None
+
+
+def _bands_meant(scene: Scene, word: str) -> list[Band]:
+    if called := bands_called(scene, word.lstrip(_NUMBER_MARK), in_file_name=True):
+        return called
+    if _TECHNICAL_WORD.fullmatch(word):  # swir is swir1 or swir2
+        return [band for band in scene.bands if band.name.upper().startswith(word)]
+    return []
+
+
+def _is_band_word(scene: Scene, word: str) -> bool:
+    """Ids of one or two letters, such as R and RE, are too easily part of something else."""
+    return len(word) > 2 and word[0].isalpha() and bool(_bands_meant(scene, word))
+
+
+def _without_processing(words: Sequence[str]) -> list[str]:
+    return [word for word in words if not _PROCESSING_WORD.fullmatch(word)]
+
+
+def _band_words(scene: Scene, words: Sequence[str]) -> set[str]:
+    """The words in which the files of one set differ."""
+    numbers = _numbers(words)
+    if not numbers:
+        return {word for word in words if _is_band_word(scene, word)}
+    before = words[words.index(numbers[0]) - 1]
+    is_alias = bands_called(scene, f"{before}_B{numbers[0][1:]}")  # as in SR_B4 and ST_B10
+    return {*numbers, *_telling_words(scene, words), *([before] if is_alias else [])}
+
+
+def _without_band(scene: Scene, path: str) -> set[tuple[str, ...]]:
+    """What is left of a name without its band, in each way that it can be read."""
+    words, stem = _words(scene, path), stem_of(path)
+    band_words = _band_words(scene, words)
+    readings = {tuple(word for word in words if word not in band_words)} if band_words else set()
+    for band in scene.bands:
+        if band.tiles and holds(stem, listed := stem_of(band.tiles[0].file)):
+            readings.add(stem.partition(listed)[::2])
+    return readings
 
 
 def _numbers_mislead(scene: Scene) -> bool:
     """Whether one file holds several bands whose numbers are not those of its layers."""
     numbered = [band for band in scene.bands if band.tiles and band_key(band.id).isdigit()]
     return any(band.index > 1 and band_key(band.id) != str(band.index) for band in numbered)
-
-
-def _holds(stem: str, part: str) -> bool:
-    """Whether `part` is in `stem` without running on, as _B1 would into _B10."""
-    start = stem.find(part) if part else -1
-    end = start + len(part)
-    return start >= 0 and not (stem[start - 1 : start].isalnum() or stem[end : end + 1].isalnum())
-
-
-def _bands_called(scene: Scene, text: str, in_file: bool = False) -> list[Band]:
-    key = band_key(text)
-    by_id = [band for band in scene.bands if key == band_key(band.id)]
-    return by_id or [
-        band
-        for band in scene.bands
-        if key
-        and key
-        in map(band_key, (band.name, *band.aliases, *(band.file_aliases if in_file else ())))
-    ]

@@ -1,4 +1,4 @@
-"""A scene's calibration numbers, for a model's next step and for people."""
+"""What an input is, and its calibration numbers: for a dialog, a model's next step and people."""
 
 from __future__ import annotations
 
@@ -6,11 +6,34 @@ import os
 from dataclasses import replace
 
 from ..feedback import DEFAULT_FEEDBACK, Feedback
-from ..inputs.identify import announce
-from ..inputs.locate import AnyPath, read_scene
-from ..inputs.names import band_named
+from ..files.places import AnyPath
+from ..inputs.account import Account, Statement
+from ..inputs.band_lists import band_named
+from ..inputs.guards import announce
+from ..inputs.locate import Locator, read_scene
+from ..inputs.of_raster import raster_account
+from ..inputs.of_scene import LAYER_BANDS, scene_account
 from ..raster.staging import staged_outputs
 from ..reports.metadata_report import BAND_KEYS, band_remark, band_terms, metadata_report
+
+
+def account_of(
+    path: AnyPath,
+    *,
+    metadata: AnyPath | None = None,
+    bands: str | None = None,
+    whole_scene: bool = False,
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> Account:
+    """What each layer of a raster is, and on what evidence. Nothing is written.
+
+    `metadata` and `bands` state what cannot be inferred. With `whole_scene`, `path` is any input of
+    `calibrate_scene`, and the layers are the bands that it would calibrate. See help/evidence.md.
+    """
+    if not whole_scene:
+        return raster_account(path, feedback, Statement(metadata, bands), search=True)
+    with Locator(feedback) as locator:
+        return scene_account(path, locator, Statement(metadata, bands, LAYER_BANDS))
 
 
 def read_calibration(

@@ -7,13 +7,16 @@ from dataclasses import replace
 
 from ..coefficient import typed
 from ..feedback import DEFAULT_FEEDBACK, Feedback
-from ..inputs.guards import Guard, warn_of_sun
-from ..inputs.identify import Identity
-from ..inputs.locate import AnyPath
+from ..files.places import AnyPath
+from ..inputs.guards import Guard
+from ..inputs.of_raster import raster_account
+from ..inputs.opening import Raster
+from ..plans.coefficients import warn_of_sun
 from ..plans.haze import PERCENTILE, with_haze
 from ..plans.options import Haze
+from ..plans.plan import BandPlan
 from ..quantity import Quantity
-from .writing import Raster, Written, open_raster, run_plans
+from .writing import Written, run_plans
 
 
 def dark_object_subtraction(
@@ -33,9 +36,10 @@ def dark_object_subtraction(
     guard = Guard(force, feedback)
     given = {"SUN_ELEVATION": typed(sun_elevation), "WAVELENGTH": typed(wavelength)}
     plans = []
-    for source in open_raster(raster):
-        guard.expect(source, Quantity.TOA_REFLECTANCE)
-        plan = Identity(source).plan()
+    for layer in raster_account(raster, feedback).layers:
+        guard.expect_spectral(layer)
+        guard.expect(layer, Quantity.TOA_REFLECTANCE)
+        plan = BandPlan.of(layer)
         known = {**plan.origin.coefficients, **{key: one for key, one in given.items() if one}}
         plans.append(replace(plan, origin=replace(plan.origin, coefficients=known)))
     if method is Haze.COST and (elevation := given["SUN_ELEVATION"]):

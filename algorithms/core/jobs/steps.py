@@ -13,23 +13,26 @@ from dataclasses import replace
 import numpy as np
 
 from ..calibration import Array
-from ..coefficient import Coefficient, typed
+from ..coefficient import TYPED, Coefficient, typed
 from ..errors import RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
-from ..inputs.evidence import is_result
-from ..inputs.guards import Guard, warn_of_sun
-from ..inputs.identify import Identity, Need, identify
-from ..inputs.locate import AnyPath
+from ..files.places import AnyPath
+from ..files.units import is_radiance_unit, radiance_factor
+from ..inputs.account import LayerAccount, Statement
+from ..inputs.clues import is_result
+from ..inputs.guards import Guard
+from ..inputs.of_raster import raster_account
+from ..inputs.opening import Raster
 from ..plans import stages
+from ..plans.coefficients import choose, choose_for_band, warn_of_sun
 from ..plans.kernel import Pointwise
 from ..plans.plan import BandPlan
 from ..products.published import earth_sun_distance
 from ..quantity import Quantity
 from ..raster.blocks import Block
-from ..raster.source import Source
 from ..raster.target import Target, TargetBand
 from .laboratory.response import temperature_stage
-from .writing import Raster, Written, open_raster, run_plans, write_target
+from .writing import Written, run_plans, write_target
 
 _DIM_BELOW_ESUN = 800.0  # beyond 1 µm, real radiance can be as small as a reflectance
 
@@ -42,7 +45,8 @@ def zeros_to_nodata(
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
     """Turn the fill value 0 into NoData, keeping the data type."""
-    sources = open_raster(raster)
+    layers = raster_account(raster, feedback).layers
+    sources = [layer.source for layer in layers]
     first = sources[0]
     if first.record and is_result(first):
         feedback.warn(
@@ -50,7 +54,7 @@ def zeros_to_nodata(
         )
     dtype = np.result_type(*(source.dtype for source in sources))
     nodata = np.nan if dtype.kind == "f" else 0
-    bands = [_without_zeros(source, nodata) for source in sources]
+    bands = [_without_zeros(layer, nodata) for layer in layers]
     target = Target(
         os.fspath(output), first.grid, bands, first.block, dtype, nodata, create_options
     )
@@ -77,20 +81,22 @@ def dn_to_radiance(
         bias = 0.0  # the dark level is the offset
     guard = Guard(force, feedback)
     plans = []
-    for one in _identify(raster, metadata, band, guard, per_band=(gain, bias)):
-        guard.expect(one.source, Quantity.DN, one.band)
-        one = replace(one, band=one.band.with_adjustment(adjust)) if one.band else one
+    for layer in _layers(raster, metadata, band, guard, per_band=(gain, bias)):
+        guard.expect(layer, Quantity.DN)
+        _require_what_is_not_typed(layer, per_band=(gain, bias))
+        if layer.band:
+            layer = replace(layer, band=layer.band.with_adjustment(adjust))
         stage = stages.radiance(
-            one.of_band("GAIN", gain),
-            one.of_band("BIAS", bias),
-            typed(dark_dn) or (one.band.dark_dn if one.band else None),
-            typed(quadratic) or (one.band.quadratic if one.band else None),
+            choose_for_band("GAIN", gain, layer, feedback),
+            choose_for_band("BIAS", bias, layer, feedback),
+            typed(dark_dn) or (layer.band.dark_dn if layer.band else None),
+            typed(quadratic) or (layer.band.quadratic if layer.band else None),
         )
-        _expect_one_dark_level(one, stage, guard)
+        _expect_one_dark_level(layer, stage, guard)
         # Once the dark signal is off, 0 and below are real.
-        has_fill = one.scene and stages.SUBTRACT_DARK not in one.origin.steps
+        has_fill = layer.scene and stages.SUBTRACT_DARK not in layer.origin.steps
         fill = (stages.FILL,) if has_fill else ()
-        plans.append(replace(one, source=one.source.unscaled()).plan(*fill, stage))
+        plans.append(BandPlan.of(replace(layer, source=layer.source.unscaled()), *fill, stage))
     return run_plans(plans, output, create_options, feedback)
 
 
@@ -113,21 +119,23 @@ def radiance_to_reflectance(
     guard = Guard(force, feedback)
     per_scene = sun_elevation, doy if earth_sun_distance is None else earth_sun_distance
     plans: list[BandPlan] = []
-    for one in _identify(raster, metadata, band, guard, (esun,), per_scene):
-        if one.thermal:
+    for layer in _layers(raster, metadata, band, guard, (esun,), per_scene):
+        _require_what_is_not_typed(layer, (esun,), per_scene)
+        if layer.thermal:
             guard.refuse(
-                f"{one.title or one.source.name} is a thermal band, which has no reflectance. "
+                f"{layer.title or layer.source.name} is a thermal band, which has no reflectance. "
                 "Use Radiance to brightness temperature."
             )
-        stated = one.band.solar_irradiance(chander_esun) if one.band and esun is None else None
-        irradiance = one.pick("ESUN", esun, stated)
-        guard.expect(one.source, Quantity.RADIANCE, one.band, irradiance.value < _DIM_BELOW_ESUN)
-        stated = one.scene.sun_elevation if one.scene else None
-        elevation = one.pick("SUN_ELEVATION", sun_elevation, stated)
-        stage = stages.reflectance(irradiance, elevation, _distance(one, earth_sun_distance, doy))
+        stated = layer.band.solar_irradiance(chander_esun and esun is None) if layer.band else None
+        irradiance = choose("ESUN", esun, stated, layer, feedback)
+        guard.expect(layer, Quantity.RADIANCE, dim=irradiance.value < _DIM_BELOW_ESUN)
+        stated = layer.scene.sun_elevation if layer.scene else None
+        elevation = choose("SUN_ELEVATION", sun_elevation, stated, layer, feedback)
+        distance = _distance(layer, earth_sun_distance, doy, feedback)
+        stage = stages.reflectance(irradiance, elevation, distance)
         if not plans:
-            warn_of_sun(elevation, one.scene, feedback)
-        plans.append(one.plan(stage))
+            warn_of_sun(elevation, layer.scene, feedback)
+        plans.append(BandPlan.of(layer, *_to_our_unit(layer, guard), stage))
     return run_plans(plans, output, create_options, feedback)
 
 
@@ -150,18 +158,24 @@ def radiance_to_temperature(
         raise RadiometryError("Both RESPONSE and K1 or K2 are given. Give one or the other.")
     guard = Guard(force, feedback)
     plans = []
-    for one in _identify(raster, metadata, band, guard, per_band=() if response else (k1, k2)):
-        if one.thermal is False:
+    per_band = () if response else (k1, k2)
+    for layer in _layers(raster, metadata, band, guard, per_band):
+        _require_what_is_not_typed(layer, per_band)
+        if layer.thermal is False:
             guard.refuse(
-                f"{one.title or one.source.name} is a reflective band, which has no temperature. "
-                "Use Radiance to TOA reflectance."
+                f"{layer.title or layer.source.name} is a reflective band, which has no "
+                "temperature. Use Radiance to TOA reflectance."
             )
-        guard.expect(one.source, Quantity.RADIANCE, one.band, dim=True)
+        guard.expect(layer, Quantity.RADIANCE, dim=True)
         if response:
-            stage = temperature_stage(response, one.origin.band, celsius)
+            stage = temperature_stage(response, layer.origin.band, celsius)
         else:
-            stage = stages.temperature(one.of_band("K1", k1), one.of_band("K2", k2), celsius)
-        plans.append(one.plan(stage))
+            stage = stages.temperature(
+                choose_for_band("K1", k1, layer, feedback),
+                choose_for_band("K2", k2, layer, feedback),
+                celsius,
+            )
+        plans.append(BandPlan.of(layer, *_to_our_unit(layer, guard), stage))
     return run_plans(plans, output, create_options, feedback)
 
 
@@ -173,7 +187,7 @@ def clamp_negatives(
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
     """Negative values become 0, which stays valid. `counts["clamped"]` says how many."""
-    plans = [Identity(source).plan(stages.CLAMP) for source in open_raster(raster)]
+    plans = [BandPlan.of(layer, stages.CLAMP) for layer in raster_account(raster, feedback).layers]
     if plans[0].unit == stages.CELSIUS or plans[0].record.quantity is Quantity.NDVI:
         feedback.warn(f"In {plans[0].description}, negative values are real. They become 0.")
     written = run_plans(plans, output, create_options, feedback, counting=True)
@@ -181,37 +195,73 @@ def clamp_negatives(
     return written
 
 
-def _identify(
+def _layers(
     raster: Raster,
     metadata: AnyPath | None,
     band: str | None,
     guard: Guard,
-    per_band: tuple[object, ...],
-    per_scene: tuple[object, ...] = (),
-) -> list[Identity]:
-    """Identify the raster's bands as far as the values that were not typed demand."""
-    sources = open_raster(raster)
-    if len(sources) > 1 and any(value is not None for value in per_band):
-        guard.feedback.warn(f"The typed coefficients apply to all {len(sources)} bands alike.")
-    need = Need.BAND if None in per_band else Need.SCENE if None in per_scene else Need.NOTHING
-    return identify(sources, metadata, band, need, guard)
+    per_band: tuple[float | None, ...],
+    per_scene: tuple[float | None, ...] = (),
+) -> tuple[LayerAccount, ...]:
+    """The raster's layers. Metadata is looked for only if one of the numbers is not typed."""
+    statement = Statement(metadata, band, force=guard.force)
+    search = None in (*per_band, *per_scene)
+    layers = guard.accept(raster_account(raster, guard.feedback, statement, search))
+    if len(layers) > 1 and any(number is not None for number in per_band):
+        guard.feedback.warn(f"The typed coefficients apply to all {len(layers)} bands alike.")
+    return layers
 
 
-def _expect_one_dark_level(one: Identity, radiance: stages.Stage, guard: Guard) -> None:
-    removed = one.origin.coefficients.get(stages.DARK_LEVEL)
+def _require_what_is_not_typed(
+    layer: LayerAccount,
+    per_band: tuple[float | None, ...],
+    per_scene: tuple[float | None, ...] = (),
+) -> None:
+    if None in per_scene:
+        layer.require_scene()
+    if None in per_band:
+        layer.require_band()
+
+
+def _to_our_unit(layer: LayerAccount, guard: Guard) -> tuple[stages.Stage, ...]:
+    """The conversion of radiance that declares another unit than W/(m² sr µm)."""
+    unit = layer.source.unit
+    factor = radiance_factor(unit) if unit else 1.0
+    if factor is None:
+        message = f"{layer.name} declares the unit {unit!r}"
+        if is_radiance_unit(unit):
+            guard.refuse(
+                f"{message}, which cannot be converted to W/(m² sr µm) here. Convert it with the "
+                "Raster calculator, whose result declares no unit."
+            )
+        else:
+            guard.feedback.warn(f"{message}. It is assumed to be in W/(m² sr µm).")
+    if factor is None or factor == 1:
+        return ()
+    return (stages.radiance_unit(Coefficient(factor, f"from {unit}")),)
+
+
+def _expect_one_dark_level(layer: LayerAccount, radiance: stages.Stage, guard: Guard) -> None:
+    removed = layer.origin.coefficients.get(stages.DARK_LEVEL)
     if removed and removed.value > 0 and radiance.apply(np.array(removed.value / 2)) < 0:
         guard.refuse(
-            f"{one.source.name} has had a dark level of {removed.value:.4g} DN subtracted, and "
+            f"{layer.source.name} has had a dark level of {removed.value:.4g} DN subtracted, and "
             "these coefficients would subtract one again. Fit them to frames treated the same way."
         )
 
 
-def _distance(one: Identity, distance: float | None, doy: float | None) -> Coefficient:
-    stated = one.scene.distance if one.scene else None
-    return one.pick("DOY", distance, stated if doy is None else earth_sun_distance(doy))
+def _distance(
+    layer: LayerAccount, distance: float | None, doy: float | None, feedback: Feedback
+) -> Coefficient:
+    if distance is not None:
+        return Coefficient(distance, TYPED)
+    if doy is not None:
+        return earth_sun_distance(doy)
+    return choose("DOY", None, layer.require_scene().distance, layer, feedback)
 
 
-def _without_zeros(source: Source, nodata: float) -> TargetBand:
+def _without_zeros(layer: LayerAccount, nodata: float) -> TargetBand:
+    source = layer.source
     is_fill = Pointwise(source.unscaled(), lambda dn: np.isnan(stages.ZEROS.apply(dn)), bool)
 
     def compute(block: Block) -> Array:
@@ -219,7 +269,7 @@ def _without_zeros(source: Source, nodata: float) -> TargetBand:
         fill = is_fill(stored) | block.hidden(source) if source.has_mask else is_fill(stored)
         return np.where(fill, nodata, stored)
 
-    plan = Identity(source).plan(stages.ZEROS)
+    plan = BandPlan.of(layer, stages.ZEROS)
     return TargetBand(
         compute, plan.record, plan.description, plan.unit, source.scale, source.offset
     )

@@ -11,21 +11,20 @@ from .. import calibration
 from ..calibration import Array
 from ..errors import RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
+from ..files.places import AnyPath
+from ..inputs.account import LayerAccount
 from ..inputs.companions import require_same_grid
-from ..inputs.evidence import held_quantity
 from ..inputs.guards import Guard
-from ..inputs.identify import Identity
-from ..inputs.layers import own_description
-from ..inputs.locate import AnyPath
+from ..inputs.of_raster import raster_account
+from ..inputs.opening import Raster
 from ..quantity import Quantity
 from ..raster.blocks import Block
-from ..raster.source import Source
 from ..raster.tags import Provenance
 from ..raster.target import Target, TargetBand
-from .writing import Raster, Written, open_raster, write_target
+from .writing import Written, write_target
 
 _SPANS = {"RED": (0.62, 0.69), "NIR": (0.745, 1.0)}  # µm
-_USUAL = {"BLUE": 0.48, "GREEN": 0.56, "RED": 0.66, "NIR": 0.84}
+_USUAL = {"RED": 0.66, "NIR": 0.84}
 
 
 def ndvi(
@@ -41,11 +40,12 @@ def ndvi(
 ) -> Written:
     """(NIR − red) / (NIR + red). `red_band` and `nir_band` number the layers of a stack."""
     guard = Guard(force, feedback)
-    pair = _layer(red, red_band, "RED", guard), _layer(nir, nir_band, "NIR", guard)
+    layers = _layer(red, red_band, "RED", guard), _layer(nir, nir_band, "NIR", guard)
+    pair = layers[0].source, layers[1].source
     require_same_grid(*pair)
     if (pair[0].path, pair[0].index) == (pair[1].path, pair[1].index):
         raise RadiometryError("RED and NIR are the same band. Pick two different ones.")
-    first, second = (Identity(source).origin for source in pair)
+    first, second = (layer.origin for layer in layers)
     if (
         Quantity.UNKNOWN not in (first.quantity, second.quantity)
         and first.quantity != second.quantity
@@ -63,34 +63,41 @@ def ndvi(
     return write_target(target, pair, feedback)
 
 
-def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> Source:
-    layers = open_raster(raster)
+def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> LayerAccount:
+    """The layer of `raster` that is the red or the NIR band, as `key` says."""
+    layers = raster_account(raster, guard.feedback).layers
+    name = layers[0].source.name
     if number is not None and not 1 <= number <= len(layers):
-        raise RadiometryError(f"{key}_BAND is {number}, but {layers[0].name} has {len(layers)}.")
-    low, high = _SPANS[key]
+        raise RadiometryError(f"{key}_BAND is {number}, but {name} has {len(layers)}.")
     if number is None and len(layers) > 1:
-        fitting = [layer for layer in layers if low <= _wavelength(layer) <= high]
-        if not fitting:
-            raise RadiometryError(f"{layers[0].name} has {len(layers)} bands. Set {key}_BAND.")
-        number = min(fitting, key=lambda layer: abs(_wavelength(layer) - _USUAL[key])).index
-        guard.feedback.info(f"{key} is layer {number}: {layers[number - 1].description}")
+        number = _nearest_layer(layers, key)
+        guard.feedback.info(f"{key} is layer {number}: {layers[number - 1].source.description}")
     layer = layers[(number or 1) - 1]
-    held = held_quantity(layer)
+    guard.expect_spectral(layer)
     guard.expect(
-        layer, held.quantity if held and held.quantity.is_reflectance else Quantity.TOA_REFLECTANCE
+        layer, layer.quantity if layer.quantity.is_reflectance else Quantity.TOA_REFLECTANCE
     )
-    if _wavelength(layer) and not low <= _wavelength(layer) <= high:
-        guard.refuse(
-            f"{key} is {layer.description} at {_wavelength(layer):g} µm, outside {low:g} to "
-            f"{high:g} µm. Check that the two are not swapped."
+    centre, (low, high) = layer.centre, _SPANS[key]
+    if centre and not low <= centre.value <= high:
+        message = (
+            f"{key} is {layer.source.description or layer.name} at {centre.value:g} µm "
+            f"({centre.evidence.reason}), outside {low:g} to {high:g} µm. Pick the {key} band, and "
+            "check that the two are not swapped."
         )
+        if centre.evidence.is_firm:
+            guard.refuse(message)
+        else:
+            guard.feedback.warn(message)
     return layer
 
 
-def _wavelength(source: Source) -> float:
-    centre = source.record.coefficients.get("WAVELENGTH") if source.record else None
-    colour = own_description(source).upper().rpartition(" ")[2]
-    return centre.value if centre else _USUAL.get(colour, 0.0)
+def _nearest_layer(layers: Sequence[LayerAccount], key: str) -> int:
+    low, high = _SPANS[key]
+    centres = {layer.source.index: layer.centre.value for layer in layers if layer.centre}
+    fitting = [number for number, centre in centres.items() if low <= centre <= high]
+    if not fitting:
+        raise RadiometryError(f"{layers[0].source.name} has {len(layers)} bands. Set {key}_BAND.")
+    return min(fitting, key=lambda number: abs(centres[number] - _USUAL[key]))
 
 
 def _record(red: Provenance, nir: Provenance) -> Provenance:

@@ -1,34 +1,24 @@
-"""What every one-raster algorithm shares: opening its input and writing its plans."""
+"""What every one-raster algorithm shares: writing its plans, and describing the result."""
 
 from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Union
 
 from ..coefficient import Coefficient
 from ..feedback import Feedback
-from ..inputs.locate import AnyPath, file_on_disk
+from ..files.places import AnyPath
+from ..inputs.opening import input_files
+from ..inputs.protection import refuse_to_replace_a_product
 from ..plans.kernel import Kernel
 from ..plans.plan import BandPlan
 from ..quantity import Quantity
-from ..raster.source import Source, inspect
+from ..raster.source import Source
 from ..raster.staging import staged_outputs
 from ..raster.target import Target
 from ..raster.writer import write
-
-
-@dataclass(frozen=True)
-class Layer:
-    """A raster with NoData of the user's own: closed ranges of values, by band number."""
-
-    path: str
-    nodata: Mapping[int, Sequence[tuple[float, float]]] = field(default_factory=dict)
-
-
-Raster = Union[AnyPath, Layer]
 
 
 @dataclass(frozen=True)
@@ -41,22 +31,6 @@ class Written:
     true_colour: tuple[int, ...] = ()  # the numbers of its red, green and blue bands
     coefficients: Mapping[str, Coefficient] = field(default_factory=dict)  # of its first band
     counts: Counter[str] = field(default_factory=Counter)
-
-
-def open_raster(raster: Raster) -> list[Source]:
-    layer = raster if isinstance(raster, Layer) else Layer(os.fspath(raster))
-    path = os.path.abspath(layer.path) if os.path.exists(layer.path) else layer.path
-    return [
-        replace(source, ignored=tuple(layer.nodata.get(source.index, ())))
-        for source in inspect(path)
-    ]
-
-
-def input_files(sources: Iterable[Source], others: Iterable[AnyPath | None] = ()) -> list[str]:
-    """The files on disk that must outlive a run."""
-    paths = [path for source in sources for path in (source.name, *source.files)]
-    found = (file_on_disk(os.fspath(path)) for path in {*paths, *others} if path)
-    return [path for path in found if os.path.isfile(path)]
 
 
 def run_plans(
@@ -84,6 +58,7 @@ def run_plans(
 def write_target(
     target: Target, sources: Sequence[Source], feedback: Feedback, protected: Sequence[str] = ()
 ) -> Written:
+    refuse_to_replace_a_product(target.path, feedback)
     metadata = [band.record.metadata for band in target.bands]
     with staged_outputs(input_files(sources, [*metadata, *protected])) as staging:
         write([target], staging, feedback)

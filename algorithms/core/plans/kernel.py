@@ -107,7 +107,7 @@ class Kernel:
 
     def warn_if_implausible(self, feedback: Feedback) -> None:
         plan = self.plan
-        self.tally.warn_if_implausible(plan.name, plan.record.quantity, plan.unit, feedback)
+        self.tally.warn_if_implausible(plan.name, plan.record, plan.unit, feedback)
 
     def _folded(self) -> Pointwise | None:
         """The whole plan as one table, where each result depends on its own DN alone."""

@@ -11,7 +11,7 @@ import numpy as np
 from ..calibration import Array
 from ..errors import RadiometryError
 from ..feedback import Feedback
-from ..inputs.companions import companion, require_cover
+from ..inputs.companions import Companions, require_cover
 from ..products.scene import Band, Flag, Mask, Scene
 from ..quantity import Quantity
 from ..raster.blocks import Block
@@ -39,21 +39,21 @@ def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> t
 
 
 def finders(
-    scene: Scene, band: Band, masks: Sequence[Mask], plan: BandPlan
+    companions: Companions, band: Band, masks: Sequence[Mask], plan: BandPlan
 ) -> list[tuple[Source, Finder]]:
     """For each quality raster that `masks` need, the function that finds its flagged pixels."""
     found: list[tuple[Source, Finder]] = []
     wanted = [flag for flag in band.flags if flag.mask in masks]
     for (file, index), group in groupby(wanted, key=lambda flag: (flag.file, flag.index)):
         flags = tuple(group)
-        if source := companion(scene, file, index, plan.source):
+        if source := companions.layer(file, index, plan.source):
             require_cover(source, plan.grid)
             found.append((source, partial(_flagged, source, flags)))
         elif flags[0].mask is not Mask.SATURATED or band.stores is not Quantity.DN:
             # Only in raw DN does the top value show saturation too.
             raise RadiometryError(
                 f"Masking {flags[0].mask.value} needs {file}, which is not in "
-                f"{scene.metadata.parent}. Download it, or leave that mask out."
+                f"{companions.folder}. Download it, or leave that mask out."
             )
     return found
 

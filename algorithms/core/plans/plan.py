@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from ..calibration import Array
 from ..feedback import Feedback
+from ..inputs.account import LayerAccount
 from ..products.scene import Scene
 from ..quantity import Quantity
 from ..raster.blocks import Block
@@ -31,6 +32,10 @@ class BandPlan:
     masks: tuple[Callable[[Block], Array], ...] = ()
     encoding: Encoding = FLOAT32
     scene: Scene | None = None
+
+    @classmethod
+    def of(cls, layer: LayerAccount, *stages: Stage) -> BandPlan:
+        return cls(layer.source, layer.origin, layer.title, stages, scene=layer.scene)
 
     def then(self, stage: Stage, *reads: Source) -> BandPlan:
         return replace(self, stages=(*self.stages, stage), companions=(*self.companions, *reads))

@@ -10,18 +10,16 @@ import numpy as np
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..feedback import Feedback
-from ..files.folder import Entry
-from ..inputs.band_files import BandFiles
-from ..inputs.companions import companion
-from ..inputs.guards import Guard, warn_of_sun
-from ..inputs.identify import Identity, split_list
-from ..inputs.names import band_named
+from ..inputs.account import LayerAccount, SceneAccount
+from ..inputs.companions import Companions
+from ..inputs.guards import Guard
 from ..products.scene import Band, Mask, Scene
 from ..quantity import Quantity
 from ..raster.crs import bounds_on
 from ..raster.grid import Grid
 from ..raster.source import Source
 from . import masks, stages
+from .coefficients import warn_of_sun
 from .encoding import int16_for
 from .options import Extent, Options
 from .plan import BandPlan, run_stages
@@ -36,26 +34,22 @@ class _Unusable(RadiometryError):
 
 
 def plan_scene(
-    scene: Scene, picked: Entry | None, options: Options, feedback: Feedback
+    account: SceneAccount, options: Options, feedback: Feedback
 ) -> list[tuple[Band, BandPlan]]:
     """A plan for each band that is asked for, present and usable. The log names the others."""
-    asked = [band_named(scene, text) for text in split_list(options.bands)]
-    bands = [band for band in scene.bands if band in asked or not asked]
-    files = BandFiles(scene, picked, Guard(options.force, feedback))
-    sources = files.sources(bands)
-    planner = _Planner(scene, options, feedback)
+    scene = account.scene
+    layers = {layer.require_band().id: layer for layer in account.layers}
+    planner = _Planner(account, options, feedback)
     plans, skipped = [], dict[str, list[str]]()
-    for band in bands:
+    for band in account.wanted:
         try:
-            plans.append((band, planner.plan(band, sources.get(band.id))))
+            plans.append((band, planner.plan(band, layers.get(band.id))))
         except _Unusable as reason:
             skipped.setdefault(str(reason), []).append(band.id)
     messages = [f"Skipped band {', '.join(ids)}: {reason}." for reason, ids in skipped.items()]
     if not plans:
-        messages += [files.left_out()] if not sources and not asked else []
-        raise RadiometryError(
-            f"No band of {scene.id} can be calibrated. {' '.join(messages)}".strip()
-        )
+        reasons = " ".join((*messages, *account.remarks))
+        raise RadiometryError(f"No band of {scene.id} can be calibrated. {reasons}")
     for message in messages:
         feedback.warn(message)
     _remark_on_sun(scene, [plan for _, plan in plans], options, feedback)
@@ -63,24 +57,23 @@ def plan_scene(
 
 
 class _Planner:
-    def __init__(self, scene: Scene, options: Options, feedback: Feedback) -> None:
-        self._scene = scene
+    def __init__(self, account: SceneAccount, options: Options, feedback: Feedback) -> None:
+        self._scene = account.scene
+        self._companions = Companions(account.scene, account.folder)
         self._options = options
         self._guard = Guard(options.force, feedback)
-        self._masks = masks.honoured_masks(scene, options.masks, feedback)
-        self._sunlight = lru_cache(maxsize=None)(partial(Sunlight, scene))
+        self._masks = masks.honoured_masks(self._scene, options.masks, feedback)
+        self._sunlight = lru_cache(maxsize=None)(partial(Sunlight, self._scene))
 
-    def plan(self, band: Band, source: Source | None) -> BandPlan:
+    def plan(self, band: Band, layer: LayerAccount | None) -> BandPlan:
         if band.problem:
             raise _Unusable(band.problem)
-        if not source:
-            raise _Unusable(f"no file for it is in {self._scene.metadata.parent}")
+        if not layer:
+            raise _Unusable(f"no file for it is in {self._companions.folder}")
         chain = [stages.FILL, *self._physics(band.with_adjustment(self._options.adjust))]
-        self._guard.expect_scene(source, self._scene)
-        self._guard.expect_as_delivered(source, band)
-        if band.saturation and band.saturation_is_flag:
-            source = replace(source, ignored=(*source.ignored, (band.saturation, band.saturation)))
-        plan = Identity(source.unscaled(), self._scene, band).plan(*chain)
+        self._guard.expect_stored(layer, band.stores, "Pick the metadata that came with it.")
+        source = layer.source.as_stored(band.scaling.invalid if band.scaling else ())
+        plan = BandPlan.of(replace(layer, source=source), *chain)
         extent = self._options.extent
         plan = replace(
             plan,
@@ -134,7 +127,7 @@ class _Planner:
         if not last.sun_power:
             return plan
         sunlight = self._sunlight(
-            plan.grid, companion(self._scene, self._scene.zenith_file, 1, plan.source)
+            plan.grid, self._companions.layer(self._scene.zenith_file, 1, plan.source)
         )
         centre = last.coefficients["SUN_ELEVATION"]
         stage = stages.per_pixel_sun(
@@ -143,7 +136,7 @@ class _Planner:
         return plan.then(stage, *filter(None, [sunlight.zenith]))
 
     def _with_masks(self, plan: BandPlan, band: Band) -> BandPlan:
-        found = masks.finders(self._scene, band, self._masks, plan)
+        found = masks.finders(self._companions, band, self._masks, plan)
         record = Stage("+".join(("mask", *(mask.value for mask in self._masks))), np.asarray)
         return replace(
             plan.then(record, *(source for source, _ in found)),

@@ -67,11 +67,22 @@ def reflectance(esun: Coefficient, elevation: Coefficient, distance: Coefficient
 def rescale(scale: Coefficient, offset: Coefficient, quantity: Quantity) -> Stage:
     """The vendor's own scale factors, for pixels that the vendor has calibrated."""
     require("The scale", scale, scale.value > 0, "above 0")
+    require("The offset", offset, True, "a number")
     return Stage(
         "rescale",
         lambda dn: calibration.rescale(dn, scale.value, offset.value),
         quantity,
         {"SCALE": scale, "OFFSET": offset},
+    )
+
+
+def radiance_unit(factor: Coefficient) -> Stage:
+    """Brings radiance in another unit to W/(m² sr µm)."""
+    return Stage(
+        "convertunit",
+        lambda values: calibration.rescale(values, factor.value, 0.0),
+        Quantity.RADIANCE,
+        {"UNIT_FACTOR": factor},
     )
 
 

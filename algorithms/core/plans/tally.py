@@ -13,11 +13,14 @@ from ..calibration.thermal import ZERO_CELSIUS
 from ..feedback import Feedback
 from ..quantity import Quantity
 from ..raster.grid import Grid, Window
+from ..raster.tags import Provenance
 from .stages import CELSIUS
 
 _PREVIEW_SIDE = 512
 _LARGE_SHARE = 0.25
 _EARTHLY_KELVIN = (175.0, 345.0)
+_DARKEST_SKY = 0.003  # the air alone reflects more, up to the near infrared
+_NEAR_INFRARED_ESUN = 900.0
 
 
 class Tally:
@@ -48,7 +51,7 @@ class Tally:
         return self.preview[np.isfinite(self.preview)]
 
     def warn_if_implausible(
-        self, title: str, quantity: Quantity, unit: str, feedback: Feedback
+        self, title: str, record: Provenance, unit: str, feedback: Feedback
     ) -> None:
         """Clamping would hide a slip in the coefficients as an image of zeros."""
         if self.counts["overflowed"]:
@@ -60,11 +63,14 @@ class Tally:
         if not sample.size:
             feedback.warn(f"{title}: the result is all NoData, or nearly so.")
             return
-        shares = {}
+        quantity, shares = record.quantity, {}
         if quantity.is_reflectance or quantity is Quantity.RADIANCE:
             shares["negative"] = np.mean(sample < 0)
         if quantity.is_reflectance:
             shares["above 1"] = np.mean(sample > 1)
+        if quantity is Quantity.TOA_REFLECTANCE and _sees_the_sky(record):
+            too_dark = np.mean((sample >= 0) & (sample < _DARKEST_SKY))
+            shares[f"under {_DARKEST_SKY:g}, darker than the air alone"] = too_dark
         if quantity.is_temperature:
             kelvin = sample + ZERO_CELSIUS if unit == CELSIUS else sample
             low, high = _EARTHLY_KELVIN
@@ -75,3 +81,9 @@ class Tally:
                     f"{title}: {share:.0%} of the {quantity.label} is {fault}. Check the band, "
                     "the coefficients and the sun, and that no offset was applied before."
                 )
+
+
+def _sees_the_sky(record: Provenance) -> bool:
+    """Whether the band is short enough for the air to scatter light into it."""
+    esun = record.coefficients.get("ESUN")
+    return bool(esun and esun.value >= _NEAR_INFRARED_ESUN)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import RadiometryError
-from ..products.scene import Scene
+from ..files.folder import Entry
 from ..raster import vrt
 from ..raster.source import read_last_pixel
 from ..raster.target import Target
@@ -17,12 +17,12 @@ from .plan import BandPlan, run_stages
 _TOP_DN = 65535
 
 
-def refuse_inexpressible(scene: Scene, options: Options) -> None:
+def refuse_inexpressible(folder: Entry, options: Options) -> None:
     chosen = {
         "a per-pixel sun": options.per_pixel_sun,
         "masks": bool(options.masks),
         "Int16 values": options.int16,
-        "reading from a .tar.gz": not scene.metadata.store.lasting,
+        "reading from a .tar.gz": not folder.store.lasting,
     }
     if refused := [what for what, asked in chosen.items() if asked]:
         raise RadiometryError(

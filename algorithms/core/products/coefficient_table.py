@@ -10,8 +10,7 @@ from ..errors import RadiometryError
 from ..files.folder import Entry
 from ..files.spreadsheet import Row
 from ..files.text import has_time_of_day, parse_moment, quote
-from ..inputs.names import band_key
-from .scene import THERMAL_FROM, Band, Scene
+from .scene import THERMAL_FROM, Band, Scene, band_key
 
 COLUMNS = ("band", "gain", "bias")
 NUMBERS = (*COLUMNS[1:], "esun", "k1", "k2", "wavelength", "dark_dn", "quadratic", "sun_elevation")

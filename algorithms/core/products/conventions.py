@@ -1,75 +1,79 @@
-"""What a raster is, by its vendor's naming and with no metadata at hand."""
+"""What a file is by its name, with no metadata at hand: the readers' conventions together."""
 
 from __future__ import annotations
 
-import posixpath
 import re
-from datetime import datetime
 
+from ..files.names import stem_of
 from ..quantity import Quantity
+from .naming import Content, Naming
+from .reader import READERS
 
-_AUXILIARY = re.compile(
-    r"(?<![A-Z\d])(BQA|QA_(PIXEL|RADSAT|AEROSOL)|(PIXEL|RADSAT|CLOUD|ST)_QA|QA$|[SV][AZ]A$"
-    r"|(?<=_T[12]_|_RT_)[SV][AZ]A|GM_B\d+|(SOLAR|SENSOR)_(ZENITH|AZIMUTH)|ATMOS_OPACITY"
-    r"|ST_(ATRAN|CDIST|DRAD|EMIS|EMSD|TRAD|URAD)|MSK_[A-Z]{6}|(SCL|AOT|WVP)_\d0M|TCI|UDM2?"
-    r"|DETFOO|QUALIT|CLASSI|(\d[AB]|RGB)_VISUAL)"
-    r"(?![A-Z\d])"
+# Calibrate scene's own results, for when another program has dropped their tags.
+_OUR_NAMING = Naming(
+    contents=(
+        Content(r"_RAD_B(AND)?\d", Quantity.RADIANCE),
+        Content(r"_BT_B(AND)?\d", Quantity.BRIGHTNESS_TEMPERATURE),
+        Content(r"_DOS_B\d", Quantity.DOS_REFLECTANCE),
+        Content(r"_TOA_B(AND)?\d", Quantity.TOA_REFLECTANCE),
+    )
 )
-_CALIBRATED = (
-    (r"_RAD_B(AND)?\d", Quantity.RADIANCE),
-    (r"_BT_B(AND)?\d", Quantity.BRIGHTNESS_TEMPERATURE),
-    (r"_DOS_B\d", Quantity.DOS_REFLECTANCE),
-    (r"(^|_)ST_B\d|_L2SP_.*_B10", Quantity.SURFACE_TEMPERATURE),
-    (r"(^|_)SR(_B(AND)?\d|$|_(?!.*_B(AND)?\d))", Quantity.SURFACE_REFLECTANCE),
-    (r"_L2S[PR]_|T\d{6}_B[\dA]{2}_\d0M", Quantity.SURFACE_REFLECTANCE),
-    (r"_TOA_B(AND)?\d|_TOAR($|_)|T\d\d[A-Z]{3}_\d{8}T\d{6}_B[\dA]{2}", Quantity.TOA_REFLECTANCE),
-)
-# Each gives the satellite, the path and row, and the date.
-_LANDSAT_IDS = (
-    (r"L[COTEM]0(\d)_L[12][A-Z]{2}_(\d{6})_(\d{8})", "%Y%m%d"),
-    (r"L[COTEM](\d)(\d{6})(\d{7})[A-Z]{3}\d\d", "%Y%j"),
-    (r"LM?([1-57])[12]?(\d{6})_\d{3}(\d{8})", "%Y%m%d"),
-)
-_OTHER_IDS = (
-    (r"MSIL[12][AC]_(\d{8})T\d{6}_.*?T(\d\d[A-Z]{3})(?![A-Z\d])", r"Sentinel-2 tile \2 on \1"),
-    (r"(?<![A-Z\d])T(\d\d[A-Z]{3})_(\d{8})T\d{6}_[A-Z]", r"Sentinel-2 tile \1 on \2"),
-    (r"(\d\d[A-Z]{3}\d{8}-[A-Z])\d[A-Z]S", r"Maxar image \1"),
-    (r"(\d{8}_\d{6}(_\d\d?)?_[\dA-F]{4})_[13][AB]_", r"PlanetScope scene \1"),
-    (r"(PHR1[AB]|SPOT[67]|PNEO\d)_(?:[A-Z-]+_)?(\d{15})", r"\1 at \2"),
-)
+_NAMINGS: tuple[Naming, ...] = (_OUR_NAMING, *(reader.NAMING for reader in READERS))
 
 
-def stem_of(path: str) -> str:
-    """The upper-case file name in `path`, less its extension."""
-    return posixpath.splitext(path.replace("\\", "/").rpartition("/")[2])[0].upper()
+def _any_of(patterns: list[str], flags: int = 0) -> re.Pattern[str]:
+    return re.compile("|".join(filter(None, patterns)), flags)
+
+
+_METADATA = _any_of([naming.metadata for naming in _NAMINGS], re.IGNORECASE)
+_SHARED_METADATA = _any_of([naming.shared_metadata for naming in _NAMINGS], re.IGNORECASE)
+_BAND_FILE = _any_of([naming.band_file for naming in _NAMINGS])
+
+
+def is_metadata_name(name: str) -> bool:
+    """Whether a vendor would give its main metadata file this name."""
+    return bool(_METADATA.fullmatch(name))
+
+
+def is_shared_metadata_name(name: str) -> bool:
+    """Whether other programs give their own files this name too."""
+    return bool(_SHARED_METADATA.fullmatch(name))
+
+
+def is_band_file_name(name: str) -> bool:
+    """Whether the name ends as that of a delivered band does."""
+    return bool(_BAND_FILE.search(name))
+
+
+def scene_id_of_download(name: str) -> str:
+    """The id of the scene in an archive that still has its vendor's name, or else nothing."""
+    for naming in _NAMINGS:
+        if naming.download and (match := re.fullmatch(naming.download, name)):
+            return match[1]
+    return ""
 
 
 def acquisition_in(name: str) -> str:
     """The acquisition that a product id within `name` stands for, in every processing of it."""
-    for pattern, date_format in _LANDSAT_IDS:
-        if match := re.search(pattern, name.upper()):
-            try:
-                day = datetime.strptime(match[3], date_format).date()
-            except ValueError:
-                continue
-            return f"Landsat {match[1]} path and row {match[2]} on {day}"
-    for pattern, wording in _OTHER_IDS:
-        if match := re.search(pattern, name.upper()):
-            return match.expand(wording)
-    return ""
+    return next(filter(None, (naming.acquisition_in(name.upper()) for naming in _NAMINGS)), "")
 
 
-def is_auxiliary(path: str) -> bool:
+def wavelength_in(path: str) -> float | None:
+    """The centre of a band in µm, where the name shows both its sensor and its number."""
+    return next(filter(None, (naming.wavelength_in(stem_of(path)) for naming in _NAMINGS)), None)
+
+
+def is_supporting(path: str) -> bool:
     """Whether the name is that of a quality, angle or other supporting raster."""
-    return bool(_AUXILIARY.search(stem_of(path)))
+    return any(naming.is_supporting(path) for naming in _NAMINGS)
 
 
-def quantity_in_remark(remark: str) -> Quantity | None:
-    """What a file holds by its TIFF description, in which Planet notes its correction."""
-    return Quantity.SURFACE_REFLECTANCE if '"atmospheric_correction"' in remark else None
+def content_in_name(path: str) -> Content | None:
+    """What a raster holds, if its name says."""
+    return next(filter(None, (naming.content_of(path) for naming in _NAMINGS)), None)
 
 
-def quantity_in_name(path: str) -> Quantity | None:
-    """What a vendor's file holds, if its name says that it is calibrated."""
-    stem = stem_of(path)
-    return next((held for pattern, held in _CALIBRATED if re.search(pattern, stem)), None)
+def content_in_remark(remark: str) -> Content | None:
+    """What a raster holds, if the description inside its TIFF says."""
+    contents = (content for naming in _NAMINGS for content in naming.remarks)
+    return next((content for content in contents if re.search(content.pattern, remark)), None)

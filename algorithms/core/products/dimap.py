@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from ..coefficient import Coefficient
@@ -10,9 +11,9 @@ from ..files.document import Node
 from ..files.folder import Entry
 from ..files.text import has_time_of_day, parse_moment, parse_number, quote
 from ..quantity import Quantity
+from .naming import Naming
 from .scene import Band, Scene, Tile
 
-FILE_NAMES = r"DIM_.*\.XML"
 _MISSIONS = {"PHR": "Pléiades", "PNEO": "Pléiades Neo", "SPOT": "SPOT"}
 _BANDS = {
     **dict.fromkeys(("B0", "B"), ("blue", 0.49)),
@@ -30,6 +31,14 @@ _WARNINGS = {
     ),
     "PMS": "This product is pan-sharpened, which changes its spectra: the results are approximate.",
 }
+
+
+def _acquisition_in(name: str) -> str:
+    match = re.search(r"(PHR1[AB]|SPOT[67]|PNEO\d)_(?:[A-Z-]+_)?(\d{15})", name)  # PHR1A_MS_2021…
+    return f"{match[1]} at {match[2]}" if match else ""
+
+
+NAMING = Naming(metadata=r"DIM_.*\.XML", acquisition_in=_acquisition_in)
 
 
 def recognises(document: Node) -> bool:

@@ -12,11 +12,11 @@ from ..files.document import Node
 from ..files.folder import Entry
 from ..files.text import has_time_of_day, parse_moment, quote
 from ..quantity import Quantity
-from . import landsat_quality
+from . import landsat_naming, landsat_quality
 from .published import CHANDER, table
 from .scene import THERMAL_FROM, Band, Scene, Tile
 
-FILE_NAMES = r"(.*[_. -])?MTL([_. (-].*)?\.(txt|xml|json)"
+NAMING = landsat_naming.NAMING
 _ROOTS = ("L1_METADATA_FILE", "LANDSAT_METADATA_FILE")
 _INSTRUMENTS = {"MSS": "MSS", "TM": "TM", "ETM": "ETM+", "ETM+": "ETM+"}
 _INSTRUMENTS.update(dict.fromkeys(("OLI", "TIRS", "OLI_TIRS"), "OLI"))
@@ -110,15 +110,15 @@ def _level1_band(fields: Node, row: dict[str, str], scene: Scene) -> Band | None
         return Coefficient(float(row[column]), CHANDER) if row[column] else None
 
     top = fields.coefficient(f"QUANTIZE_CAL_MAX_BAND_{band_id}", f"QCALMAX_BAND{legacy}")
+    thermal = float(row["wavelength"]) > THERMAL_FROM
     band = Band(
         id=band_id,
         label=f"B{band_id}",
         name=row["name"],
         wavelength=float(row["wavelength"]),
-        thermal=float(row["wavelength"]) > THERMAL_FROM,
-        aliases=tuple(row["aliases"].split()),
-        # Before 2012 band 1 was _B10.TIF, band 2 _B20.TIF and so on.
-        file_aliases=(f"{band_id}0",) if row["instrument"] != "OLI" else (),
+        thermal=thermal,
+        aliases=(*row["aliases"].split(), f"{'ST' if thermal else 'SR'}_B{band_id}"),
+        file_aliases=landsat_naming.legacy_spellings(row["instrument"], band_id),
         tiles=(Tile(file),) if file else (),
         chander_esun=published("esun"),
         k1=fields.coefficient(f"K1_CONSTANT_BAND_{band_id}") or published("k1"),

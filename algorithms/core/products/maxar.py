@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from ..coefficient import Coefficient
@@ -10,10 +11,11 @@ from ..files.document import Node
 from ..files.folder import Entry
 from ..files.syntax import parse_file
 from ..files.text import parse_moment, quote
+from .naming import Naming
 from .published import table
 from .scene import Band, Scene, Tile
 
-FILE_NAMES = r".*\.IMD|\d\d[A-Z]{3}\d{8}-.*_P\d{3}\.XML"
+_PRODUCT_NAME = r"\d\d[A-Z]{3}\d{8}-.*_P\d{3}"  # 14JUN20181517-M2AS-053792616010_01_P001
 _SATELLITES = {
     "WV01": "WorldView-1",
     "WV02": "WorldView-2",
@@ -33,11 +35,31 @@ _GEOEYE_TENFOLD_BELOW = {"B": 0.004, "P": 0.01}
 _QUICKBIRD_REVISED = parse_moment("2003-06-06", "")
 
 
+def _acquisition_in(name: str) -> str:
+    match = re.search(r"(\d\d[A-Z]{3}\d{8}-[A-Z])\d[A-Z]S", name)
+    return f"Maxar image {match[1]}" if match else ""
+
+
+NAMING = Naming(
+    metadata=rf".*\.IMD|{_PRODUCT_NAME}\.XML",
+    shared_metadata=rf"(?!{_PRODUCT_NAME}\.).*\.IMD",
+    acquisition_in=_acquisition_in,
+)
+
+
+def is_another_vendors_imd(name: str, text: str) -> bool:
+    """GDAL saves any vendor's metadata as an .IMD beside a raster that it has converted."""
+    return _has_no_vendor_name(name) and "SATID" not in text.upper()
+
+
 def recognises(document: Node) -> bool:
-    return bool(document.all("SATID") and document.all("ABSCALFACTOR"))
+    return _has_coefficients(document) or bool(document.all("NUMTILES"))
 
 
 def read(document: Node, metadata: Entry) -> Scene:
+    if not _has_coefficients(document):
+        metadata = _metadata_beside(metadata)
+        document = parse_file(metadata)
     imd = document.group("IMD") if document.all("IMD") else document
     image = imd.group("IMAGE_1" if imd.all("IMAGE_1") else "IMAGE")
     satellite = image.required("satId").upper()
@@ -60,9 +82,28 @@ def read(document: Node, metadata: Entry) -> Scene:
         sun_elevation=image.coefficient("meanSunEl", "sunEl"),
         footprint=_footprint(groups[0]),
         sidecars=(f"{metadata.stem}.TIL",),
+        may_be_copy=_has_no_vendor_name(metadata.name),
         warnings=tuple(
             text for key, text in _WARNINGS.items() if imd.value(key) or imd.group(key).children
         ),
+    )
+
+
+def _has_no_vendor_name(name: str) -> bool:
+    return bool(re.fullmatch(NAMING.shared_metadata, name, re.IGNORECASE))
+
+
+def _has_coefficients(document: Node) -> bool:
+    return bool(document.all("SATID") and document.all("ABSCALFACTOR"))
+
+
+def _metadata_beside(tile_list: Entry) -> Entry:
+    """A .TIL only lists the tiles."""
+    for extension in ("IMD", "XML"):
+        if file := tile_list.parent.find(f"{tile_list.stem}.{extension}"):
+            return file
+    raise RadiometryError(
+        f"It only lists the tiles. Put the product's {tile_list.stem}.IMD or .XML beside it."
     )
 
 

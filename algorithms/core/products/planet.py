@@ -11,13 +11,12 @@ from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..files.document import Node
 from ..files.folder import Entry
+from ..files.names import holds, stem_of
 from ..files.text import parse_moment, quote
-from ..inputs.names import names_scene
 from ..quantity import Quantity
-from .conventions import is_auxiliary, quantity_in_name
-from .scene import Band, Flag, Mask, Scene, Tile
+from .naming import Content, Naming
+from .scene import Band, Flag, Mask, Scene, Tile, times_10000
 
-FILE_NAMES = r".*_metadata(_\w+)?\.xml"
 _WAVELENGTHS = {
     "coastal": 0.443,
     "blue": 0.49,
@@ -32,6 +31,29 @@ _LAYOUTS = {3: ("red", "green", "blue"), 4: ("blue", "green", "red", "nir"), 8: 
 _ALIASES = {"coastal": ("coastal_blue",), "green1": ("green_i",)}
 _UDM2_LAYERS = {Mask.SNOW: 2, Mask.SHADOW: 3, Mask.CLOUD: 6}
 _REFLECTANCE_STEP = Coefficient(1e-4, "Planet's reflectance × 10000")
+_SURFACE = times_10000(Quantity.SURFACE_REFLECTANCE)
+
+
+def _acquisition_in(name: str) -> str:
+    """As in 20181001_015433_1027_3B_AnalyticMS."""
+    match = re.search(r"(\d{8}_\d{6}(_\d\d?)?_[\dA-F]{4})_[13][AB]_", name)
+    return f"PlanetScope scene {match[1]}" if match else ""
+
+
+NAMING = Naming(
+    metadata=r".*_metadata(_\w+)?\.xml",
+    shared_metadata=r".*_metadata(_\w+)?\.xml",
+    supporting=(r"UDM2?", r"(\d[AB]|RGB)_VISUAL"),
+    contents=(
+        # …_3B_AnalyticMS_SR or …_BGRN_SR_clip
+        Content(r"(ANALYTICMS|BGRN)_SR($|_)", Quantity.SURFACE_REFLECTANCE, _SURFACE),
+        # field_SR, but not site_SR_2013_B4, which is one band of a site
+        Content(r"(^|_)SR($|_(?!.*_B(AND)?\d))", Quantity.SURFACE_REFLECTANCE),
+        Content(r"_TOAR($|_)", Quantity.TOA_REFLECTANCE),
+    ),
+    remarks=(Content('"atmospheric_correction"', Quantity.SURFACE_REFLECTANCE, _SURFACE),),
+    acquisition_in=_acquisition_in,
+)
 
 
 def recognises(document: Node) -> bool:
@@ -105,24 +127,27 @@ def _band(group: Node, number: int, name: str, file: str, scene: Scene) -> Band:
 
 def _as_delivered(scene: Scene, listed: str, corrected: bool) -> Scene:
     """The same XML comes with radiance and with reflectance. Only the raster's name tells which."""
-    held = quantity_in_name(listed)
-    if held or corrected:
-        return _reflectance(scene, listed, held or Quantity.SURFACE_REFLECTANCE)
+    named = NAMING.content_of(listed)
+    if named or corrected:
+        return _reflectance(scene, listed, named.quantity if named else _SURFACE.quantity)
     variants = tuple(
-        _reflectance(scene, file.name, held)
+        _reflectance(scene, file.name, content.quantity)
         for file in _companions(scene)
-        if (held := quantity_in_name(file.name)) and held.is_reflectance
-        if not is_auxiliary(file.name)
+        if (content := NAMING.content_of(file.name)) and not NAMING.is_supporting(file.name)
         if ("_8B" in file.name.upper()) == ("_8B" in scene.id.upper())
     )
     if not variants:
         return scene
     has_radiance = any(
-        names_scene(scene, file.name)
-        and not (quantity_in_name(file.name) or is_auxiliary(file.name))
-        for file in scene.metadata.parent.rasters()
+        _is_radiance(file.name, scene, listed) for file in scene.metadata.parent.rasters()
     )
     return replace(scene if has_radiance else variants[0], variants=(scene, *variants))
+
+
+def _is_radiance(name: str, scene: Scene, listed: str) -> bool:
+    if NAMING.content_of(name) or NAMING.is_supporting(name):
+        return False
+    return holds(stem_of(name), stem_of(listed)) or holds(stem_of(name), scene.id.upper())
 
 
 def _reflectance(scene: Scene, file: str, held: Quantity) -> Scene:

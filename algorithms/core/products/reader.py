@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
 from ..errors import RadiometryError
@@ -14,8 +12,7 @@ from ..files.text import decode
 from . import coefficient_table, dimap, landsat, maxar, planet, sentinel2
 from .scene import Scene
 
-_READERS = (landsat, sentinel2, maxar, planet, dimap)
-_METADATA_NAME = re.compile("|".join(reader.FILE_NAMES for reader in _READERS), re.IGNORECASE)
+READERS = (landsat, sentinel2, maxar, planet, dimap)
 _RASTER_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\0\0\0\x0cjP", b"NITF", b"EHFA")
 _REFUSED_BY_NAME = {
     "REQ ID =": "a Landsat FAST-format header",
@@ -34,9 +31,9 @@ class NotMetadata(RadiometryError):
     """The file is some other program's, not a damaged one of a vendor."""
 
 
-def is_metadata_name(name: str) -> bool:
-    """Whether a vendor would give its main metadata file this name."""
-    return bool(_METADATA_NAME.fullmatch(name))
+def plainest_first(files: list[Entry]) -> list[Entry]:
+    """Of a product's metadata in several formats, the text is the quickest to read."""
+    return sorted(files, key=lambda file: not file.name.lower().endswith((".txt", ".imd")))
 
 
 def is_raster(file: Entry) -> bool:
@@ -61,11 +58,13 @@ def _read(file: Entry) -> Scene:
     text = decode(file.read())
     if not text:
         raise RadiometryError("The file is empty. Download it again.")
+    if maxar.is_another_vendors_imd(file.name, text):
+        raise NotMetadata(f"It is the note that GDAL leaves beside a copy. {_WHAT_TO_PICK}")
     for mark, what in _REFUSED_BY_NAME.items():
         if mark in text[:200]:
             raise RadiometryError(f"It is {what}, which is not supported. {_WHAT_TO_PICK}")
     document = parse(text)
-    for reader in _READERS:
+    for reader in READERS:
         if document and reader.recognises(document):
             scene: Scene = reader.read(document, file)
             return scene

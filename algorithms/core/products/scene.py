@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
+import re
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import Enum
+from functools import lru_cache
 
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
@@ -13,6 +16,13 @@ from ..quantity import Quantity
 from .published import earth_sun_distance
 
 THERMAL_FROM = 3.0  # µm
+
+
+@lru_cache(maxsize=4096)
+def band_key(text: str) -> str:
+    """One spelling for `3`, `B3`, `b03` and `Band 3`."""
+    plain = re.sub(r"[\s_-]", "", text.upper())
+    return re.sub(r"^(BAND|B)?0*(?=\d)", "", plain)
 
 
 class Mask(Enum):
@@ -58,6 +68,28 @@ class ZenithGrid:
 
 
 @dataclass(frozen=True)
+class Scaling:
+    """How a calibrated product is stored: its quantity is scale × stored number + offset."""
+
+    quantity: Quantity
+    scale: Coefficient
+    offset: Coefficient
+    invalid: tuple[tuple[float, float], ...] = ()  # closed ranges that stand for no measurement
+    signed: bool = False  # whether stored numbers under 0 are measurements
+
+    def agrees_with(self, scale: float, offset: float) -> bool:
+        pairs = (self.scale.value, scale), (self.offset.value, offset)
+        return all(math.isclose(ours, theirs, rel_tol=1e-5) for ours, theirs in pairs)
+
+
+def times_10000(quantity: Quantity) -> Scaling:
+    """The commonest way to store reflectance. Its makers mark NoData as −9999 or less, or 65535."""
+    origin = "reflectance × 10000"
+    invalid = ((-math.inf, -9999), (65535, 65535))
+    return Scaling(quantity, Coefficient(1e-4, origin), Coefficient(0.0, origin), invalid, True)
+
+
+@dataclass(frozen=True)
 class Band:
     """One spectral band. Radiance is always gain × DN + bias.
 
@@ -91,6 +123,15 @@ class Band:
     sixteen_bit: bool = False  # for a product that states no saturation
     flags: tuple[Flag, ...] = ()
     problem: str = ""  # why it cannot be calibrated
+    other_files: tuple[str, ...] = ()  # the same band at the product's other resolutions
+
+    @property
+    def scaling(self) -> Scaling | None:
+        """The vendor's scale factors, where the vendor has calibrated the pixels."""
+        if not self.scale or not self.offset:
+            return None
+        flag = self.saturation if self.saturation_is_flag else None
+        return Scaling(self.stores, self.scale, self.offset, ((flag, flag),) if flag else ())
 
     @property
     def title(self) -> str:
@@ -140,18 +181,27 @@ class Scene:
     sidecars: tuple[str, ...] = ()  # other files of metadata that were read
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    acquisition: str = ""  # as `conventions.acquisition_in` words it, where `id` does not show it
+    may_be_copy: bool = False  # GDAL writes such metadata beside each raster that it converts
+
+    @property
+    def is_table(self) -> bool:
+        """Whether this is a user's table of coefficients, which names no product's files."""
+        return all(band.stores is Quantity.DN and not band.tiles for band in self.bands)
 
     def holding(self, quantity: Quantity) -> Scene:
         """The variant whose pixels are `quantity`, or else this one."""
         return next((one for one in self.variants if one.bands[0].stores is quantity), self)
 
-    def listed_files(self, band: Band) -> list[Entry]:
-        """Those of a band's files that are there under the names that the metadata gives."""
-        return [file for tile in band.tiles if (file := self.metadata.parent.find(tile.file))]
+    def listed_files(self, band: Band, folder: Entry | None = None) -> list[Entry]:
+        """Those of the band's files that are present beside the metadata, or in `folder`."""
+        found = ((folder or self.metadata.parent).find(tile.file) for tile in band.tiles)
+        return [file for file in found if file]
 
-    def files(self) -> list[str]:
+    def files(self, every_resolution: bool = False) -> list[str]:
         """The files on disk that hold the metadata and what it lists."""
         listed = {tile.file for band in self.bands for tile in band.tiles}
+        listed |= {file for band in self.bands for file in band.other_files if every_resolution}
         listed |= {flag.file for band in self.bands for flag in band.flags}
         listed |= {band.tiles[0].file for variant in self.variants for band in variant.bands}
         found = map(self.metadata.parent.find, {*listed, *self.sidecars, self.zenith_file})

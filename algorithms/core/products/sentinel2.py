@@ -14,14 +14,14 @@ from ..files.folder import Entry
 from ..files.syntax import parse_file
 from ..files.text import parse_moment, parse_number
 from ..quantity import Quantity
+from . import sentinel2_naming
 from .published import table
 from .scene import Band, Flag, Mask, Scene, Tile, ZenithGrid
 
-FILE_NAMES = r"(.*_)?MTD_(MSIL[12][AC]|SAFL[12][AC]_.*)\.xml|metadata\.xml"
+NAMING = sentinel2_naming.NAMING
 _ROOT = re.compile(r"LEVEL-(1C|2AP?)_(USER_PRODUCT|TILE_ID)")
 # Beside these lie masks such as qi/DETFOO_B04.jp2, and users' clips.
 _TILE_IMAGE = re.compile(r"(?i)(^|/)((L2A_)?T\w{5}_\d{8}T\d{6}_)?(B\d[\dA]|SCL)(_\d0m)?\.\w+$")
-_SATURATED = 65535
 _OFFSET_FROM_BASELINE = 4.0
 _CLASSI_LAYERS = (Mask.CLOUD, Mask.CIRRUS, Mask.SNOW)
 _SCL_CLASSES = {Mask.CLOUD: (8, 9), Mask.SHADOW: (3,), Mask.CIRRUS: (10,), Mask.SNOW: (11,)}
@@ -38,7 +38,7 @@ def read(document: Node, metadata: Entry) -> Scene:
         return _product(document, metadata, level)
     if metadata.parent.parent.name.upper() == "GRANULE":
         for file in metadata.parent.parent.parent.files():
-            if re.fullmatch(FILE_NAMES, file.name, re.IGNORECASE):
+            if re.fullmatch(NAMING.metadata, file.name, re.IGNORECASE):
                 return _product(parse_file(file), file, level)
     return _lone_tile(document, metadata, level)
 
@@ -87,13 +87,16 @@ def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
         raise RadiometryError("It names no processing baseline. Pick the product's MTD_MSIL*.xml.")
     offset = -1000 if float(baseline[1]) >= _OFFSET_FROM_BASELINE else 0
     assumed = f"assumed from baseline {baseline[1]}"
+    acquired = parse_moment(tile.required("SENSING_TIME"), "SENSING_TIME")
+    square = re.search(r"_T(\d\d[A-Z]{3})_", tile_id)
     scene = Scene(
         id=tile_id,
         sensor=f"Sentinel-{tile_id[1:3]} MSI",
         level=level,
         bands=(),
         metadata=metadata,
-        acquired=parse_moment(tile.required("SENSING_TIME"), "SENSING_TIME"),
+        acquired=acquired,
+        acquisition=sentinel2_naming.acquisition(square[1], f"{acquired:%Y%m%d}") if square else "",
         sun_elevation=_mean_elevation(tile),
         warnings=(
             "This tile has no product XML, so reflectance = (DN + offset) / 10000 with an offset "
@@ -123,9 +126,10 @@ def _bands(scene: Scene, files: list[str], flags: tuple[Flag, ...]) -> list[Band
             wavelength=float(row["wavelength"]),
             tiles=(Tile(file),) if file else (),
             stores=Quantity.SURFACE_REFLECTANCE if surface else Quantity.TOA_REFLECTANCE,
-            saturation=_SATURATED,
+            saturation=sentinel2_naming.SATURATED,
             saturation_is_flag=True,
             flags=flags,
+            other_files=tuple(one for one in _files_of(files, f"B{row['band']}") if one != file),
         )
         for row in table("sentinel2_bands")
         for file in [_finest(scene.metadata.parent, files, f"B{row['band']}")]
@@ -133,10 +137,15 @@ def _bands(scene: Scene, files: list[str], flags: tuple[Flag, ...]) -> list[Band
     ]
 
 
-def _finest(folder: Entry, files: list[str], layer: str) -> str:
-    """Level 2A holds a layer at several resolutions. Take the finest that is present."""
+def _files_of(files: list[str], layer: str) -> list[str]:
+    """Level 2A holds a layer at several resolutions. The finest comes first."""
     pattern = re.compile(rf"(^|[_/]){layer}(_\d0m)?\.\w+$", re.IGNORECASE)
-    found = sorted(filter(pattern.search, files), key=lambda file: re.findall(r"[R_](\d0)m", file))
+    return sorted(filter(pattern.search, files), key=lambda file: re.findall(r"[R_](\d0)m", file))
+
+
+def _finest(folder: Entry, files: list[str], layer: str) -> str:
+    """The finest file of a layer that is present."""
+    found = _files_of(files, layer)
     return next((file for file in found if folder.find(file)), found[0] if found else "")
 
 

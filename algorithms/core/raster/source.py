@@ -16,10 +16,14 @@ from ..errors import RadiometryError
 from .gdal_state import gdal_errors
 from .grid import ControlPoint, Grid
 from .tags import Provenance, from_tags
+from .vrt_parts import Part, files_read_by, is_virtual, parts_of_layers
 
 DAMAGED = "If the file is truncated or corrupt, download it again."
 # Formats that hold their own pixels. A file that a product names may not point elsewhere.
-_PRODUCT_DRIVERS = ("GTiff", "JP2OpenJPEG", "JP2KAK", "JP2ECW", "NITF", "HFA", "ENVI")
+_PRODUCT_DRIVERS = (
+    *("GTiff", "JP2OpenJPEG", "JP2KAK", "JP2ECW", "NITF", "HFA"),
+    *("ENVI", "EHdr", "SAGA", "RST", "PCIDSK", "KEA", "netCDF"),
+)
 _FLOAT_NODATA_FROM = 1e38  # programs mark NoData with the ends of a float type's range
 _SAMPLE_PATCHES = 5
 _SAMPLE_SIDE = 64
@@ -47,6 +51,7 @@ class Source:
     remark: str = ""  # the file's own description
     record: Provenance | None = None
     files: tuple[str, ...] = ()
+    parts: tuple[Part, ...] = ()  # what a layer of a .vrt is made of
 
     @property
     def is_scaled(self) -> bool:
@@ -60,6 +65,10 @@ class Source:
     def unscaled(self) -> Source:
         """This band, read as the stored numbers whatever scale it declares."""
         return replace(self, scale=1.0, offset=0.0)
+
+    def as_stored(self, invalid: tuple[tuple[float, float], ...]) -> Source:
+        """`unscaled`, with these closed ranges of stored numbers as NoData too."""
+        return replace(self.unscaled(), ignored=(*self.ignored, *invalid))
 
     def mask_in(self, dataset: gdal.Dataset) -> gdal.Band:
         if self.alpha:
@@ -84,18 +93,21 @@ def inspect(path: str, name: str = "", in_product: bool = False) -> list[Source]
     name = name or path
     if not path.startswith(("/vsi", "<")) and ":" not in path[2:] and not os.path.exists(path):
         raise RadiometryError(f"{name} does not exist.")
-    drivers = [one for one in _PRODUCT_DRIVERS if gdal.GetDriverByName(one)] if in_product else None
     with gdal_errors(f"open {name} as a raster", DAMAGED):
-        dataset = open_dataset(path, drivers)
+        dataset = _open_product_file(path, name) if in_product else open_dataset(path)
         _check_size(dataset, name)
         grid = _grid_of(dataset)
         files = _files_of(dataset)
         has_alpha = _has_alpha(dataset, grid)
         count = dataset.RasterCount - has_alpha
-        return [
+        layers = [
             _describe(dataset.GetRasterBand(index), path, name, count, grid, files, has_alpha)
             for index in range(1, count + 1)
         ]
+    parts = parts_of_layers(path) if is_virtual(path) else []
+    if len(parts) < count:
+        return layers
+    return [replace(layer, parts=own) for layer, own in zip(layers, parts)]
 
 
 def open_dataset(path: str, drivers: list[str] | None = None) -> gdal.Dataset:
@@ -116,6 +128,15 @@ def sample(source: Source) -> Array:
     return values[~np.isnan(values)]
 
 
+def values_at(source: Source, columns: Array, rows: Array) -> Array:
+    """The values of a few single pixels, with NoData as NaN."""
+    with gdal_errors(f"read {source.name}", DAMAGED):
+        dataset = open_dataset(source.path)
+        band = dataset.GetRasterBand(source.index)
+        pixels = [band.ReadAsArray(int(x), int(y), 1, 1)[0, 0] for x, y in zip(columns, rows)]
+    return source.values(np.array(pixels, source.dtype))
+
+
 def read_last_pixel(source: Source) -> None:
     """Fail now, at a cost that does not grow with the band, if its file is truncated."""
     with gdal_errors(f"read {source.name}", DAMAGED):
@@ -133,6 +154,22 @@ def patches(band: gdal.Band, grid: Grid) -> Array:
             found.append(band.ReadAsArray(int(column), int(row), width, height).ravel())
         band.FlushCache()
     return np.concatenate(found)
+
+
+def _open_product_file(path: str, name: str) -> gdal.Dataset:
+    """A file that the user did not pick holds its own pixels, or is a .vrt of files that do."""
+    drivers = [one for one in _PRODUCT_DRIVERS if gdal.GetDriverByName(one)]
+    if not is_virtual(path):
+        return open_dataset(path, drivers)
+    files = files_read_by(path)
+    if files is None or not all(map(os.path.isfile, files)):
+        raise RadiometryError(
+            f"{name} reads something other than rasters on this computer, or one that has gone. "
+            "If you trust it, pick it as the input."
+        )
+    for file in files:
+        open_dataset(file, drivers)
+    return open_dataset(path, ["VRT"])
 
 
 def _files_of(dataset: gdal.Dataset) -> tuple[str, ...]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..quantity import Quantity
+from .vrt_parts import Part
 
 FORMAT_VERSION = 1
 PREFIX = "RADIOMETRY_"
@@ -26,6 +28,7 @@ class Provenance:
     metadata: str = ""
     steps: tuple[str, ...] = ()
     coefficients: Mapping[str, Coefficient] = field(default_factory=dict)
+    parts: tuple[Part, ...] = ()  # what `source` was made of, until its scene is known
 
     def after(
         self, step: str, quantity: Quantity | None, coefficients: Mapping[str, Coefficient]
@@ -42,6 +45,7 @@ def to_tags(record: Provenance) -> dict[str, str]:
     tags = {"FORMAT": str(FORMAT_VERSION), "QUANTITY": record.quantity.tag}
     tags.update({name.upper(): getattr(record, name) for name in _TEXTS})
     tags["STEPS"] = ",".join(record.steps)
+    tags["PARTS"] = json.dumps(record.parts) if record.parts else ""
     for name, coefficient in record.coefficients.items():
         tags[name] = repr(float(coefficient.value))
         tags[name + _ORIGIN] = coefficient.origin
@@ -67,12 +71,16 @@ def from_tags(all_tags: Mapping[str, str], raster: str) -> Provenance | None:
             for name, text in tags.items()
             if name + _ORIGIN in tags
         }
-    except ValueError as error:
+        parts = tuple(
+            Part(str(path), int(layer)) for path, layer in json.loads(tags.get("PARTS", "[]"))
+        )
+    except (ValueError, TypeError) as error:
         raise RadiometryError(f"{raster} has damaged tags ({error}). Make it again.") from None
     return Provenance(
         next((one for one in Quantity if one.tag == tags.get("QUANTITY")), Quantity.UNKNOWN),
         steps=tuple(filter(None, tags.get("STEPS", "").split(","))),
         coefficients=coefficients,
+        parts=parts,
         **{name: tags.get(name.upper(), "") for name in _TEXTS},
     )
 

@@ -1,7 +1,7 @@
 import pytest
 
 from radiometry import RadiometryError, read_scene
-from radiometry.algorithms.core.inputs import names
+from radiometry.algorithms.core.inputs import band_lists, names
 from support import DATA
 from support.real import needs_data
 
@@ -24,7 +24,7 @@ def scene(name):
     ],
 )
 def test_typed_bands(text, band):
-    assert names.band_named(scene(ETM), text).id == band
+    assert band_lists.band_named(scene(ETM), text).id == band
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_typed_bands(text, band):
 )
 def test_doubtful_typed_bands(text, fault):
     with pytest.raises(RadiometryError, match=f"{fault}.*6_VCID_2"):
-        names.band_named(scene(ETM), text)
+        band_lists.band_named(scene(ETM), text)
 
 
 @pytest.mark.parametrize(

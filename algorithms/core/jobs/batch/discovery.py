@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -13,20 +12,12 @@ from ...feedback import Feedback
 from ...files.archive import EXTENSIONS, is_archive, open_archive
 from ...files.folder import Entry
 from ...files.names import safe_name
-from ...inputs import names
-from ...inputs.band_files import unlisted_rasters
-from ...inputs.locate import each_scene, metadata_files
+from ...inputs.candidates import survey
+from ...inputs.locate import read_shelf, without_copies
 from ...products import conventions
 from ...products.scene import Scene
 
-# USGS names a download after its scene, which saves decompressing it just to look.
-_GZIPPED_SCENE = re.compile(
-    r"(L[COTEM]0\d_L[12]\w\w_\d{6}_\d{8}_\d{8}_\d\d_\w\w|L[COTEM]\d{14}[A-Z]{3}\d\d)\.tar\.gz"
-)
-
-
 _OTHER_ARCHIVES = (".bz2", ".xz", ".7z", ".rar")
-_BAND_FILE = re.compile(r"(\d|RT|SR)_(B|band)\d[\dA]?(_\d0m)?\.(?i:tif|jp2)$")
 
 
 @dataclass(frozen=True)
@@ -63,11 +54,6 @@ def find_scenes(root: str, feedback: Feedback) -> list[Found]:
     return [*scenes, *leads.values()]
 
 
-def product_files(scene: Scene) -> list[str]:
-    """The files on disk that a run on `scene` may read."""
-    return _survey(scene)[0]
-
-
 def _products(group: list[Found], feedback: Feedback) -> Iterator[Found]:
     """One entry for each product among the finds of one id."""
     if len(group) > 1 and not any(found.kind and not found.absent for found in group):
@@ -98,19 +84,20 @@ def _search(root: Entry, feedback: Feedback) -> Iterator[Found]:
             yield Found(folder.name, path, error=f"Cannot read the folder {path}.")
         yield from _in_folder(folder, packed=False)
         for file in folder.files():
-            if named := _GZIPPED_SCENE.fullmatch(file.name):
-                yield Found(named[1], str(file), packed=True)
-            elif is_archive(str(file)):
+            # A download that is named after its scene need not be decompressed just to look.
+            if scene_id := conventions.scene_id_of_download(file.name):
+                yield Found(scene_id, str(file), packed=True)
+            elif not file.has_raster_name() and is_archive(str(file)):
                 yield from _in_archive(str(file), feedback)
         pending += map(str, reversed(folder.folders()))
 
 
 def _in_folder(folder: Entry, packed: bool) -> Iterator[Found]:
-    for scene in each_scene(metadata_files(folder)):
-        if isinstance(scene, Scene):
-            yield _describe(scene, packed)
-        else:
-            yield Found(scene.file.name, str(scene.file), error=str(scene.error))
+    scenes, unreadable = read_shelf(folder)
+    for scene in without_copies(scenes):
+        yield _describe(scene, packed)
+    for file, error in unreadable:
+        yield Found(file.name, str(file), error=str(error))
     for file in folder.files():
         if (why := _obstacle(file.name, packed)) and (
             lead := conventions.acquisition_in(file.name)
@@ -124,7 +111,7 @@ def _obstacle(name: str, packed: bool) -> str:
         return "is an archive inside an archive. Unpack the outer one"
     if name.lower().endswith(_OTHER_ARCHIVES):
         return "is not a .tar, .tar.gz or .zip. Unpack it"
-    return "has no metadata with it. Download that" if _BAND_FILE.search(name) else ""
+    return "has no metadata with it. Download that" if conventions.is_band_file_name(name) else ""
 
 
 def _in_archive(path: str, feedback: Feedback) -> list[Found]:
@@ -143,7 +130,7 @@ def _in_archive(path: str, feedback: Feedback) -> list[Found]:
 
 
 def _describe(scene: Scene, packed: bool) -> Found:
-    files, absent = _survey(scene)
+    files, absent = survey(scene)
     return Found(
         scene.id,
         str(scene.metadata),
@@ -154,14 +141,3 @@ def _describe(scene: Scene, packed: bool) -> Found:
         absent,
         packed,
     )
-
-
-def _survey(scene: Scene) -> tuple[list[str], int]:
-    """The scene's files on disk, renamed bands included, and how many bands have no file."""
-    unlisted = [band for band in scene.bands if not scene.listed_files(band)]
-    others = unlisted_rasters(scene) if unlisted else []
-    named = [file for file in others if names.names_scene(scene, file.name)]
-    renamed = named or (others if len(unlisted) == len(scene.bands) else [])
-    shown = [names.band_in_name(scene, file.name) for file in renamed]
-    files = {*scene.files(), *(file.disk_file for file in renamed)}
-    return list(files), sum(band not in shown for band in unlisted)

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 from ...errors import RadiometryError, file_errors
 from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.places import AnyPath
 from ...files.spreadsheet import to_csv
-from ...inputs.locate import AnyPath
 from ...plans.options import Options
 from ...raster.staging import staged_outputs
 from ...raster.tags import printable

@@ -10,9 +10,10 @@ from typing import Any
 from ...errors import Cancelled, RadiometryError
 from ...feedback import Feedback
 from ...files.archive import is_archive
-from ...inputs.locate import file_on_disk, read_scene
+from ...files.places import file_on_disk
+from ...inputs.candidates import survey
+from ...inputs.locate import read_scene
 from ..scene.run import calibrate_scene
-from .discovery import product_files
 from .record import Task, write_record
 
 Outcome = dict[str, str]  # cells of the summary
@@ -72,5 +73,5 @@ def _extra(task: Task, name: str, asked: bool) -> str | None:
 def _files_at(location: str) -> list[str]:
     outer = file_on_disk(location)
     with suppress(RadiometryError):
-        return [outer] if is_archive(outer) else product_files(read_scene(location, _SILENT))
+        return [outer] if is_archive(outer) else survey(read_scene(location, _SILENT))[0]
     return [outer]

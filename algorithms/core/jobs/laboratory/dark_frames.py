@@ -13,9 +13,11 @@ from ...calibration import Array
 from ...coefficient import TYPED, Coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.places import AnyPath
 from ...inputs.guards import Guard
-from ...inputs.identify import Identity
-from ...inputs.locate import AnyPath
+from ...inputs.of_raster import raster_account
+from ...inputs.opening import Raster, input_files, open_raster
+from ...inputs.protection import refuse_to_replace_a_product
 from ...plans.stages import DARK_LEVEL, SUBTRACT_DARK
 from ...plans.tally import Tally
 from ...quantity import Quantity
@@ -24,7 +26,7 @@ from ...raster.source import Source, sample
 from ...raster.staging import staged_outputs
 from ...raster.target import Target, TargetBand
 from ...raster.writer import write
-from ..writing import Raster, Written, describe_output, input_files, open_raster
+from ..writing import Written, describe_output
 
 HOT_SIGMAS = 6.0
 _KELVIN = (60.0, 400.0)
@@ -88,7 +90,10 @@ def subtract_dark(
     `dark_temperatures` has one for each of `dark_frames`, and `temperature` is the scene's, all
     in kelvin. `hot_pixels` and `dark_model` are further rasters to write. See help/subtractdark.md.
     """
-    sources, guard = open_raster(raster), Guard(force, feedback)
+    for path in (output, hot_pixels, dark_model):
+        refuse_to_replace_a_product(path, feedback)
+    layers, guard = raster_account(raster, feedback).layers, Guard(force, feedback)
+    sources = [layer.source for layer in layers]
     frames = _frames_by_band(sources, dark_frames)
     _check_temperatures(len(frames[0]), dark_temperatures, temperature, feedback)
     if not hot_sigmas > 0:
@@ -96,21 +101,24 @@ def subtract_dark(
     terms = {"READOUT_BIAS": readout_bias, "TEMPERATURE": temperature}
     coefficients = {name: Coefficient(value, TYPED) for name, value in terms.items()}
     tally, outputs = Tally(sources[0].grid), dict[str, list[TargetBand]]()
-    for number, (source, own) in enumerate(zip(sources, frames)):
-        guard.expect(source, Quantity.DN)
-        one = Identity(source)
-        if SUBTRACT_DARK in one.origin.steps:
+    for number, (layer, own) in enumerate(zip(layers, frames)):
+        source = layer.source
+        guard.expect_spectral(layer)
+        guard.expect(layer, Quantity.DN)
+        if SUBTRACT_DARK in layer.origin.steps:
             guard.refuse(f"{source.name} has had its dark signal subtracted already.")
         model = _Model(own, tuple(dark_temperatures), readout_bias, temperature)
         part = feedback.part(0, 0.5).share(number, len(sources))
         _expect_growth(model, guard)
         typical, limit = _survey(model, source, hot_sigmas, part)
         removed = Coefficient(readout_bias + typical, "median of the dark model, with the bias")
-        record = one.origin.after(SUBTRACT_DARK, Quantity.DN, {**coefficients, DARK_LEVEL: removed})
+        record = layer.origin.after(
+            SUBTRACT_DARK, Quantity.DN, {**coefficients, DARK_LEVEL: removed}
+        )
         for kind, description, compute in _bands(source, model, limit, tally):
             meaning = record if kind == "output" else replace(record, quantity=Quantity.UNKNOWN)
             outputs.setdefault(kind, []).append(
-                TargetBand(compute, meaning, description or one.title, "")
+                TargetBand(compute, meaning, description or layer.title, "")
             )
     main = Target(
         os.fspath(output),

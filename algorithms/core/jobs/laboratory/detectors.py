@@ -13,15 +13,19 @@ from ...calibration import Array
 from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
-from ...inputs.identify import Identity
-from ...inputs.locate import AnyPath
+from ...files.places import AnyPath
+from ...inputs.account import LayerAccount
+from ...inputs.of_raster import raster_account
+from ...inputs.opening import Raster, input_files, open_raster
+from ...inputs.protection import refuse_to_replace_a_product
+from ...plans.plan import BandPlan
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
 from ...raster.source import Source
 from ...raster.staging import staged_outputs
 from ...raster.target import Target, TargetBand
 from ...raster.writer import write
-from ..writing import Raster, Written, describe_output, input_files, open_raster
+from ..writing import Written, describe_output
 from .moments import Moments
 from .tables import write_table
 
@@ -65,7 +69,9 @@ def destripe(
     `detectors` is the number of rows in a scan. With no `flat_field`, moments are matched.
     `table` is a CSV to write the gains and offsets to. See help/destripe.md.
     """
-    sources = open_raster(raster)
+    refuse_to_replace_a_product(output, feedback)
+    layers = raster_account(raster, feedback).layers
+    sources = [layer.source for layer in layers]
     first = sources[0]
     layout = _layout(first, rows, detectors)
     if dark_field and not flat_field:
@@ -81,7 +87,7 @@ def destripe(
         views = [field[number :: len(sources)] for field in fields]
         part = feedback.part(0, 0.5).share(number, len(sources))
         gains, offsets, method = _relative(source, views, layout, part)
-        bands.append(_corrected(source, layout, gains, offsets, method))
+        bands.append(_corrected(layers[number], layout, gains, offsets, method))
         listed += [
             (source.index, at + 1, *pair)
             for at, pair in enumerate(zip(gains.tolist(), offsets.tolist()))
@@ -167,13 +173,15 @@ def _relative(
 
 
 def _corrected(
-    source: Source, layout: _Layout, gains: Array, offsets: Array, method: str
+    layer: LayerAccount, layout: _Layout, gains: Array, offsets: Array, method: str
 ) -> TargetBand:
+    source = layer.source
+
     def compute(block: Block) -> Array:
         detector = layout.of(block)
         return calibration.rescale(block.values(source), gains[detector], offsets[detector])
 
-    plan = Identity(source).plan()
+    plan = BandPlan.of(layer)
     is_dn = plan.origin.quantity is Quantity.UNKNOWN and source.is_whole
     terms = {"DETECTORS": Coefficient(layout.detectors, method)}
     record = plan.origin.after("destripe", Quantity.DN if is_dn else None, terms)

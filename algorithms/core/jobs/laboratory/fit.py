@@ -10,9 +10,9 @@ from ... import calibration
 from ...calibration.fitting import Fit, Levels
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.places import AnyPath
 from ...files.spreadsheet import FORMAT_COLUMN, FORMAT_VERSION, Row, read_rows
-from ...inputs.locate import AnyPath
-from ...inputs.names import band_key
+from ...products.scene import band_key
 from ...raster.staging import staged_outputs
 from ...reports.figures import scatter
 from ...reports.page import Html, element, page, table

@@ -11,11 +11,10 @@ from ... import calibration
 from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.places import AnyPath
 from ...files.spectra import Curve
-from ...inputs.locate import AnyPath
-from ...inputs.names import band_key
 from ...plans import stages
-from ...products.scene import THERMAL_FROM
+from ...products.scene import THERMAL_FROM, band_key
 from ...raster.staging import staged_outputs
 from .tables import curves_of, responses_of, write_table
 

@@ -13,10 +13,10 @@ import numpy as np
 from ... import limits
 from ...errors import RadiometryError
 from ...files.folder import Entry
+from ...files.places import AnyPath
 from ...files.spectra import Curve, read_curves
 from ...files.spreadsheet import to_csv
 from ...files.text import decode
-from ...inputs.locate import AnyPath
 from ...raster.staging import Staging
 from ...raster.tags import printable
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.places import AnyPath
 from ...inputs.companions import require_same_grid
-from ...inputs.locate import AnyPath
+from ...inputs.opening import Raster, input_files, open_raster
 from ...raster.blocks import Block, sweep
 from ...raster.polygons import Polygon
 from ...raster.source import Source
 from ...raster.staging import staged_outputs
-from ..writing import Raster, input_files, open_raster
 from .moments import Moments
 from .tables import write_table
 

@@ -10,8 +10,13 @@ from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.folder import Entry
 from ...files.names import safe_name
-from ...inputs.identify import announce
-from ...inputs.locate import AnyPath, open_scene
+from ...files.places import AnyPath
+from ...inputs.account import SceneAccount, Statement
+from ...inputs.guards import Guard
+from ...inputs.locate import Locator
+from ...inputs.of_scene import LAYER_BANDS, scene_account
+from ...inputs.opening import input_files
+from ...inputs.protection import refuse_to_replace_a_product
 from ...plans.haze import with_haze
 from ...plans.kernel import Kernel, sweep_kernels
 from ...plans.options import Format, Haze, Options
@@ -25,7 +30,7 @@ from ...raster.staging import Staging, staged_outputs
 from ...raster.target import Target
 from ...raster.writer import write
 from ...reports.scene_report import scene_report
-from ..writing import Written, describe_output, input_files
+from ..writing import Written, describe_output
 from .stack import stack_target, write_stack
 
 # Float32 made from DN deflates best with no predictor, and level 1 is nearly as small as 6.
@@ -60,38 +65,43 @@ def calibrate_scene(
     folder: AnyPath,
     options: Options = DEFAULT_OPTIONS,
     *,
+    metadata: AnyPath | None = None,
+    layer_bands: str | None = None,
     stack: AnyPath | None = None,
     report: AnyPath | None = None,
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> SceneResult:
     """Calibrate every band of a product into `folder`.
 
-    `product` is a metadata file, an archive, a scene's folder or one of its band files. Either
-    all outputs are written or, after a `RadiometryError`, none is.
+    `product` is a metadata file, an archive, a scene's folder or one of its band files. For a
+    raster that does not show them, `metadata` states its scene and `layer_bands` its bands.
+    Either all outputs are written or, after a `RadiometryError`, none is.
     """
-    with open_scene(product, feedback) as (scene, picked):
-        job = _SceneJob(scene, picked, os.path.abspath(folder), options, feedback, bool(report))
+    statement = Statement(metadata, layer_bands, LAYER_BANDS, options.force)
+    with Locator(feedback) as locator:
+        account = scene_account(product, locator, statement, options.bands)
+        job = _SceneJob(account, os.path.abspath(folder), options, feedback, bool(report))
         return job.run(os.fspath(stack or ""), os.fspath(report or ""))
 
 
 class _SceneJob:
     def __init__(
         self,
-        scene: Scene,
-        picked: Entry | None,
+        account: SceneAccount,
         folder: str,
         options: Options,
         feedback: Feedback,
         counting: bool,
     ) -> None:
-        self._scene, self._options = scene, options
+        self._scene, self._options = account.scene, options
+        self._store = account.folder.store
         self._warnings: list[str] = []
         self._feedback = replace(feedback, warn=self._remembering(feedback))
         self._virtual = options.format is Format.VRT
-        announce(scene, self._feedback)
+        Guard(options.force, self._feedback).accept(account)
         if self._virtual:
-            refuse_inexpressible(scene, options)
-        plans = plan_scene(scene, picked, options, self._feedback)
+            refuse_inexpressible(account.folder, options)
+        plans = plan_scene(account, options, self._feedback)
         if options.haze is not Haze.NONE:
             plans = _without_haze(plans, options, self._feedback.part(0, _HAZE_SHARE))
             self._feedback = self._feedback.part(_HAZE_SHARE, 1)
@@ -111,6 +121,7 @@ class _SceneJob:
         members.sort(key=lambda member: member[0].wavelength or 0)
         stack = stack_target(stack_path, members, feedback) if stack_path else None
         split = 1 - _STACK_SHARE if stack and not stack_path.lower().endswith(".vrt") else 1
+        refuse_to_replace_a_product(stack_path, feedback)
         sources = [source for kernel in self._kernels for source in kernel.plan.inputs]
         inputs = input_files(sources, self._scene.files())
         with staged_outputs([*inputs, *self._unpacked_copy()]) as staging:
@@ -147,7 +158,7 @@ class _SceneJob:
                 work = [(kernel.plan, kernel) for kernel in self._kernels]
                 sweep_kernels(work, feedback, self._options.threads)
         else:
-            self._scene.metadata.store.verify(feedback)
+            self._store.verify(feedback)
             staged = write(self._targets, staging, feedback, self._options.threads)
         if report or not self._virtual:
             for kernel in self._kernels:

@@ -1,0 +1,83 @@
+"""From a path as a user or GDAL writes it to a file or folder, on disk or in an archive."""
+
+from __future__ import annotations
+
+import os
+import re
+from contextlib import ExitStack
+from typing import Union
+
+from ..errors import RadiometryError
+from ..feedback import Feedback
+from .archive import is_archive, open_archive
+from .folder import Disk, Entry, Store
+
+AnyPath = Union[str, "os.PathLike[str]"]
+# /vsizip/{/data/a.zip}/B4.TIF, /vsitar//data/a.tar/B4.TIF or /vsisubfile/512_99,/data/a.tar
+_THROUGH_ARCHIVE = re.compile(r"^/vsi(zip/|tar/|subfile/[\d_]+,)\{?([^}]*)\}?")
+# One layer of a file: NETCDF:"/data/a.nc":Band1 or DRIVER:/data/a.xml:10m:EPSG_32718
+_LAYER_OF_FILE = re.compile(r"[A-Z]\w+:(?!//)(.+)")
+
+
+class Places(ExitStack):
+    """The files of one run. Each folder is listed once, and each archive is opened once."""
+
+    def __init__(self, feedback: Feedback) -> None:
+        super().__init__()
+        self._feedback = feedback
+        self._disk = Disk()
+        self._archives: dict[str, Store] = {}
+
+    def find(self, path: str) -> Entry | None:
+        """The file or folder at `path`. An archive is a folder, and a layer stands for its file."""
+        if not path:
+            return None
+        outer, inner = _split_at_disk(path)
+        if not is_archive(outer):
+            return None if inner else Entry(self._disk, outer.replace(os.sep, "/"))
+        if outer not in self._archives:
+            self._archives[outer] = self.enter_context(open_archive(outer, self._feedback))
+        entry = Entry(self._archives[outer], "/".join(inner))
+        return entry if entry.is_folder or entry in entry.parent.files() else None
+
+    def require(self, path: str) -> Entry:
+        entry = self.find(path)
+        if not entry:
+            raise RadiometryError(f"{path or 'An empty path'} does not exist.")
+        return entry
+
+
+def file_on_disk(path: str) -> str:
+    """`path` itself, or the archive that it leads through."""
+    return _split_at_disk(path)[0]
+
+
+def is_layer_of_file(path: str) -> bool:
+    """Whether `path` is GDAL's name for one layer of a file that holds several."""
+    return _file_of_layer(path) != path
+
+
+def _file_of_layer(path: str) -> str:
+    layer = _LAYER_OF_FILE.fullmatch(path)
+    if not layer or os.path.exists(path):
+        return path
+    pieces = layer[1].split(":")  # a path can hold colons too
+    for count in range(1, len(pieces) + 1):
+        file = ":".join(pieces[:count]).strip('"')
+        if os.path.isfile(_walk_up(file)[0]):
+            return file
+    return path
+
+
+def _split_at_disk(path: str) -> tuple[str, list[str]]:
+    """The part of `path` that is on disk, and the names that follow it."""
+    return _walk_up(_file_of_layer(path))
+
+
+def _walk_up(path: str) -> tuple[str, list[str]]:
+    outer = os.path.abspath(_THROUGH_ARCHIVE.sub(r"\2", path))
+    inner: list[str] = []
+    while not os.path.exists(outer) and os.path.basename(outer):
+        outer, name = os.path.split(outer)
+        inner.insert(0, name)
+    return outer, inner

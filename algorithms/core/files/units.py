@@ -1,0 +1,49 @@
+"""Units of radiance and irradiance, as people and programs write them."""
+
+from __future__ import annotations
+
+import re
+
+_POWERS = {"w": 0, "mw": -3, "uw": -6, "kw": 3}  # of ten, against W
+_AREAS = {"m": 0, "cm": 4}
+_WAVELENGTHS = {"um": 0, "nm": 3}
+_SPELLINGS = {
+    r"[µμ]": "u",
+    r"micro[ -]?(meters?|metres?|ns?)": "um",
+    r"micro[ -]?": "u",
+    r"milli[ -]?": "m",
+    r"nano[ -]?": "n",
+    r"centi[ -]?": "c",
+    r"watts?": "w",
+    r"met(er|re)s?": "m",
+    r"steradians?|ster|srad|str": "sr",
+    r"per|squared?|sq": " ",
+}
+# W/(m2 sr um), uW cm-2 sr-1 nm-1 and Wm-2sr-1um-1 all reduce to such a list of symbols.
+_SYMBOL = re.compile(r"[muk]?w|sr|[cun]?m|[a-z]+")
+
+
+def is_radiance_unit(unit: str) -> bool:
+    """Whether `unit` is some power for each area, as that of a radiance is."""
+    symbols = _symbols(unit)
+    if "flick" in unit.lower():  # 1 W/(cm² sr µm)
+        return True
+    return any(symbol in _POWERS for symbol in symbols) and len(symbols) > 1
+
+
+def radiance_factor(unit: str) -> float | None:
+    """What turns radiance in `unit` into W/(m² sr µm), or None if no factor is known to."""
+    symbols = _symbols(unit)
+    tables = (_POWERS, _AREAS, _WAVELENGTHS)
+    exponents = [[table[one] for one in symbols if one in table] for table in tables]
+    has_multiplier = re.search(r"\d\d|\d\.\d|\de", unit)  # as in 0.01 W/…
+    if len(symbols) != 4 or has_multiplier or any(len(found) != 1 for found in exponents):
+        return None
+    return float(10.0 ** sum(found[0] for found in exponents))
+
+
+def _symbols(unit: str) -> list[str]:
+    plain = unit.lower()
+    for spelling, symbol in _SPELLINGS.items():
+        plain = re.sub(spelling, symbol, plain)
+    return _SYMBOL.findall(plain)

@@ -1,0 +1,83 @@
+"""The bands that a user means by a typed name, list or range."""
+
+from __future__ import annotations
+
+import re
+
+from ..errors import RadiometryError
+from ..files.text import quote
+from ..limits import RASTER_BANDS
+from ..products.scene import Band, Scene, band_key
+
+LEFT_OUT = "-"  # in a list of layers' bands, a layer that is not to be calibrated
+_RANGE = re.compile(r"(?i)B?(\d{1,4})[-–]B?(\d{1,4})")  # 1-4 or B1-B4
+_SPACED_DASH = re.compile(r"(?<=\d)\s+–\s+(?=\w)")  # 1 – 4; a plain dash there leaves a layer out
+_WORD_BAND = re.compile(r"(?i)\bbands?\s+(?=\d)")  # Band 3
+
+
+def split_list(text: str | None) -> list[str]:
+    """The items of a list that commas or semicolons separate."""
+    items = (item.strip() for item in re.split("[,;]", str(text or "")))
+    return [item for item in items if item]
+
+
+def band_list(text: str | None, scene: Scene | None) -> list[str]:
+    """One item for each band in `text`, such as `2,3,4`, `2 3 4`, `2-4` or `red, nir`."""
+    items = []
+    for item in split_list(text):
+        if scene and _is_one_name(scene, item):
+            items.append(item)
+            continue
+        for word in _SPACED_DASH.sub("–", _WORD_BAND.sub("", item)).split():
+            items += _spelled_out(word, scene)
+    return items
+
+
+def band_named(scene: Scene, text: str) -> Band:
+    """The band that a user means by `text`."""
+    bands = bands_called(scene, text)
+    if len(bands) == 1:
+        return bands[0]
+    choices = ", ".join(
+        f"{band.id} ({band.name})" if band.name else band.id for band in scene.bands
+    )
+    fault = "more than one band" if bands else "no band"
+    raise RadiometryError(f"{scene.id} has {fault} called {quote(text)}. Use one of: {choices}.")
+
+
+def bands_called(scene: Scene, text: str, in_file_name: bool = False) -> list[Band]:
+    """The band with this id, or else every band with this name or alias."""
+    key = band_key(text)
+    if not key:
+        return []
+    if by_id := [band for band in scene.bands if key == band_key(band.id)]:
+        return by_id
+
+    def spellings(band: Band) -> tuple[str, ...]:
+        return (band.name, *band.aliases, *(band.file_aliases if in_file_name else ()))
+
+    return [band for band in scene.bands if key in map(band_key, spellings(band))]
+
+
+def _is_one_name(scene: Scene, item: str) -> bool:
+    """`thermal low gain` is one band, but `1 2` and `1-2` are not band 12."""
+    if any(item.upper() == band.id.upper() for band in scene.bands):
+        return True
+    return not band_key(item).isdecimal() and bool(bands_called(scene, item))
+
+
+def _spelled_out(word: str, scene: Scene | None) -> list[str]:
+    ends = _RANGE.fullmatch(word)
+    if not ends:
+        return [word]
+    first, last = int(ends[1]), int(ends[2])
+    step = 1 if first <= last else -1
+    numbers = range(first, last + step, step)[:RASTER_BANDS]
+    if not scene:
+        return [str(number) for number in numbers]
+    # A range takes in 8A with 8, and passes over a number that the product lacks.
+    ids = []
+    for number in numbers:
+        own = [band.id for band in scene.bands if re.match(rf"{number}(?!\d)", band_key(band.id))]
+        ids += own or ([str(number)] if number in (first, last) else [])
+    return ids

@@ -1,0 +1,68 @@
+"""The rasters in a folder that could be a scene's bands, going by their names alone."""
+
+from __future__ import annotations
+
+import re
+
+from ..files.folder import Entry
+from ..products import conventions
+from ..products.scene import Scene
+from ..quantity import Quantity
+from . import names
+from .which_scene import acquisition_of
+
+
+def unlisted_rasters(scene: Scene, folder: Entry) -> list[Entry]:
+    """The rasters in `folder` that the metadata does not list, but that could be its bands."""
+    listed = {file for band in scene.bands for file in scene.listed_files(band, folder)}
+    return [
+        file for file in folder.rasters() if file not in listed and not _is_foreign(scene, file)
+    ]
+
+
+def numbered_set(file: Entry, size: int) -> list[Entry]:
+    """The files that differ from `file` in one number alone, in the order of that number.
+
+    Where several numbers vary, such as the year and the band, the set of `size` files is meant.
+    """
+    rasters = file.parent.rasters()
+    sets = [[file]]
+    for number in re.finditer(r"\d+", file.stem):
+        before, after = file.name[: number.start()], file.name[number.end() :]
+        pattern = re.compile(rf"{re.escape(before)}(\d+){re.escape(after)}", re.IGNORECASE)
+        numbered = {other: match for other in rasters if (match := pattern.fullmatch(other.name))}
+        sets.append(sorted(numbered, key=lambda other: int(numbered[other][1])))
+    # The band's number usually comes last.
+    return max(reversed(sets), key=lambda files: (len(files) == size, len(files)))
+
+
+def survey(scene: Scene) -> tuple[list[str], int]:
+    """The scene's files on disk, renamed bands included, and how many bands have no file."""
+    unlisted = [band for band in scene.bands if not scene.listed_files(band)]
+    others = unlisted_rasters(scene, scene.metadata.parent) if unlisted else []
+    others = [
+        file
+        for file in others
+        if file.in_delivery_format or names.band_in_name(scene, file.name) in unlisted
+    ]
+    renamed = [file for file in others if names.names_scene(scene, file.name)]
+    if not renamed and len(unlisted) == len(scene.bands):
+        renamed = others
+    shown = [names.band_in_name(scene, file.name) for file in renamed]
+    files = {*scene.files(), *(file.disk_file for file in renamed)}
+    return list(files), sum(band not in shown for band in unlisted)
+
+
+def _is_foreign(scene: Scene, file: Entry) -> bool:
+    """Whether the name shows a supporting band, another scene, or another level."""
+    stored = {band.stores for band in scene.bands}
+    content = conventions.content_in_name(file.name)
+    if conventions.is_supporting(file.name) or (content and content.quantity not in stored):
+        return True
+    acquisition = conventions.acquisition_in(file.name)
+    if not acquisition or scene.is_table or names.names_scene(scene, file.name):
+        return False
+    if acquisition != acquisition_of(scene):
+        return True
+    # Only raw DN are the same in every processing of an acquisition.
+    return Quantity.DN not in stored and not scene.variants

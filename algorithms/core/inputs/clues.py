@@ -1,0 +1,54 @@
+"""What a layer carries with it: its tags, its names and its description."""
+
+from __future__ import annotations
+
+from ..products import conventions
+from ..quantity import Quantity
+from ..raster.source import Source
+from ..raster.vrt_parts import Part
+
+
+def original_name(source: Source) -> str:
+    """The file that a chain of steps began with."""
+    if source.record and source.record.source:
+        return source.record.source
+    return source.name
+
+
+def parts_of(source: Source) -> tuple[Part, ...]:
+    """The layers of other files that this one was made of, if that is known."""
+    return source.record.parts if source.record else source.parts
+
+
+def file_names(source: Source) -> list[str]:
+    """Every file whose name speaks for this layer: its parts, then the file itself."""
+    paths = [part.path for part in parts_of(source)]
+    return list(dict.fromkeys([*paths, original_name(source)]))
+
+
+def own_description(source: Source) -> str:
+    """The description, less the quantity that an earlier step added to it."""
+    label = source.record.quantity.label if source.record else ""
+    return source.description.removesuffix(label).removesuffix(", ")
+
+
+def as_file_name(description: str) -> str:
+    """Programs describe a layer by the file that it came from, so the same rules read both."""
+    return f"{description}.tif"
+
+
+def tagged_quantity(source: Source) -> Quantity | None:
+    if not source.record or source.record.quantity is Quantity.UNKNOWN:
+        return None
+    return source.record.quantity
+
+
+def is_result(source: Source) -> bool:
+    """Whether its tags say that this plugin has calibrated it."""
+    return tagged_quantity(source) not in (None, Quantity.DN)
+
+
+def is_supporting(source: Source) -> bool:
+    """Whether it is a quality, angle or other layer with nothing to calibrate."""
+    names = (*file_names(source), as_file_name(source.description))
+    return any(map(conventions.is_supporting, names))

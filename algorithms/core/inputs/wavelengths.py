@@ -1,0 +1,53 @@
+"""The wavelength of a layer that has no metadata."""
+
+from __future__ import annotations
+
+from ..products import conventions
+from ..raster.source import Source
+from . import clues, names
+from .evidence import Claim, Evidence, Rank
+
+# Nominal centres in µm, for a layer whose sensor is unknown.
+_USUAL_CENTRES = {
+    "COASTAL": 0.44,
+    "BLUE": 0.48,
+    "GREEN": 0.56,
+    "YELLOW": 0.61,
+    "RED": 0.66,
+    **dict.fromkeys(("REDEDGE", "REDEDGE1", "REDEDGE2"), 0.72),
+    "REDEDGE3": 0.78,
+    **dict.fromkeys(("NIR", "NIR1", "NARROWNIR"), 0.84),
+    "NIR2": 0.91,
+    **dict.fromkeys(("SWIR", "SWIR1"), 1.6),
+    "SWIR2": 2.2,
+    **dict.fromkeys(("THERMAL", "TIRS", "TIRS1", "TIRS2"), 11.0),
+}
+
+
+def centre_of(source: Source) -> Claim[float] | None:
+    """The band's centre in µm, from its tags, a vendor's name, or a colour that it is called."""
+    if source.record and (tagged := source.record.coefficients.get("WAVELENGTH")):
+        return Claim(tagged.value, Evidence(Rank.TAGS, "its tags say so"))
+    description = clues.as_file_name(clues.own_description(source))
+    if described := conventions.wavelength_in(description) or usual_centre(description):
+        return Claim(described, Evidence(Rank.CONVENTION, "its description says so"))
+    name = _own_file(source)
+    if by_vendor := conventions.wavelength_in(name):
+        return Claim(by_vendor, Evidence(Rank.CONVENTION, "its name says so"))
+    if by_colour := usual_centre(name):
+        return Claim(by_colour, Evidence(Rank.LOOSE, "its name suggests so"))
+    return None
+
+
+def _own_file(source: Source) -> str:
+    """The file that held this layer alone, or else nothing."""
+    parts = clues.parts_of(source)
+    if not parts:
+        return clues.original_name(source) if source.band_count == 1 else ""
+    is_from_stack = parts[0].layer > 1 or parts[0].path == clues.original_name(source)
+    return "" if is_from_stack else parts[0].path
+
+
+def usual_centre(path: str) -> float | None:
+    """The wavelength of the colour that a name ends in, whatever the sensor."""
+    return _USUAL_CENTRES.get(names.last_word(path))

@@ -1,0 +1,165 @@
+"""Apply scale factors: from the numbers in which a calibrated product is stored to its quantity."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..coefficient import Coefficient
+from ..errors import RadiometryError
+from ..feedback import DEFAULT_FEEDBACK, Feedback
+from ..files.places import AnyPath
+from ..inputs import clues
+from ..inputs.account import Account, LayerAccount, Statement
+from ..inputs.guards import Guard
+from ..inputs.of_raster import raster_account
+from ..inputs.opening import Raster
+from ..plans import stages
+from ..plans.coefficients import choose
+from ..plans.plan import BandPlan
+from ..products.presets import Preset
+from ..products.scene import Scaling
+from ..quantity import Quantity
+from .writing import Written, run_plans
+
+_OWN = "the raster's own"
+
+
+def apply_scale_factors(
+    raster: Raster,
+    output: AnyPath,
+    *,
+    metadata: AnyPath | None = None,
+    band: str | None = None,
+    preset: Preset = Preset.AUTOMATIC,
+    scale: float | None = None,
+    offset: float | None = None,
+    force: bool = False,
+    create_options: Sequence[str] = (),
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> Written:
+    """Stored number × scale + offset, tagged with its quantity. See help/applyscalefactors.md."""
+    guard = Guard(force, feedback)
+    factors_are_stated = preset is not Preset.AUTOMATIC or scale is not None
+    account = _account(raster, Statement(metadata, band, force=force), factors_are_stated, feedback)
+    plans = []
+    for layer in guard.accept(_without_supporting(account, feedback)):
+        _expect_calibrated_product(layer, guard)
+        scaling = _own_scaling(layer)
+        if preset.scaling:
+            _expect_agreement(layer, scaling, preset.scaling, guard)
+            scaling = preset.scaling
+        if not scaling and scale is None:
+            raise _no_factors(layer)
+        plans.append(_plan(layer, scaling, scale, offset, guard))
+    return run_plans(plans, output, create_options, feedback)
+
+
+def _account(
+    raster: Raster, statement: Statement, factors_are_stated: bool, feedback: Feedback
+) -> Account:
+    """Metadata that merely lies in the same folder yields to any other source of the factors."""
+    account = raster_account(raster, feedback, statement, search=True)
+    if statement.metadata or any(layer.is_tied for layer in account.layers):
+        return account
+    alone = raster_account(raster, feedback, statement)
+    if factors_are_stated or any(map(_own_scaling, alone.layers)):
+        return alone
+    return account
+
+
+def _without_supporting(account: Account, feedback: Feedback) -> Account:
+    """An export often has a quality layer among its bands."""
+    spectral = tuple(layer for layer in account.layers if not layer.is_supporting)
+    if not spectral:
+        return account
+    for layer in account.layers:
+        if layer.is_supporting:
+            feedback.warn(
+                f"Layer {layer.source.index} {layer.source.description} is a quality or other "
+                "supporting band, and is left out."
+            )
+    return replace(account, layers=spectral)
+
+
+def _expect_calibrated_product(layer: LayerAccount, guard: Guard) -> None:
+    is_raw = layer.scene and all(band.stores is Quantity.DN for band in layer.scene.bands)
+    if layer.quantity is Quantity.DN or (is_raw and layer.quantity is Quantity.UNKNOWN):
+        guard.refuse(
+            f"{layer.name} holds raw DN, which no scale factor turns into reflectance. Use "
+            "Calibrate scene, or DN to radiance and then Radiance to TOA reflectance."
+        )
+
+
+def _own_scaling(layer: LayerAccount) -> Scaling | None:
+    """The factors in the layer's metadata, or else in the raster itself, or else in its naming."""
+    source = layer.source
+    if layer.scene and not clues.is_result(source):
+        bands = [layer.band] if layer.band else layer.scene.bands
+        scalings = {band.scaling for band in bands}
+        of_product = scalings.pop() if len(scalings) == 1 else None
+        if of_product and of_product.quantity is layer.quantity:
+            return of_product
+    if source.is_scaled:
+        factors = Coefficient(source.scale, _OWN), Coefficient(source.offset, _OWN)
+        return Scaling(layer.quantity, *factors, signed=True)
+    return layer.named_scaling
+
+
+def _expect_agreement(
+    layer: LayerAccount, own: Scaling | None, preset: Scaling, guard: Guard
+) -> None:
+    if own and not own.agrees_with(preset.scale.value, preset.offset.value):
+        guard.refuse(
+            f"PRESET has the scale {preset.scale} and offset {preset.offset.value:g}, but "
+            f"{layer.place} has {own.scale} and {own.offset.value:g}. Set PRESET to its first "
+            "option, which takes them from the input."
+        )
+
+
+def _no_factors(layer: LayerAccount) -> RadiometryError:
+    if layer.scene and not layer.band and layer.scene.bands[0].scaling:
+        return RadiometryError(layer.why_no_band)
+    if clues.is_result(layer.source):
+        return RadiometryError(f"{layer.name} is calibrated already. Use it as it is.")
+    return RadiometryError(
+        f"Nothing shows the scale factors of {layer.place}. Choose its product in PRESET, pick its "
+        f"metadata (METADATA), or type SCALE and OFFSET. {layer.why_no_scene}".strip()
+    )
+
+
+def _plan(
+    layer: LayerAccount,
+    scaling: Scaling | None,
+    scale: float | None,
+    offset: float | None,
+    guard: Guard,
+) -> BandPlan:
+    quantity = scaling.quantity if scaling else layer.quantity
+    if quantity in (Quantity.DN, Quantity.UNKNOWN):
+        quantity = Quantity.UNKNOWN
+        guard.feedback.warn(
+            f"Nothing shows what quantity {layer.name} holds, so the result is not tagged as one. "
+            "Choose PRESET to say it."
+        )
+    # Our own Int16 results are tagged, and their scale is still to be applied.
+    if not (clues.is_result(layer.source) and layer.source.is_scaled):
+        guard.expect_stored(layer, quantity, "Choose the PRESET of that quantity.")
+    known_offset = scaling.offset if scaling else None
+    if offset is None and not known_offset:
+        known_offset = Coefficient(0.0, "none was given")
+    rescale = stages.rescale(
+        choose("SCALE", scale, scaling.scale if scaling else None, layer, guard.feedback),
+        choose("OFFSET", offset, known_offset, layer, guard.feedback),
+        quantity,
+    )
+    source = layer.source.as_stored(scaling.invalid if scaling else ())
+    return BandPlan.of(replace(layer, source=source), *_fill(layer, scaling), rescale)
+
+
+def _fill(layer: LayerAccount, scaling: Scaling | None) -> tuple[stages.Stage, ...]:
+    """0 is fill, unless the product can be negative and marks its fill with a negative number."""
+    if scaling and not scaling.signed:
+        return (stages.FILL,)
+    has_negative_nodata = layer.source.nodata is not None and layer.source.nodata < 0
+    return () if has_negative_nodata else (stages.ZEROS,)

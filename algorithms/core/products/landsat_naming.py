@@ -1,0 +1,104 @@
+"""How USGS names Landsat's files, and the scale factors that those names imply."""
+
+from __future__ import annotations
+
+import re
+from datetime import datetime
+
+from ..coefficient import Coefficient
+from ..quantity import Quantity
+from .naming import Content, Naming
+from .published import table
+from .scene import Scaling, times_10000
+
+_COLLECTION_2 = "Landsat Collection 2 Level 2"
+SURFACE_REFLECTANCE = Scaling(
+    Quantity.SURFACE_REFLECTANCE,
+    Coefficient(2.75e-5, _COLLECTION_2),
+    Coefficient(-0.2, _COLLECTION_2),
+)
+SURFACE_TEMPERATURE = Scaling(
+    Quantity.SURFACE_TEMPERATURE,
+    Coefficient(0.00341802, _COLLECTION_2),
+    Coefficient(149.0, _COLLECTION_2),
+)
+
+# Each generation of id gives the satellite, the path and row, and the date in this format.
+_IDS = {
+    r"L[COTEM]0(\d)_L[12][A-Z]{2}_(\d{6})_(\d{8})": "%Y%m%d",  # LC08_L1TP_195025_20130707
+    r"L[COTEM](\d)(\d{6})(\d{7})[A-Z]{3}\d\d": "%Y%j",  # LT52240631988227CUB02
+    r"LM?([1-57])[12]?(\d{6})_\d{3}(\d{8})": "%Y%m%d",  # L71090081_08120090415
+}
+_COLLECTION_ID = r"L[COTEM]0\d_L{level}\w\w_\d{{6}}_\d{{8}}_\d{{8}}_\d\d_\w\w"
+_OLDER_ID = r"L[COTEM]\d{14}[A-Z]{3}\d\d"
+_LEVEL_1_ID = f"({_COLLECTION_ID.format(level=1)}|{_OLDER_ID})"
+_ANY_ID = f"({_COLLECTION_ID.format(level='[12]')}|{_OLDER_ID})"
+_BAND_NUMBER = re.compile(r"(?<![A-Z])B(?:AND[_ -]?)?0?(\d\d?)(?![A-Z\d])")  # B4, band_4, B04
+
+
+def _identity(name: str) -> tuple[str, str] | None:
+    """The satellite's number and the words for its acquisition."""
+    for pattern, date_format in _IDS.items():
+        if match := re.search(pattern, name):
+            try:
+                day = datetime.strptime(match[3], date_format).date()
+            except ValueError:
+                continue
+            return match[1], f"Landsat {match[1]} path and row {match[2]} on {day}"
+    return None
+
+
+def _acquisition_in(name: str) -> str:
+    identity = _identity(name)
+    return identity[1] if identity else ""
+
+
+def _wavelength_in(stem: str) -> float | None:
+    identity, numbers = _identity(stem), set(_BAND_NUMBER.findall(stem))
+    if not identity or len(numbers) != 1:
+        return None
+    satellite, (number,) = identity[0], numbers
+    is_mss = satellite in "123" or bool(re.search(r"(?<![A-Z])LM\d", stem))
+    for row in table("landsat_bands"):
+        if satellite not in row["satellites"] or is_mss != (row["instrument"] == "MSS"):
+            continue
+        band = row["band"].partition("_")[0]
+        if number in (band, *row["aliases"].split(), *legacy_spellings(row["instrument"], band)):
+            return float(row["wavelength"])
+    return None
+
+
+def legacy_spellings(instrument: str, band_id: str) -> tuple[str, ...]:
+    """Before 2012 band 1 was _B10.TIF, band 2 _B20.TIF and so on."""
+    return () if instrument == "OLI" else (f"{band_id}0",)
+
+
+NAMING = Naming(
+    metadata=r"(.*[_. -])?MTL([_. (-].*)?\.(txt|xml|json)",
+    supporting=(
+        r"BQA|QA$|QA_(PIXEL|RADSAT|AEROSOL)|(PIXEL|RADSAT|CLOUD|ST)_QA",  # quality
+        r"[SV][AZ]A$|(?<=_T[12]_|_RT_)[SV][AZ]A|(SOLAR|SENSOR)_(ZENITH|AZIMUTH)",  # angles
+        r"GM_B\d+",  # Landsat 7's gap masks
+        r"ATMOS_OPACITY|ST_(ATRAN|CDIST|DRAD|EMIS|EMSD|TRAD|URAD)",  # Level 2's by-products
+    ),
+    contents=(
+        # ST_B10, as USGS and Earth Engine call it, or <Level-2 id>_B10
+        Content(r"(^|_)ST_B\d|_L2SP_.*_B10", Quantity.SURFACE_TEMPERATURE, SURFACE_TEMPERATURE),
+        # <Level-1 id>_sr_band4, from before Collection 2
+        Content(
+            rf"{_LEVEL_1_ID}_SR_BAND\d",
+            Quantity.SURFACE_REFLECTANCE,
+            times_10000(Quantity.SURFACE_REFLECTANCE),
+        ),
+        # SR_B4, or <Level-2 id>_B4
+        Content(r"^SR_B\d|_L2S[PR]_.*_B\d", Quantity.SURFACE_REFLECTANCE, SURFACE_REFLECTANCE),
+        # site_SR_B4 or <Level-2 id>_stack, which do not show their factors for certain
+        Content(r"(^|_)SR_B(AND)?\d|_L2S[PR]_", Quantity.SURFACE_REFLECTANCE),
+        # <Level-1 id>_B4, and no more
+        Content(rf"^{_LEVEL_1_ID}_B\d+(_VCID_\d)?$", Quantity.DN),
+    ),
+    band_file=r"(\d|RT|SR)_(B|band)\d\d?\.(?i:tif)$",
+    download=rf"{_ANY_ID}\.tar\.gz",
+    acquisition_in=_acquisition_in,
+    wavelength_in=_wavelength_in,
+)

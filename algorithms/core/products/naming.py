@@ -1,0 +1,54 @@
+"""How a reader states its vendor's naming of files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..files.names import stem_of
+from ..quantity import Quantity
+from .scene import Scaling
+
+
+class Content(NamedTuple):
+    """What a raster holds if `pattern` is in its name, and its scale factors if those follow."""
+
+    pattern: str
+    quantity: Quantity
+    scaling: Scaling | None = None
+
+
+@dataclass(frozen=True)
+class Naming:
+    """One vendor's conventions. A stem is a file's name in upper case, less its extension."""
+
+    # The whole name of its main metadata file, in any letter case.
+    metadata: str = ""
+    # Of those names, the ones that other programs use too.
+    shared_metadata: str = ""
+    # Words in the stem of a quality, angle or other supporting raster.
+    supporting: tuple[str, ...] = ()
+    # The first that fits a stem holds.
+    contents: tuple[Content, ...] = ()
+    # The same, for the description inside a TIFF.
+    remarks: tuple[Content, ...] = ()
+    # The end of a delivered band's name.
+    band_file: str = ""
+    # The whole name of a download, with the scene's id as its first group.
+    download: str = ""
+    # Words for the acquisition in an upper-case name, the same for every processing of it.
+    acquisition_in: Callable[[str], str] = lambda _name: ""
+    # The centre, in µm, of the band in a stem.
+    wavelength_in: Callable[[str], float | None] = lambda _stem: None
+
+    def is_supporting(self, path: str) -> bool:
+        words = "|".join(self.supporting)
+        return bool(words and re.search(rf"(?<![A-Z\d])({words})(?![A-Z\d])", stem_of(path)))
+
+    def content_of(self, path: str) -> Content | None:
+        stem = stem_of(path)
+        return next(
+            (content for content in self.contents if re.search(content.pattern, stem)), None
+        )

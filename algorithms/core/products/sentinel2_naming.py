@@ -1,0 +1,60 @@
+"""How ESA names Sentinel-2's files. No band's name shows whether it has the offset."""
+
+from __future__ import annotations
+
+import re
+
+from ..coefficient import Coefficient
+from ..quantity import Quantity
+from .naming import Content, Naming
+from .published import table
+from .scene import Scaling
+
+SATURATED = 65535
+_TILE = r"T(?P<tile>\d\d[A-Z]{3})"
+_DAY = r"(?P<day>\d{8})T\d{6}"
+_PRODUCT = rf"MSIL[12][AC]_{_DAY}_.*?{_TILE}(?![A-Z\d])"  # S2A_MSIL1C_20220125T151701_…_T18LTM
+_IMAGE = rf"(?<![A-Z\d]){_TILE}_{_DAY}_[A-Z]"  # T18LTM_20220125T151701_B04
+
+
+def with_offset(quantity: Quantity) -> Scaling:
+    """The factors of products from baseline 04.00 on."""
+    origin = "reflectance × 10000 + 1000"
+    invalid = ((SATURATED, SATURATED),)
+    return Scaling(quantity, Coefficient(1e-4, origin), Coefficient(-0.1, origin), invalid)
+
+
+def acquisition(tile: str, day: str) -> str:
+    return f"Sentinel-2 tile {tile} on {day}"
+
+
+def _acquisition_in(name: str) -> str:
+    match = re.search(_PRODUCT, name) or re.search(_IMAGE, name)
+    return acquisition(match["tile"], match["day"]) if match else ""
+
+
+def _wavelength_in(stem: str) -> float | None:
+    labels = set(re.findall(r"(?<![A-Z\d])B(\d[\dA]?)(?![A-Z\d])", stem))
+    if len(labels) != 1 or not _acquisition_in(stem):
+        return None
+    label = labels.pop().zfill(2)
+    rows = (row for row in table("sentinel2_bands") if row["band"] == label)
+    return next((float(row["wavelength"]) for row in rows), None)
+
+
+NAMING = Naming(
+    metadata=r"(.*_)?MTD_(MSIL[12][AC]|SAFL[12][AC]_.*)\.xml|metadata\.xml",
+    shared_metadata=r"metadata\.xml",
+    supporting=(
+        r"MSK_[A-Z]{6}|DETFOO|QUALIT|CLASSI",  # masks
+        r"(SCL|AOT|WVP)_\d0M|TCI",  # Level 2A's by-products, and the true-colour picture
+        r"^(SCL|AOT|WVP|QA[126]0)$",  # the same, as cloud catalogues call them
+    ),
+    contents=(
+        Content(r"T\d{6}_B[\dA]{2}_\d0M", Quantity.SURFACE_REFLECTANCE),  # …T070051_B04_10m
+        Content(rf"{_TILE}_{_DAY}_B[\dA]{{2}}", Quantity.TOA_REFLECTANCE),  # …T151701_B04
+    ),
+    band_file=r"\d_B\d[\dA](_\d0m)?\.(?i:tif|jp2)$",
+    acquisition_in=_acquisition_in,
+    wavelength_in=_wavelength_in,
+)
