@@ -1,6 +1,7 @@
-"""Imports point one way: metadata, Scene, plan, blocks, file."""
+"""Imports point one way, as help/code.md shows: pick, account, plan, blocks, file."""
 
 import ast
+import re
 import subprocess
 import sys
 
@@ -8,7 +9,23 @@ import pytest
 
 from support import ROOT
 
-CORE = ROOT / "algorithms" / "core"
+ALGORITHMS = ROOT / "algorithms"
+CORE = ALGORITHMS / "core"
+GROUPS = ["scenes", "steps", "analysis", "characterisation"]
+# Each folder may import only those after it. The groups of the toolbox stand side by side.
+ORDER = [
+    GROUPS,
+    ["support"],
+    ["desktop"],
+    *(
+        [f"core/{name}"]
+        for name in ("jobs", "reports", "plans", "inputs", "products", "raster", "files")
+    ),
+    ["core/calibration"],
+]
+FOLDERS = [folder for level in ORDER for folder in level]
+TRANSLATION = "algorithms.support.translation"  # which has no import of ours, and all of QGIS needs
+VENDORS = r"landsat|sentinel|maxar|worldview|planetscope|dimap|pl[eé]iades|usgs"
 
 
 def imports(path):
@@ -31,6 +48,10 @@ def offenders(folder, prefixes, outside=None):
     ]
 
 
+def module_of(folder):
+    return f"algorithms.{folder.replace('/', '.')}."
+
+
 def test_calibration_imports_numpy_alone():
     names = {name for path in (CORE / "calibration").glob("*.py") for name in imports(path)}
     allowed = ("numpy", "algorithms.core.calibration", "typing", "__future__")
@@ -47,8 +68,50 @@ def test_core_does_not_import_qgis():
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT / "tests") == b"False\n"
 
 
-@pytest.mark.parametrize(
-    ("package", "later"), [("products", ("raster", "pipeline")), ("raster", ("pipeline",))]
-)
-def test_no_package_imports_a_later_one(package, later):
-    assert offenders(CORE / package, tuple(f"algorithms.core.{name}" for name in later)) == []
+def test_every_folder_has_its_place_in_the_order():
+    packages = [*ALGORITHMS.glob("*/__init__.py"), *CORE.glob("*/__init__.py")]
+    found = {path.parent.relative_to(ALGORITHMS).as_posix() for path in packages}
+    assert found == {"core", *FOLDERS}
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_imports_only_those_below_it(folder):
+    level = next(place for place, folders in enumerate(ORDER) if folder in folders)
+    not_below = [other for folders in ORDER[: level + 1] for other in folders if other != folder]
+    found = offenders(ALGORITHMS / folder, (*map(module_of, not_below), "algorithms.provider"))
+    allowed = TRANSLATION if folder == "desktop" else "nothing"
+    assert [(file, name) for file, name in found if not name.startswith(allowed)] == []
+
+
+def test_what_all_of_core_shares_imports_none_of_its_folders():
+    shared = [path for path in CORE.glob("*.py") if path.name != "__init__.py"]
+    folders = tuple(map(module_of, FOLDERS))
+    assert shared
+    assert [name for path in shared for name in imports(path) if name.startswith(folders)] == []
+
+
+def test_only_products_and_the_dialogs_know_a_vendor():
+    """Docstrings and comments may cite one as a source or an example."""
+    found = []
+    for path in CORE.rglob("*.py"):
+        if CORE / "products" not in path.parents:
+            tree = ast.parse(path.read_text("utf-8"))
+            for node in ast.walk(tree):
+                if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+                    node.value.value = ""
+            found += [(path.name, word) for word in re.findall(VENDORS, ast.unparse(tree), re.I)]
+    assert found == []
+
+
+def test_no_job_reads_a_files_name():
+    naming = ("algorithms.core.inputs.names", "algorithms.core.products.conventions")
+    jobs = offenders(CORE / "jobs", naming, outside=CORE / "jobs" / "batch")
+    assert jobs + offenders(CORE / "plans", naming) == []
+
+
+def test_the_guide_shows_the_folders_in_that_order():
+    guide = (ROOT / "help" / "code.md").read_text("utf-8")
+    tree = guide.split("```")[1]
+    shown = re.findall(r"(?<![\w/])(\w+)/", tree)
+    expected = [folder.rpartition("/")[2] for folder in FOLDERS]
+    assert [name for name in shown if name in expected] == expected

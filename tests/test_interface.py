@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from enum import Enum
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from osgeo import gdal
 from qgis.core import QgsApplication
 
 import radiometry
-from support import rasters
+from support import ROOT, rasters
 from support.rasters import assert_close, read, tags
 from support.synthetic import EXAMPLE
 
@@ -102,3 +103,17 @@ def test_a_raster_with_format_1_tags_is_read_whole(scene, tmp_path, out):
 def test_a_newer_tag_format_is_refused(tmp_path, out):
     with pytest.raises(radiometry.RadiometryError, match="newer Radiometry"):
         radiometry.clamp_negatives(tagged(tmp_path / "x.tif", FORMAT="2"), out)
+
+
+def test_editors_can_see_the_api():
+    core = radiometry.algorithms.core
+    pinned = {name for name in PINNED["python"] if "." not in name}
+    assert pinned | {"calibration"} <= set(core.__all__) <= set(dir(radiometry))
+    assert all(getattr(radiometry, name) is getattr(core, name) for name in core.__all__)
+    assert (ROOT / "py.typed").is_file()
+
+
+@pytest.mark.parametrize("file", ["metadata.txt", "pyproject.toml"])
+def test_the_version_is_the_same_everywhere(file):
+    stated = re.search(r'(?m)^version ?= ?"?([\d.]+)', (ROOT / file).read_text("utf-8"))[1]
+    assert radiometry.__version__ == stated

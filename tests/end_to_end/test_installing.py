@@ -76,6 +76,7 @@ def test_with_pip(way, repository, scene, tmp_path):
     )
     printed = call(sys.executable, "-c", script, scene.mtl, tmp_path / "out", cwd=tmp_path / "site")
     assert printed.startswith(str(tmp_path / "site"))
+    assert (tmp_path / "site" / "radiometry" / "py.typed").is_file()
     assert_close(read(printed.split()[1]), RED, atol=1e-6)
 
 

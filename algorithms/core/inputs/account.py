@@ -20,6 +20,10 @@ from .evidence import Claim, Evidence, Rank
 from .values import appearance
 from .wavelengths import centre_of
 
+# The parameters that state the bands of a raster: in the steps, and in Calibrate scene.
+BAND = "BAND"
+LAYER_BANDS = "LAYER_BANDS"
+
 
 @dataclass(frozen=True)
 class Statement:
@@ -27,7 +31,7 @@ class Statement:
 
     metadata: AnyPath | None = None
     bands: str | None = None  # one for each layer
-    bands_key: str = "BAND"  # the parameter that gives them, for messages
+    bands_key: str = BAND
     force: bool = False
 
 

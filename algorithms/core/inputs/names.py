@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import takewhile
 
 from ..files.names import holds, stem_of
 from ..products.scene import Band, Scene, band_key
@@ -71,7 +72,7 @@ def claim_of_name(scene: Scene, path: str, neighbours: Sequence[str] = ()) -> Cl
     words = _words(scene, path)
     if len(listed) == 1 and len(_numbers(words)) <= 1:
         return Claim(listed[0], Evidence(Rank.CONVENTION, "its name holds the vendor's"))
-    telling = _telling_words(scene, words) or _words_that_vary(scene, words, neighbours)
+    telling = [*_telling_words(scene, words), *_words_that_vary(scene, words, neighbours)]
     band = _agreed_band(scene, telling)
     return Claim(band, Evidence(Rank.LOOSE, "its name suggests so")) if band else None
 
@@ -180,14 +181,12 @@ def _telling_words(scene: Scene, words: Sequence[str]) -> list[str]:
         lone = [side[0] for side in sides if len(side) == 1]
         known = [word for word in (*technical, *lone) if _is_band_word(scene, word)]
         return known if _numbers_mislead(scene) else [*numbers, *known]
-    last = []
-    for word in reversed(_without_processing(words)):
-        if not (_is_band_word(scene, word) or word.isdecimal()):
-            break
-        last.append(word)
+    plain = _without_processing(words)
     # A digit at the end, as in red_4, must agree with the word but says nothing alone.
-    telling = [*technical, *last]
-    return [] if all(word.isdecimal() for word in telling) else telling
+    digit = [plain.pop()] if plain and plain[-1].isdecimal() else []
+    last = takewhile(lambda word: _is_band_word(scene, word), reversed(plain))
+    colours = [*technical, *last]
+    return [*colours, *digit] if colours else []
 
 
 def _words_that_vary(scene: Scene, words: Sequence[str], neighbours: Sequence[str]) -> list[str]:

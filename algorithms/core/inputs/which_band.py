@@ -9,13 +9,14 @@ from ..files.names import name_of
 from ..products.scene import Band, Scene
 from ..raster.vrt_parts import Part
 from . import clues, names
-from .account import LayerAccount, Statement
+from .account import LAYER_BANDS, LayerAccount, Statement
 from .band_lists import band_named, bands_called
 from .evidence import Claim, Evidence, Rank, weigh
 from .layer_order import Order, order_of
 from .values import USUAL_KELVIN, median_kelvin
 
 Neighbours = Callable[[str], Sequence[str]]  # the names of the rasters beside a file
+_MAY_COUNT_FILES = Evidence(Rank.LOOSE, "the names suggest so, but may only count the files")
 
 
 def with_bands(
@@ -73,6 +74,8 @@ def _named_bands(
             if sign := _sign_of_counting(layer, scene, numbers):
                 caution = f"The number in {name_of(path)} may count files, not bands: {sign}."
                 continue
+            if claim and _count_from_one(numbers) and len(numbers) < len(scene.bands):
+                claim = Claim(claim.value, _MAY_COUNT_FILES)
         if claim:
             claims.append(claim)
     return claims, caution
@@ -83,10 +86,9 @@ def _sign_of_counting(layer: LayerAccount, scene: Scene, numbers: Sequence[str])
     for number in numbers:
         if not bands_called(scene, number, in_file_name=True):
             return f"{scene.sensor} has no band {number} in this product"
-    count = len(numbers)
-    is_last_of_a_count = count > 1 and numbers[0] == str(count)
-    if not is_last_of_a_count or set(numbers) != {str(place + 1) for place in range(count)}:
+    if not _count_from_one(numbers) or numbers[0] != str(len(numbers)):
         return ""
+    # The last of six files is band 7 where the thermal band 6 was left out.
     band = bands_called(scene, numbers[0], in_file_name=True)[0]
     if not band.thermal or not layer.source.is_whole:
         return ""
@@ -94,6 +96,10 @@ def _sign_of_counting(layer: LayerAccount, scene: Scene, numbers: Sequence[str])
     if USUAL_KELVIN[0] < kelvin < USUAL_KELVIN[1]:
         return ""
     return f"as the thermal band it would give {kelvin:.0f} K"
+
+
+def _count_from_one(numbers: Sequence[str]) -> bool:
+    return len(numbers) > 1 and set(numbers) == {str(place + 1) for place in range(len(numbers))}
 
 
 def _weighed(
@@ -150,7 +156,7 @@ def _request(layer: LayerAccount, scene: Scene, order: Order, key: str) -> str:
     if count == 1:
         question = f"Cannot tell which band of {scene.id} is in {name}."
         remedy = f"Set {key} to one of {ids}."
-        if key != "BAND":
+        if key == LAYER_BANDS:
             remedy += " For a set of numbered files, list their bands in order."
     else:
         question = f"Cannot tell which bands of {scene.id} are in {name}."

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.places import AnyPath
-from ..inputs.account import Account, Statement
+from ..inputs.account import LAYER_BANDS, Account, Statement
 from ..inputs.band_lists import band_named
 from ..inputs.guards import announce
 from ..inputs.locate import Locator, read_scene
 from ..inputs.of_raster import raster_account
-from ..inputs.of_scene import LAYER_BANDS, scene_account
+from ..inputs.scene.gather import scene_account
 from ..raster.staging import staged_outputs
 from ..reports.metadata_report import BAND_KEYS, band_remark, band_terms, metadata_report
 

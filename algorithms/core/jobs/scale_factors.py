@@ -47,7 +47,8 @@ def apply_scale_factors(
         _expect_calibrated_product(layer, guard)
         scaling = _own_scaling(layer)
         if preset.scaling:
-            _expect_agreement(layer, scaling, preset.scaling, guard)
+            if scale is None:
+                _expect_agreement(layer, scaling, preset.scaling, guard)
             scaling = preset.scaling
         if not scaling and scale is None:
             raise _no_factors(layer)
@@ -113,7 +114,8 @@ def _expect_agreement(
         guard.refuse(
             f"PRESET has the scale {preset.scale} and offset {preset.offset.value:g}, but "
             f"{layer.place} has {own.scale} and {own.offset.value:g}. Set PRESET to its first "
-            "option, which takes them from the input."
+            "option, which takes them from the input. If it was rescaled since, type SCALE and "
+            "OFFSET."
         )
 
 

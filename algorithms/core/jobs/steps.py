@@ -120,6 +120,7 @@ def radiance_to_reflectance(
     per_scene = sun_elevation, doy if earth_sun_distance is None else earth_sun_distance
     plans: list[BandPlan] = []
     for layer in _layers(raster, metadata, band, guard, (esun,), per_scene):
+        _expect_no_other_quantity(layer, guard)
         _require_what_is_not_typed(layer, (esun,), per_scene)
         if layer.thermal:
             guard.refuse(
@@ -160,6 +161,7 @@ def radiance_to_temperature(
     plans = []
     per_band = () if response else (k1, k2)
     for layer in _layers(raster, metadata, band, guard, per_band):
+        _expect_no_other_quantity(layer, guard)
         _require_what_is_not_typed(layer, per_band)
         if layer.thermal is False:
             guard.refuse(
@@ -210,6 +212,13 @@ def _layers(
     if len(layers) > 1 and any(number is not None for number in per_band):
         guard.feedback.warn(f"The typed coefficients apply to all {len(layers)} bands alike.")
     return layers
+
+
+def _expect_no_other_quantity(layer: LayerAccount, guard: Guard) -> None:
+    """Nobody should be asked for the band or the metadata of a raster that is no radiance."""
+    is_something_else = layer.quantity not in (Quantity.UNKNOWN, Quantity.RADIANCE)
+    if not guard.force and (is_something_else or layer.source.is_whole):
+        guard.expect(layer, Quantity.RADIANCE)
 
 
 def _require_what_is_not_typed(

@@ -13,10 +13,10 @@ from ..errors import RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.places import AnyPath
 from ..inputs.account import LayerAccount
-from ..inputs.companions import require_same_grid
 from ..inputs.guards import Guard
 from ..inputs.of_raster import raster_account
 from ..inputs.opening import Raster
+from ..inputs.scene.companions import require_same_grid
 from ..quantity import Quantity
 from ..raster.blocks import Block
 from ..raster.tags import Provenance

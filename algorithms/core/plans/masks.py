@@ -11,7 +11,7 @@ import numpy as np
 from ..calibration import Array
 from ..errors import RadiometryError
 from ..feedback import Feedback
-from ..inputs.companions import Companions, require_cover
+from ..inputs.scene.companions import Companions, require_cover
 from ..products.scene import Band, Flag, Mask, Scene
 from ..quantity import Quantity
 from ..raster.blocks import Block

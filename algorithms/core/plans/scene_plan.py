@@ -11,8 +11,8 @@ from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..inputs.account import LayerAccount, SceneAccount
-from ..inputs.companions import Companions
 from ..inputs.guards import Guard
+from ..inputs.scene.companions import Companions
 from ..products.scene import Band, Mask, Scene
 from ..quantity import Quantity
 from ..raster.crs import bounds_on

@@ -9,7 +9,7 @@ import numpy as np
 from .. import calibration
 from ..calibration import Array
 from ..errors import RadiometryError
-from ..inputs.companions import covers
+from ..inputs.scene.companions import covers
 from ..products.scene import Scene, ZenithGrid
 from ..raster.blocks import Block
 from ..raster.crs import longitude_latitude, same_crs

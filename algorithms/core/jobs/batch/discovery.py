@@ -12,8 +12,8 @@ from ...feedback import Feedback
 from ...files.archive import EXTENSIONS, is_archive, open_archive
 from ...files.folder import Entry
 from ...files.names import safe_name
-from ...inputs.candidates import survey
 from ...inputs.locate import read_shelf, without_copies
+from ...inputs.scene.candidates import survey
 from ...products import conventions
 from ...products.scene import Scene
 

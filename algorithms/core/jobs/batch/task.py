@@ -11,8 +11,8 @@ from ...errors import Cancelled, RadiometryError
 from ...feedback import Feedback
 from ...files.archive import is_archive
 from ...files.places import file_on_disk
-from ...inputs.candidates import survey
 from ...inputs.locate import read_scene
+from ...inputs.scene.candidates import survey
 from ..scene.run import calibrate_scene
 from .record import Task, write_record
 

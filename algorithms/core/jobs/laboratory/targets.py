@@ -11,8 +11,8 @@ import numpy as np
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.places import AnyPath
-from ...inputs.companions import require_same_grid
 from ...inputs.opening import Raster, input_files, open_raster
+from ...inputs.scene.companions import require_same_grid
 from ...raster.blocks import Block, sweep
 from ...raster.polygons import Polygon
 from ...raster.source import Source

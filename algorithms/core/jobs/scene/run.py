@@ -11,12 +11,12 @@ from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.folder import Entry
 from ...files.names import safe_name
 from ...files.places import AnyPath
-from ...inputs.account import SceneAccount, Statement
+from ...inputs.account import LAYER_BANDS, SceneAccount, Statement
 from ...inputs.guards import Guard
 from ...inputs.locate import Locator
-from ...inputs.of_scene import LAYER_BANDS, scene_account
 from ...inputs.opening import input_files
 from ...inputs.protection import refuse_to_replace_a_product
+from ...inputs.scene.gather import scene_account
 from ...plans.haze import with_haze
 from ...plans.kernel import Kernel, sweep_kernels
 from ...plans.options import Format, Haze, Options

@@ -8,7 +8,7 @@ from functools import partial
 
 from ...calibration import Array
 from ...feedback import Feedback
-from ...inputs.companions import require_cover
+from ...inputs.scene.companions import require_cover
 from ...products.scene import Band
 from ...raster import vrt
 from ...raster.blocks import Block

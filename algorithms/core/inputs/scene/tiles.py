@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..errors import RadiometryError
-from ..files.folder import Entry
-from ..products.scene import Tile
-from ..raster import vrt
-from ..raster.grid import Grid, Window
-from ..raster.source import Source, inspect
-from .opening import open_entry
+from ...errors import RadiometryError
+from ...files.folder import Entry
+from ...products.scene import Tile
+from ...raster import vrt
+from ...raster.grid import Grid, Window
+from ...raster.source import Source, inspect
+from ..opening import open_entry
 
 _ONE_BY_ONE = "calibrate the tiles one by one with the steps"
 

@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
-from ..errors import RadiometryError
-from ..files.folder import Entry
-from ..files.places import AnyPath
-from ..products import conventions
-from ..products.scene import Band, Scene
-from ..raster.source import Source
-from . import clues, names
-from .account import LayerAccount, SceneAccount, Statement
-from .band_lists import LEFT_OUT, band_list, band_named
-from .candidates import numbered_set, unlisted_rasters
-from .locate import Locator, is_raster_file, without_copies
-from .of_raster import account_layers
-from .opening import open_entry
+from ...errors import RadiometryError
+from ...files.folder import Entry
+from ...files.places import AnyPath
+from ...products import conventions
+from ...products.scene import Band, Scene
+from ...raster.source import Source
+from .. import clues, names
+from ..account import LayerAccount, SceneAccount, Statement
+from ..band_lists import LEFT_OUT, band_list, band_named
+from ..locate import Locator, is_raster_file, without_copies
+from ..of_raster import account_layers
+from ..opening import open_entry
+from .candidates import unlisted_rasters
+from .stated_files import files_for
 from .tiles import open_tiles
-
-LAYER_BANDS = "LAYER_BANDS"  # the parameter that states the bands of a scene's rasters
 
 
 def scene_account(
@@ -156,48 +154,20 @@ class _Search:
                 for file in self._folder.rasters()
                 if file != picked and names.are_of_one_set(self._scene, picked.name, file.name)
             ]
-            self._take_by_name([file for file in alike if file.extension == picked.extension])
-            self._by_format(alike, self._take_by_name)
+            same_format = [file for file in alike if file.extension == picked.extension]
+            self._take_single_layers(same_format)
+            self._by_format([file for file in alike if file not in same_format], self._take_by_name)
 
     def _take_stated(self) -> None:
         """The user has listed the bands of one stack, or of one set of numbered files."""
         stated = band_list(self._statement.bands, self._scene)
-        files = self._files_for(len(stated))
+        files = files_for(len(stated), self._folder, self._picked)
         if len(files) == 1:
             self._take_all(self._open(files[0]), self._statement.bands)
             return
         for file, band in zip(files, stated):
             if band != LEFT_OUT:
                 self._take_all(self._open(file), band)
-
-    def _files_for(self, count: int) -> list[Entry]:
-        key = self._statement.bands_key
-        if picked := self._picked:
-            if count == 1 or len(self._open(picked)) > 1:
-                return [picked]
-            files = numbered_set(picked, count)
-            if len(files) != count:
-                raise RadiometryError(
-                    f"{key} names {count} bands, but there are {len(files)} numbered file(s) like "
-                    f"{picked}: {', '.join(file.name for file in files)}. Give one band for each, "
-                    f"with {LEFT_OUT} for a file to leave out."
-                )
-            return files
-        choices = set()
-        for file in self._folder.rasters():
-            with suppress(RadiometryError):
-                first = self._open(file)[0]
-                files = numbered_set(file, count) if first.band_count == 1 else [file]
-                is_usable = not clues.is_result(first) and not clues.is_supporting(first)
-                if is_usable and len(files) * first.band_count == count:
-                    choices.add(tuple(files))
-        if len(choices) != 1:
-            raise RadiometryError(
-                f"{key} names {count} band(s), but {self._folder} has {len(choices) or 'no'} "
-                "stacks or sets of numbered files of that size. Pick the stack, or one of the "
-                "files, as INPUT."
-            )
-        return list(choices.pop())
 
     def _by_format(self, files: Sequence[Entry], take: Callable[[list[Entry]], None]) -> None:
         """A raster in a vendor's format comes before its conversion, or a .vrt of it."""
@@ -221,12 +191,18 @@ class _Search:
         self._take_stack(files)
 
     def _take_by_name(self, files: list[Entry]) -> None:
-        """One-layer files whose names show a band that is still missing."""
+        """The files whose names show a band that is still missing. No other is opened."""
         missing = [band for band in self._wanted if band not in self._found]
+        shown = {
+            file: names.band_in_name(self._scene, file.name, self._locator.neighbours(str(file)))
+            for file in files
+        }
+        self._take_single_layers(
+            [file for file, band in shown.items() if band and band.id in missing]
+        )
+
+    def _take_single_layers(self, files: list[Entry]) -> None:
         for file in files:
-            band = names.band_in_name(self._scene, file.name, self._locator.neighbours(str(file)))
-            if not band or band.id not in missing:
-                continue
             first, *more = self._open(file)
             if more or clues.is_result(first):
                 continue

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import re
-
-from ..files.folder import Entry
-from ..products import conventions
-from ..products.scene import Scene
-from ..quantity import Quantity
-from . import names
-from .which_scene import acquisition_of
+from ...files.folder import Entry
+from ...products import conventions
+from ...products.scene import Scene
+from ...quantity import Quantity
+from .. import names
+from ..which_scene import acquisition_of
 
 
 def unlisted_rasters(scene: Scene, folder: Entry) -> list[Entry]:
@@ -18,22 +16,6 @@ def unlisted_rasters(scene: Scene, folder: Entry) -> list[Entry]:
     return [
         file for file in folder.rasters() if file not in listed and not _is_foreign(scene, file)
     ]
-
-
-def numbered_set(file: Entry, size: int) -> list[Entry]:
-    """The files that differ from `file` in one number alone, in the order of that number.
-
-    Where several numbers vary, such as the year and the band, the set of `size` files is meant.
-    """
-    rasters = file.parent.rasters()
-    sets = [[file]]
-    for number in re.finditer(r"\d+", file.stem):
-        before, after = file.name[: number.start()], file.name[number.end() :]
-        pattern = re.compile(rf"{re.escape(before)}(\d+){re.escape(after)}", re.IGNORECASE)
-        numbered = {other: match for other in rasters if (match := pattern.fullmatch(other.name))}
-        sets.append(sorted(numbered, key=lambda other: int(numbered[other][1])))
-    # The band's number usually comes last.
-    return max(reversed(sets), key=lambda files: (len(files) == size, len(files)))
 
 
 def survey(scene: Scene) -> tuple[list[str], int]:

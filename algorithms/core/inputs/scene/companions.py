@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..errors import RadiometryError
-from ..files.folder import Entry
-from ..products.scene import Scene
-from ..raster.crs import same_crs
-from ..raster.grid import Grid
-from ..raster.source import Source
-from .names import renamed_alike
-from .opening import open_entry
+from ...errors import RadiometryError
+from ...files.folder import Entry
+from ...products.scene import Scene
+from ...raster.crs import same_crs
+from ...raster.grid import Grid
+from ...raster.source import Source
+from ..names import renamed_alike
+from ..opening import open_entry
 
 
 @dataclass(frozen=True)

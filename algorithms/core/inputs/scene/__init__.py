@@ -1,0 +1,1 @@
+"""Which files hold the bands of a whole scene?"""
