@@ -1,6 +1,7 @@
 """The real products beside the checkout, read without the code under test."""
 
 import re
+import shutil
 
 import pytest
 
@@ -22,3 +23,10 @@ def printed(mtl, key):
 
 def name_of(value):
     return getattr(value, "name", None)
+
+
+def copies(scene, folder, *endings):
+    """Copies of some of a real scene's files."""
+    folder.mkdir(parents=True, exist_ok=True)
+    files = (scene_file(scene, ending) for ending in endings)
+    return [shutil.copyfile(file, folder / file.name) for file in files]

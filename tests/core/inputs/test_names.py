@@ -72,3 +72,47 @@ def test_band_in_file_name(mtl, file, band):
 )
 def test_band_in_description(description, band):
     assert getattr(names.band_in_description(scene(OLI), description), "id", None) == band
+
+
+@pytest.mark.parametrize(
+    ("file", "band"),
+    [
+        *((name, None) for name in ("Red_River_clip", "Blue_Nile", "red_site", "site_4")),
+        *((name, None) for name in ("red_edge", "far_red", "red_nir", "site_nir_B2", "swir")),
+        *((name, "4") for name in ("near_infra_red", "Red_Sea_banda4", "NIR_r", "Red_River_nir")),
+        *((name, "3") for name in ("site_red_clip", "red (1)", "plot_7_red_30m", "red_3")),
+        ("plot_3_swir1_utm", "5"),
+        ("B5_swir", "5"),
+    ],
+)
+def test_places_are_not_taken_for_bands(file, band):
+    assert getattr(names.band_in_name(scene(ETM), f"{file}.tif"), "id", None) == band
+
+
+@pytest.mark.parametrize(
+    ("beside", "band"),
+    [(["nir_site"], "3"), (["blue_site", "green_site"], "3"), (["blue_site", "nir_lake"], None)],
+)
+def test_the_files_beside_it_show_that_a_colour_is_a_band(beside, band):
+    neighbours = [f"{name}.tif" for name in ("red_site", *beside)]
+    assert getattr(names.band_in_name(scene(ETM), "red_site.tif", neighbours), "id", None) == band
+
+
+@pytest.mark.parametrize(
+    ("mtl", "text", "bands"),
+    [
+        *((OLI, text, "1 2 3 4") for text in ("1-4", "1 2 3 4", "B1-B4", "1 – 4", "1, 2; 3-4")),
+        (OLI, "4-2", "4 3 2"),
+        (OLI, "band 3, Band 4", "3 4"),
+        (OLI, "red nir -", "red nir -"),
+        (ETM, "5-7", "5 6_VCID_1 6_VCID_2 7"),
+    ],
+)
+def test_lists_of_bands(mtl, text, bands):
+    assert band_lists.band_list(text, scene(mtl)) == bands.split()
+
+
+def test_a_list_does_not_run_together_into_one_band():
+    tile = read_scene(next(DATA.glob("sentinel2/aws_tile_layout/*")))
+    assert band_lists.band_list("1 2", tile) == band_lists.band_list("1-2", tile) == ["1", "2"]
+    assert band_lists.band_list("thermal low gain", scene(ETM)) == ["thermal low gain"]

@@ -10,19 +10,13 @@ import radiometry
 from radiometry import Extent, Format, Mask, Options, RadiometryError, calibrate_scene
 from support import SCENES, rasters, synthetic
 from support.rasters import assert_close, read, tags
-from support.real import needs_data, scene_file
+from support.real import copies, needs_data
 from support.synthetic import DN, EXAMPLE
 
 RAMP = np.arange(1, 201).reshape(10, 20)
 LINE = {"gain": 0.6, "bias": -5}
 SUN = {"esun": 220, "sun_elevation": 40, "doy": 267}
 LEVEL_2 = "L8_C2L2_008059_2019"
-
-
-def copies(scene, folder, *endings):
-    folder.mkdir(exist_ok=True)
-    files = (scene_file(scene, ending) for ending in endings)
-    return [shutil.copyfile(file, folder / file.name) for file in files]
 
 
 @pytest.mark.parametrize(
