@@ -24,6 +24,7 @@ from ..raster.target import Target, TargetBand
 from .writing import Written, write_target
 
 _SPANS = {"RED": (0.62, 0.69), "NIR": (0.745, 1.0)}  # µm
+_ONE_RUN = "Take both from one run."
 _USUAL = {"RED": 0.66, "NIR": 0.84}
 
 
@@ -50,9 +51,13 @@ def ndvi(
         Quantity.UNKNOWN not in (first.quantity, second.quantity)
         and first.quantity != second.quantity
     ):
-        guard.refuse(f"RED holds {first.quantity.label}, but NIR holds {second.quantity.label}.")
+        guard.refuse(
+            f"RED holds {first.quantity.label}, but NIR holds {second.quantity.label}. {_ONE_RUN}"
+        )
     if first.scene and second.scene and first.scene != second.scene:
-        guard.refuse(f"RED is from {first.scene}, but NIR is from another scene, {second.scene}.")
+        guard.refuse(
+            f"RED is from {first.scene}, but NIR is from another scene, {second.scene}. {_ONE_RUN}"
+        )
 
     def compute(block: Block) -> Array:
         return calibration.ndvi(*map(block.values, pair)).astype(np.float32)
@@ -68,7 +73,9 @@ def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> LayerA
     layers = raster_account(raster, guard.feedback).layers
     name = layers[0].source.name
     if number is not None and not 1 <= number <= len(layers):
-        raise RadiometryError(f"{key}_BAND is {number}, but {name} has {len(layers)}.")
+        raise RadiometryError(
+            f"{key}_BAND is {number}, but {name} has {len(layers)}. Set it from 1 to {len(layers)}."
+        )
     if number is None and len(layers) > 1:
         number = _nearest_layer(layers, key)
         guard.feedback.info(f"{key} is layer {number}: {layers[number - 1].source.description}")

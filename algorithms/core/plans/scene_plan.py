@@ -160,7 +160,8 @@ def _crop(source: Source, extent: Extent) -> Grid:
     grid = source.grid
     if not grid.upright or (extent.crs and not grid.crs):
         raise RadiometryError(
-            f"An extent needs a georeferenced, north-up raster, which {source.name} is not."
+            f"An extent needs a georeferenced, north-up raster, which {source.name} is not. "
+            "Leave it empty."
         )
     bounds = bounds_on(grid, extent[:4], extent.crs or grid.crs)
     window = grid.window_over(bounds) if bounds else None

@@ -9,9 +9,6 @@ from osgeo import gdal
 
 import radiometry
 from radiometry import (
-    Extent,
-    Format,
-    Haze,
     Mask,
     Options,
     Preset,
@@ -24,7 +21,7 @@ from radiometry import (
 )
 from support import DATA, rasters, synthetic
 from support.rasters import assert_close, read
-from support.real import copies, needs_data, scene_file
+from support.real import copies, needs_data, printed, scene_file
 from support.synthetic import DN, EXAMPLE
 
 RED, NIR = (EXAMPLE[band][3] for band in "34")
@@ -338,25 +335,6 @@ def test_choose_another_name(scene, by_steps, tmp_path):
     )
 
 
-@pytest.mark.parametrize(
-    ("wrong", "remedy", "right"),
-    [
-        ({"masks": (Mask.CLOUD,)}, "Leave that mask out", {}),
-        ({"format": Format.VRT, "per_pixel_sun": True}, "Choose a GeoTIFF format", {}),
-        (
-            {"extent": Extent(0, 0, 9, 9)},
-            "Check it and its CRS",
-            {"extent": Extent(14, 44, 16, 46, "EPSG:4326")},
-        ),
-        ({"haze": Haze.DOS1, "radiance": True}, "Set haze removal to none", {}),
-    ],
-)
-def test_change_the_option(scene, by_scene, wrong, remedy, right):
-    with refused(remedy):
-        by_scene(scene.mtl, Options(bands="3", **wrong))
-    assert_right(by_scene(scene.mtl, Options(bands="3", clamp=False, **right)), RED)
-
-
 def test_give_each_image_a_folder_with_the_table(tmp_path, by_scene):
     (table := tmp_path / "camera.csv").write_text("band,gain,bias\nred,2,0\nnir,3,0\n")
     red, _ = (rasters.write(tmp_path / name, DN[:, 1:]) for name in ("may_red.tif", "june_nir.tif"))
@@ -398,3 +376,28 @@ def test_clip_all_files_alike(tmp_path, by_scene):
     (layer,) = calibrate_scene(warped, tmp_path / "o", options).layers
     hidden = (read(flags) & 0b1010 > 0) | (read(warped) == 0)
     assert_right(read(layer), np.where(hidden, np.nan, read(warped) * 2.75e-5 - 0.2))
+
+
+@needs_data
+@pytest.mark.parametrize("name", [None, "site_B4.tif"])
+def test_pick_the_metadata_of_its_own_place(tmp_path, out, name):
+    band, own = (scene_file("L8_C1_195025_2013", end) for end in ("_B4.TIF", "MTL.txt"))
+    band = shutil.copy(band, tmp_path / (name or band.name))
+    with refused("Pick the metadata that came with the raster"):
+        dn_to_radiance(band, out, metadata=scene_file("L8_C1_041027_2015", "MTL.txt"))
+    with refused("Pick the scene's MTL"):
+        radiometry.read_calibration(band)
+    gain, bias = (printed(own, f"RADIANCE_{term}_BAND_4") for term in ("MULT", "ADD"))
+    dn_to_radiance(band, out, metadata=own)
+    assert_close(read(out), gain * read(band) + bias, rtol=1e-6)
+
+
+@needs_data
+def test_state_the_bands_of_a_level_2_stack(tmp_path, out):
+    copies(LEVEL_2, tmp_path, "MTL.txt")
+    stack = rasters.write(tmp_path / "merged.tif", STORED.T[:, np.newaxis], transform=None)
+    with refused("Set BAND"):
+        apply_scale_factors(stack, out)
+    assert_right(read(apply_scale_factors(stack, out, band="4 5").path), SURFACE)
+    with refused("applied already. Use it as it is"):
+        apply_scale_factors(out, tmp_path / "twice.tif", preset=Preset(1))

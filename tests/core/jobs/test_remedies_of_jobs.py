@@ -1,0 +1,123 @@
+"""The refusals of the jobs' own parameters: each remedy is followed, and the result is right."""
+
+import shutil
+
+import numpy as np
+import pytest
+from osgeo import gdal
+
+import radiometry
+from radiometry import Extent, Format, Haze, Mask, Options, RadiometryError, calibrate_scene
+from support import DATA, rasters, synthetic
+from support.rasters import assert_close, read
+from support.real import needs_data
+from support.synthetic import DN, EXAMPLE
+
+RED, NIR = (EXAMPLE[band][3] for band in "34")
+NDVI = (NIR[4] - RED[4]) / (NIR[4] + RED[4])
+WHOLE_SCENE = Extent(14, 44, 16, 46, "EPSG:4326")
+
+
+def one_band(product, folder, band="3", **options):
+    (layer,) = calibrate_scene(product, folder, Options(bands=band, clamp=False, **options)).layers
+    return layer
+
+
+@pytest.mark.parametrize(
+    ("wrong", "remedy", "right"),
+    [
+        ({"masks": (Mask.CLOUD,)}, "Leave that mask out", {}),
+        ({"format": Format.VRT, "per_pixel_sun": True}, "Choose a GeoTIFF format", {}),
+        ({"extent": Extent(0, 0, 9, 9)}, "Check it and its CRS", {"extent": WHOLE_SCENE}),
+        ({"haze": Haze.DOS1, "radiance": True}, "Set haze removal to none", {}),
+    ],
+)
+def test_change_the_option(scene, tmp_path, wrong, remedy, right):
+    with pytest.raises(RadiometryError, match=remedy):
+        one_band(scene.mtl, tmp_path, **wrong)
+    assert_close(read(one_band(scene.mtl, tmp_path, **right)), RED, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "remedy"),
+    [
+        ({"per_pixel_sun": True}, "Use the scene centre"),
+        ({"extent": WHOLE_SCENE}, "Leave it empty"),
+    ],
+)
+def test_options_that_need_a_map(scene, tmp_path, wrong, remedy):
+    rasters.write(scene.band("3"), DN, transform=None)
+    with pytest.raises(RadiometryError, match=remedy):
+        one_band(scene.mtl, tmp_path, **wrong)
+    assert_close(read(one_band(scene.mtl, tmp_path)), RED, atol=1e-6)
+
+
+@pytest.mark.parametrize("program", ["-ot Float32", "-ot Int16 -dstalpha"])
+def test_choose_a_geotiff_format(tmp_path, program):
+    scene = synthetic.Scene(tmp_path, QUANTIZE_CAL_MAX_BAND_3=None)
+    gdal.Warp(str(clip := tmp_path / "clip_B3.tif"), str(scene.band("3")), options=program)
+    with pytest.raises(RadiometryError, match="Choose a GeoTIFF format"):
+        one_band(clip, tmp_path / "out", format=Format.VRT)
+    assert_close(read(one_band(clip, tmp_path / "out")), RED, atol=1e-6)
+
+
+def test_the_two_bands_of_ndvi(scene, tmp_path, out):
+    other = synthetic.Scene(tmp_path / "other", scene_id="OTHER")
+    red, nir = (one_band(scene.mtl, tmp_path, band) for band in "34")
+    anonymous = rasters.write(tmp_path / "a.tif", read(red))
+    shifted = rasters.write(
+        tmp_path / "b.tif", np.roll(read(nir), -1), transform=(500030, 30, 0, 5000000, 0, -30)
+    )
+    cleared = radiometry.dark_object_subtraction(nir, tmp_path / "dos.tif").path
+    for pair, numbers, remedy in (
+        ((anonymous, anonymous), {}, "Pick two different ones"),
+        ((red, nir), {"nir_band": 2}, "Set it from 1 to 1"),
+        ((red, cleared), {}, "Take both from one run"),
+        ((red, one_band(other.mtl, tmp_path, "4")), {}, "Take both from one run"),
+        ((red, shifted), {}, "Align them first"),
+    ):
+        with pytest.raises(RadiometryError, match=remedy):
+            radiometry.ndvi(*pair, out, **numbers)
+    aligned = str(tmp_path / "aligned.tif")
+    gdal.Warp(aligned, str(shifted), outputBounds=(500000, 4999970, 500180, 5000000))
+    for second in (nir, aligned):
+        assert read(radiometry.ndvi(red, second, out).path)[0, 4] == pytest.approx(NDVI, abs=1e-5)
+
+
+def test_type_the_sun_for_cost(tmp_path, out):
+    toa = rasters.write(tmp_path / "toa.tif", np.float32([[0.06, 0.3]]))
+    with pytest.raises(RadiometryError, match="type SUN_ELEVATION"):
+        radiometry.dark_object_subtraction(toa, out, method=Haze.COST)
+    radiometry.dark_object_subtraction(toa, out, method=Haze.COST, sun_elevation=30)
+    assert_close(read(out), [0.01, 0.49], atol=1e-6)
+
+
+def test_give_the_response_or_the_constants(tmp_path, out):
+    source = rasters.write(tmp_path / "l.tif", np.float32([[9.1]]))
+    constants = {"k1": 666.09, "k2": 1282.71}
+    with pytest.raises(RadiometryError, match="Give one or the other"):
+        radiometry.radiance_to_temperature(source, out, response="r.csv", **constants)
+    radiometry.radiance_to_temperature(source, out, **constants)
+    assert read(out)[0, 0] == pytest.approx(1282.71 / np.log(666.09 / 9.1 + 1))
+
+
+@needs_data
+@pytest.mark.parametrize("present", [1, 2])
+def test_calibrate_the_tiles_one_by_one(tmp_path, out, present):
+    imd = shutil.copy(next(DATA.glob("maxar/wv2_longmont_1k/*PAN/*.IMD")), tmp_path / "x.IMD")
+    imd.with_suffix(".TIL").write_text(
+        "".join(
+            f'BEGIN_GROUP = TILE_{place}\nfilename = "R1C{place}.TIF";\n'
+            f"ULColOffset = {place * 99};\nULRowOffset = 0;\nEND_GROUP = TILE_{place}\n"
+            for place in (0, 1)
+        )
+        + "END;"
+    )
+    first, *_ = [
+        rasters.write(tmp_path / f"R1C{place}.TIF", np.uint16([[100]]), transform=None)
+        for place in range(present)
+    ]
+    with pytest.raises(RadiometryError, match="one by one with the steps"):
+        calibrate_scene(imd, tmp_path / "out")
+    radiometry.dn_to_radiance(first, out, adjust=False)
+    assert read(out)[0, 0] == pytest.approx(100 * 5.678345e-02 / 0.2846)
