@@ -19,7 +19,7 @@ from ..feedback import Feedback
 from ..quantity import Quantity
 
 DELIVERY_FORMATS = (".tif", ".tiff", ".jp2", ".ntf", ".img")
-_OTHER_FORMATS = (".vrt", ".sdat", ".rst", ".pix", ".kea", ".nc")
+_OTHER_FORMATS = (".vrt", ".sdat", ".rst", ".pix", ".kea", ".nc", ".gpkg", ".asc")
 # These are bare numbers, and a raster only where a header lies beside them.
 _RAW_FORMATS = (".dat", ".bil", ".bsq", ".bip", ".bin", ".raw", ".envi", "")
 # Only letter case tells our _sr_B4.tif from a vendor's _SR_B4.TIF.

@@ -8,7 +8,7 @@ from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..products.scene import Scene
 from ..quantity import Quantity
-from . import clues
+from . import clues, names
 from .account import Account, LayerAccount
 from .band_lists import LEFT_OUT
 from .evidence import Claim, Evidence, Rank
@@ -62,6 +62,11 @@ class Guard:
         objection = _objection(layer, wanted, dim)
         if not objection:
             self._expect_not_stretched(layer, as_delivered=wanted is Quantity.DN)
+            if wanted is Quantity.DN and _has_untagged_fractions(layer):
+                self.feedback.warn(
+                    f"The values of {layer.place} are not whole numbers, and are assumed to be "
+                    "resampled DN. If they are radiance, go on with Radiance to TOA reflectance."
+                )
             return
         found, reason = objection.value, objection.evidence.reason
         if dim and found is Quantity.TOA_REFLECTANCE and objection.evidence.rank is Rank.VALUES:
@@ -93,7 +98,9 @@ class Guard:
 
     def _expect_not_stretched(self, layer: LayerAccount, as_delivered: bool) -> None:
         sign = sign_of_stretched_result(layer.source)
-        if not sign and as_delivered and layer.band:
+        # The metadata of the DN can lie with a product that was made from them.
+        is_bands_own = layer.band and layer.quantity in (layer.band.stores, Quantity.UNKNOWN)
+        if not sign and as_delivered and layer.band and is_bands_own:
             sign = sign_of_rescaling(layer.source, layer.band)
         if sign:
             self.refuse(
@@ -121,10 +128,25 @@ def _objection(layer: LayerAccount, wanted: Quantity, dim: bool) -> Claim[Quanti
     if wanted is Quantity.DN and source.is_scaled:
         reason = f"it has its own scale {source.scale:g}, offset {source.offset:g}"
         return Claim(Quantity.UNKNOWN, Evidence(Rank.CONVENTION, reason))
+    if wanted is Quantity.DN and _has_untagged_fractions(layer) and _is_called_radiance(layer):
+        reason = "its name says so, and its values are not whole numbers"
+        return Claim(Quantity.RADIANCE, Evidence(Rank.LOOSE, reason))
     looks = layer.appearance
     if not looks or looks.value in _may_look_like(wanted, dim):
         return None
     return looks
+
+
+def _has_untagged_fractions(layer: LayerAccount) -> bool:
+    """Resampled DN and radiance look alike."""
+    if clues.tagged_quantity(layer.source) or not layer.appearance:
+        return False
+    return layer.appearance.value in (Quantity.RADIANCE, Quantity.BRIGHTNESS_TEMPERATURE)
+
+
+def _is_called_radiance(layer: LayerAccount) -> bool:
+    files = clues.file_names(layer.source)
+    return any(word in ("RAD", "RADIANCE") for file in files for word in names.words_of(file))
 
 
 def _may_look_like(wanted: Quantity, dim: bool) -> tuple[Quantity, ...]:

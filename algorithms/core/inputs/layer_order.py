@@ -12,7 +12,7 @@ from ..raster.vrt_parts import Part
 from . import clues, names
 from .account import LayerAccount
 from .evidence import Claim, Evidence, Rank
-from .values import USUAL_KELVIN, median_kelvin
+from .values import USUAL_KELVIN, contrast, median_kelvin
 from .wavelengths import usual_centre
 
 _KELVIN_APART = 10.0  # between a sensor's two thermal bands
@@ -39,9 +39,7 @@ def order_of(layers: Sequence[LayerAccount], force: bool) -> Order:
         bands = _one_for_each_band(layers, scene)
         confirmed = bool(bands) and _confirms(layers, bands)
         if bands and not confirmed and not force:
-            ids = ", ".join(band.id for band in bands)
-            caution = f"It has a layer for each of bands {ids}, but nothing confirms that order."
-            return Order(caution=caution)
+            return Order(caution=_unconfirmed(bands))
         claims = [Claim(band, _ASSUMED if confirmed else _FORCED) for band in bands]
     fits = all(layer.band in (None, claim.value) for layer, claim in zip(layers, claims))
     return Order({layer.source.index: claim for layer, claim in zip(layers, claims)}, fits)
@@ -101,5 +99,26 @@ def _confirms(layers: Sequence[LayerAccount], bands: Sequence[Band]) -> bool:
     ]
     if not kelvin:
         return all(band.id.isdecimal() and len(band.id) == 1 for band in bands)
+    if _thermal_may_be_last(layers, bands):
+        return False
     low, high = USUAL_KELVIN
     return bool(low < np.min(kelvin) and np.max(kelvin) < high and np.ptp(kelvin) < _KELVIN_APART)
+
+
+def _thermal_may_be_last(layers: Sequence[LayerAccount], bands: Sequence[Band]) -> bool:
+    """People move a thermal band to the end. It has less contrast than the band in its place."""
+    layer, band = next((layer, band) for layer, band in zip(layers, bands) if band.thermal)
+    last = layers[-1].source
+    if bands[-1].thermal or not USUAL_KELVIN[0] < median_kelvin(last, band) < USUAL_KELVIN[1]:
+        return False
+    return contrast(last) < contrast(layer.source)
+
+
+def _unconfirmed(bands: Sequence[Band]) -> str:
+    ids = ", ".join(band.id for band in bands)
+    caution = f"It has a layer for each of bands {ids}, but nothing confirms that order."
+    by_name = sorted(bands, key=lambda band: band.label)
+    if by_name == list(bands):
+        return caution
+    ids = ", ".join(band.id for band in by_name)
+    return f"{caution} A stack made in the order of file names has {ids}."

@@ -7,7 +7,7 @@ would not stand. help/evidence.md has the rules, with examples.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from itertools import takewhile
 
@@ -23,6 +23,7 @@ _INFRARED = f"(INFRA{_GAP}RED|IR)"
 # Each of these becomes one word before a name is split into its words.
 _PHRASES = {
     r"\(\d+\)": "",  # a browser's second download
+    r"(?<=\d)(?=CLIP|CROP|SUBSET)": " ",  # B4clip
     # B4, band_04, banda4, B8A, B6_VCID_1
     rf"(?<![A-Z])B(?:AND[AE]?{_GAP})?(\d{{1,3}}A?)(?:_(VCID)_([12]))?(?![A-Z\d])": r" #\1\2\3 ",
     rf"NEAR{_GAP}{_INFRARED}": "NIR",
@@ -41,6 +42,8 @@ _PROCESSING_WORD = re.compile(
     r"CLIP(PED)?|CROP(PED)?|SUB(SET)?|CUT|AOI|ROI|MASK(ED)?|MOSAIC|MERGED?|COPY|FINAL|NEW|RAW|DN"
     r"|BAND|REPROJ(ECTED)?|PROJ|WARP(ED)?|RESAMPLED?|UTM\w*|WGS\d*|EPSG\d*|V\d+|\d\d+M?|[A-Z]"
 )
+_PRODUCT_NUMBER = re.compile(r"\d{6}")  # a date, or a path and row
+_RESOLUTION = re.compile(r"\d0M")
 _SHORTEST_PRODUCT_NAME = 10  # a listed name like B04 says nothing inside a longer one
 
 
@@ -55,6 +58,11 @@ def is_listed(scene: Scene, path: str) -> bool:
     """Whether the metadata lists a file of this very name, in whatever format."""
     stem = stem_of(path)
     return any(_listed_stem(band, stem) == stem for band in scene.bands)
+
+
+def is_listed_by_full_name(scene: Scene, path: str) -> bool:
+    """Whether it is listed, and by a name that only its own product has, unlike B04 or red."""
+    return is_listed(scene, path) and any(map(_PRODUCT_NUMBER.search, words_of(path)))
 
 
 def names_scene(scene: Scene, path: str) -> bool:
@@ -104,9 +112,13 @@ def band_in_description(scene: Scene, description: str) -> Band | None:
     return claim.value if claim else None
 
 
+def words_of(path: str) -> tuple[str, ...]:
+    return _split(stem_of(path))
+
+
 def last_word(path: str) -> str:
     """The word that a name ends in, less what is added when a file is reworked."""
-    words = _without_processing(_split(stem_of(path)))
+    words = _without_processing(words_of(path))
     return words[-1] if words else ""
 
 
@@ -141,6 +153,19 @@ def renamed_alike(scene: Scene, path: str, listed: str) -> str:
         if before or after:
             return f"{before}{stem_of(listed)}{after}.tif"
     return listed
+
+
+def is_companion(scene: Scene, band_path: str, path: str, short_name: str) -> bool:
+    """Whether `path` is named as the band is, with `short_name` for the band: site_SCL, site_B4."""
+    band_words, words = _words(scene, band_path), _words(scene, path)
+    own = _split(short_name.upper())
+    if not set(own) <= set(words):
+        return False
+
+    def rest(name: Sequence[str], without: Collection[str]) -> list[str]:
+        return [word for word in name if word not in without and not _RESOLUTION.fullmatch(word)]
+
+    return rest(words, own) == rest(band_words, _band_words(scene, band_words))
 
 
 def _listed_stem(band: Band, stem: str) -> str:

@@ -61,6 +61,13 @@ def median_kelvin(source: Source, band: Band) -> float:
     return float(calibration.radiance_to_temperature(radiance, band.k1.value, band.k2.value))
 
 
+def contrast(source: Source) -> float:
+    """The spread of the stored numbers, as a share of their mean."""
+    values = sample(source.unscaled())
+    values = values[values > 0]
+    return float(values.std() / values.mean()) if values.size else np.nan
+
+
 def sign_of_stretched_result(source: Source) -> str:
     """Why a raster cannot be what our tags say. GDAL's programs keep them when they stretch it."""
     if source.dtype == np.int16 and tagged_quantity(source) is Quantity.RADIANCE:

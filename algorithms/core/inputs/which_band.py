@@ -154,8 +154,9 @@ def _request(layer: LayerAccount, scene: Scene, order: Order, key: str) -> str:
     name, count = clues.original_name(layer.source), layer.source.band_count
     ids = ", ".join(band.id for band in scene.bands)
     if count == 1:
+        example = scene.bands[0].label
         question = f"Cannot tell which band of {scene.id} is in {name}."
-        remedy = f"Set {key} to one of {ids}."
+        remedy = f"Set {key} to one of {ids}, or add the band to its name, as in _{example}."
         if key == LAYER_BANDS:
             remedy += " For a set of numbered files, list their bands in order."
     else:

@@ -19,6 +19,7 @@ from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.places import AnyPath
 from ..files.units import is_radiance_unit, radiance_factor
 from ..inputs.account import LayerAccount, Statement
+from ..inputs.band_lists import LEFT_OUT
 from ..inputs.clues import is_result
 from ..inputs.guards import Guard
 from ..inputs.of_raster import raster_account
@@ -125,7 +126,7 @@ def radiance_to_reflectance(
         if layer.thermal:
             guard.refuse(
                 f"{layer.title or layer.source.name} is a thermal band, which has no reflectance. "
-                "Use Radiance to brightness temperature."
+                f"Use Radiance to brightness temperature.{_how_to_leave_out(layer)}"
             )
         stated = layer.band.solar_irradiance(chander_esun and esun is None) if layer.band else None
         irradiance = choose("ESUN", esun, stated, layer, feedback)
@@ -166,7 +167,7 @@ def radiance_to_temperature(
         if layer.thermal is False:
             guard.refuse(
                 f"{layer.title or layer.source.name} is a reflective band, which has no "
-                "temperature. Use Radiance to TOA reflectance."
+                f"temperature. Use Radiance to TOA reflectance.{_how_to_leave_out(layer)}"
             )
         guard.expect(layer, Quantity.RADIANCE, dim=True)
         if response:
@@ -212,6 +213,12 @@ def _layers(
     if len(layers) > 1 and any(number is not None for number in per_band):
         guard.feedback.warn(f"The typed coefficients apply to all {len(layers)} bands alike.")
     return layers
+
+
+def _how_to_leave_out(layer: LayerAccount) -> str:
+    if layer.source.band_count == 1:
+        return ""
+    return f" For the other layers, list the bands in BAND, with {LEFT_OUT} for each such layer."
 
 
 def _expect_no_other_quantity(layer: LayerAccount, guard: Guard) -> None:

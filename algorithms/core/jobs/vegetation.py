@@ -103,7 +103,10 @@ def _nearest_layer(layers: Sequence[LayerAccount], key: str) -> int:
     centres = {layer.source.index: layer.centre.value for layer in layers if layer.centre}
     fitting = [number for number, centre in centres.items() if low <= centre <= high]
     if not fitting:
-        raise RadiometryError(f"{layers[0].source.name} has {len(layers)} bands. Set {key}_BAND.")
+        raise RadiometryError(
+            f"{layers[0].source.name} has {len(layers)} bands. Set {key}_BAND to the number of "
+            f"its {key} layer, counting from 1."
+        )
     return min(fitting, key=lambda number: abs(centres[number] - _USUAL[key]))
 
 

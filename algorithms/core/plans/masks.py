@@ -46,7 +46,7 @@ def finders(
     wanted = [flag for flag in band.flags if flag.mask in masks]
     for (file, index), group in groupby(wanted, key=lambda flag: (flag.file, flag.index)):
         flags = tuple(group)
-        if source := companions.layer(file, index, plan.source):
+        if source := companions.layer(file, index, plan.source, flags[0].short_name):
             require_cover(source, plan.grid)
             found.append((source, partial(_flagged, source, flags)))
         elif flags[0].mask is not Mask.SATURATED or band.stores is not Quantity.DN:

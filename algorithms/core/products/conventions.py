@@ -18,7 +18,7 @@ _OUR_NAMING = Naming(
         Content(r"_TOA_B(AND)?\d", Quantity.TOA_REFLECTANCE),
     )
 )
-_NAMINGS: tuple[Naming, ...] = (_OUR_NAMING, *(reader.NAMING for reader in READERS))
+_NAMINGS: tuple[Naming, ...] = (*(reader.NAMING for reader in READERS), _OUR_NAMING)
 
 
 def _any_of(patterns: list[str], flags: int = 0) -> re.Pattern[str]:

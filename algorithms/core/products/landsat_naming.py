@@ -22,6 +22,11 @@ SURFACE_TEMPERATURE = Scaling(
     Coefficient(0.00341802, _COLLECTION_2),
     Coefficient(149.0, _COLLECTION_2),
 )
+_KELVIN_TIMES_10 = Scaling(
+    Quantity.BRIGHTNESS_TEMPERATURE,
+    Coefficient(0.1, "kelvin × 10"),
+    Coefficient(0.0, "kelvin × 10"),
+)
 
 # Each generation of id gives the satellite, the path and row, and the date in this format.
 _IDS = {
@@ -89,6 +94,17 @@ NAMING = Naming(
             rf"{_LEVEL_1_ID}_SR_BAND\d",
             Quantity.SURFACE_REFLECTANCE,
             times_10000(Quantity.SURFACE_REFLECTANCE),
+        ),
+        # <Level-1 id>_bt_band10 or _toa_band6, of the same time; band 6 of OLI is not thermal
+        Content(
+            rf"{_LEVEL_1_ID}_(BT_BAND\d|TOA_BAND1[01])|(?=L[TE]0?[457]){_LEVEL_1_ID}_TOA_BAND6",
+            Quantity.BRIGHTNESS_TEMPERATURE,
+            _KELVIN_TIMES_10,
+        ),
+        Content(
+            rf"{_LEVEL_1_ID}_TOA_BAND\d",
+            Quantity.TOA_REFLECTANCE,
+            times_10000(Quantity.TOA_REFLECTANCE),
         ),
         # SR_B4, or <Level-2 id>_B4
         Content(r"^SR_B\d|_L2S[PR]_.*_B\d", Quantity.SURFACE_REFLECTANCE, SURFACE_REFLECTANCE),

@@ -118,7 +118,7 @@ def _band(group: Node, number: int, name: str, file: str, scene: Scene) -> Band:
         bias=Coefficient(0.0, "Planet's radiance has no offset"),
         esun=esun,
         flags=tuple(
-            Flag(mask, udm2, 1, (1,), layer)
+            Flag(mask, udm2, 1, (1,), layer, "UDM2")
             for udm2 in masks
             for mask, layer in _UDM2_LAYERS.items()
         ),

@@ -44,6 +44,11 @@ class Flag:
     bits: int
     values: tuple[int, ...]
     index: int = 1
+    short_name: str = ""  # what people and catalogues call the file, such as QA_PIXEL
+
+    @classmethod
+    def of_bit(cls, mask: Mask, file: str, bit: int, short_name: str = "") -> Flag:
+        return cls(mask, file, 1 << bit, (1 << bit,), short_name=short_name)
 
 
 @dataclass(frozen=True)

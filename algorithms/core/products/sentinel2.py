@@ -192,10 +192,13 @@ def _for_band(document: Node, key: str, index: str) -> Coefficient | None:
 
 def _flags(folder: Entry, images: list[str], masks: list[str]) -> tuple[Flag, ...]:
     if classes := _finest(folder, images, "SCL"):
-        return tuple(Flag(mask, classes, 0xFF, values) for mask, values in _SCL_CLASSES.items())
+        return tuple(
+            Flag(mask, classes, 0xFF, values, short_name="SCL")
+            for mask, values in _SCL_CLASSES.items()
+        )
     layers = next((file for file in masks if "CLASSI" in file and not file.endswith("gml")), "")
     numbered = enumerate(_CLASSI_LAYERS if layers else (), 1)
-    return tuple(Flag(mask, layers, 1, (1,), index) for index, mask in numbered)
+    return tuple(Flag(mask, layers, 1, (1,), index, "MSK_CLASSI") for index, mask in numbered)
 
 
 def _mean_elevation(tile: Node) -> Coefficient | None:

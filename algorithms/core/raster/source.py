@@ -15,18 +15,19 @@ from ..calibration import Array, rescale
 from ..errors import RadiometryError
 from .gdal_state import gdal_errors
 from .grid import ControlPoint, Grid
-from .tags import Provenance, from_tags
+from .tags import Provenance, from_tags, of_mosaic
 from .vrt_parts import Part, files_read_by, is_virtual, parts_of_layers
 
 DAMAGED = "If the file is truncated or corrupt, download it again."
 # Formats that hold their own pixels. A file that a product names may not point elsewhere.
 _PRODUCT_DRIVERS = (
     *("GTiff", "JP2OpenJPEG", "JP2KAK", "JP2ECW", "NITF", "HFA"),
-    *("ENVI", "EHdr", "SAGA", "RST", "PCIDSK", "KEA", "netCDF"),
+    *("ENVI", "EHdr", "SAGA", "RST", "PCIDSK", "KEA", "netCDF", "GPKG", "AAIGrid"),
 )
 _FLOAT_NODATA_FROM = 1e38  # programs mark NoData with the ends of a float type's range
 _SAMPLE_PATCHES = 5
 _SAMPLE_SIDE = 64
+_PARTS_LOOKED_AT = 16  # of a mosaic
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,10 @@ def inspect(path: str, name: str = "", in_product: bool = False) -> list[Source]
     parts = parts_of_layers(path) if is_virtual(path) else []
     if len(parts) < count:
         return layers
-    return [replace(layer, parts=own) for layer, own in zip(layers, parts)]
+    return [
+        replace(layer, parts=own, record=layer.record or _record_of_parts(own))
+        for layer, own in zip(layers, parts)
+    ]
 
 
 def open_dataset(path: str, drivers: list[str] | None = None) -> gdal.Dataset:
@@ -154,6 +158,21 @@ def patches(band: gdal.Band, grid: Grid) -> Array:
             found.append(band.ReadAsArray(int(column), int(row), width, height).ravel())
         band.FlushCache()
     return np.concatenate(found)
+
+
+def _record_of_parts(parts: tuple[Part, ...]) -> Provenance | None:
+    """gdalbuildvrt does not copy the tags of the files that it joins."""
+    records = []
+    for part in parts[:_PARTS_LOOKED_AT]:
+        if not os.path.isfile(part.path):
+            return None
+        with gdal_errors(f"open {part.path} as a raster", DAMAGED):
+            dataset = open_dataset(part.path)
+            tags = dataset.GetRasterBand(part.layer).GetMetadata() or {}
+        if not (record := from_tags(tags, part.path)):
+            return None
+        records.append(record)
+    return of_mosaic(records) if records else None
 
 
 def _open_product_file(path: str, name: str) -> gdal.Dataset:

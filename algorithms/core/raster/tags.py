@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..coefficient import Coefficient
@@ -83,6 +83,16 @@ def from_tags(all_tags: Mapping[str, str], raster: str) -> Provenance | None:
         parts=parts,
         **{name: tags.get(name.upper(), "") for name in _TEXTS},
     )
+
+
+def of_mosaic(records: Sequence[Provenance]) -> Provenance | None:
+    """What is true of all the parts of a mosaic, as gdalwarp would leave it."""
+    first, *others = map(to_tags, records)
+    merged = {
+        key: text if all(other.get(key) == text for other in others) else "*"
+        for key, text in first.items()
+    }
+    return from_tags(merged, "The mosaic")
 
 
 def printable(text: str) -> str:

@@ -35,11 +35,15 @@ def survey(scene: Scene) -> tuple[list[str], int]:
     return list(files), sum(band not in shown for band in unlisted)
 
 
+def is_of_another_level(scene: Scene, file: Entry) -> bool:
+    """Whether the name shows a quantity that the scene does not hold."""
+    content = conventions.content_in_name(file.name)
+    return bool(content and all(band.stores is not content.quantity for band in scene.bands))
+
+
 def _is_foreign(scene: Scene, file: Entry) -> bool:
     """Whether the name shows a supporting band, another scene, or another level."""
-    stored = {band.stores for band in scene.bands}
-    content = conventions.content_in_name(file.name)
-    if conventions.is_supporting(file.name) or (content and content.quantity not in stored):
+    if conventions.is_supporting(file.name) or is_of_another_level(scene, file):
         return True
     acquisition = conventions.acquisition_in(file.name)
     if not acquisition or scene.is_table or names.names_scene(scene, file.name):
@@ -47,4 +51,4 @@ def _is_foreign(scene: Scene, file: Entry) -> bool:
     if acquisition != acquisition_of(scene):
         return True
     # Only raw DN are the same in every processing of an acquisition.
-    return Quantity.DN not in stored and not scene.variants
+    return all(band.stores is not Quantity.DN for band in scene.bands) and not scene.variants

@@ -10,7 +10,7 @@ from ...products.scene import Scene
 from ...raster.crs import same_crs
 from ...raster.grid import Grid
 from ...raster.source import Source
-from ..names import renamed_alike
+from .. import names
 from ..opening import open_entry
 
 
@@ -21,15 +21,24 @@ class Companions:
     scene: Scene
     folder: Entry
 
-    def layer(self, listed: str, index: int, band: Source) -> Source | None:
+    def layer(self, listed: str, index: int, band: Source, short_name: str = "") -> Source | None:
         """A layer of a file that the metadata lists, or of its clip that is named like `band`."""
-        if not listed:
-            return None
+        file = self._file(listed, band, short_name) if listed else None
+        layers = open_entry(file) if file else []
+        return layers[index - 1] if len(layers) >= index else None
+
+    def _file(self, listed: str, band: Source, short_name: str) -> Entry | None:
+        renamed = names.renamed_alike(self.scene, band.name, listed)
         for folder in (self.folder, self.scene.metadata.parent):
-            file = folder.find(renamed_alike(self.scene, band.name, listed)) or folder.find(listed)
-            if file:
-                layers = open_entry(file)
-                return layers[index - 1] if len(layers) >= index else None
+            clips = [folder.find(renamed)] if renamed != listed else []
+            if short_name and not names.is_listed_by_full_name(self.scene, band.name):
+                clips += [
+                    file
+                    for file in folder.rasters()
+                    if names.is_companion(self.scene, band.name, file.name, short_name)
+                ]
+            if file := next(filter(None, clips), None) or folder.find(listed):
+                return file
         return None
 
 

@@ -18,7 +18,7 @@ from ..band_lists import LEFT_OUT, band_list, band_named
 from ..locate import Locator, is_raster_file, without_copies
 from ..of_raster import account_layers
 from ..opening import open_entry
-from .candidates import unlisted_rasters
+from .candidates import is_of_another_level, unlisted_rasters
 from .stated_files import files_for
 from .tiles import open_tiles
 
@@ -149,14 +149,16 @@ class _Search:
         """A clip stands for the clips that are named like it, even beside the whole bands."""
         self._take_all(self._open(picked))
         if len(self._open(picked)) == 1:
-            alike = [
-                file
-                for file in self._folder.rasters()
-                if file != picked and names.are_of_one_set(self._scene, picked.name, file.name)
-            ]
+            alike = [file for file in self._folder.rasters() if self._is_like(picked, file)]
             same_format = [file for file in alike if file.extension == picked.extension]
             self._take_single_layers(same_format)
             self._by_format([file for file in alike if file not in same_format], self._take_by_name)
+
+    def _is_like(self, picked: Entry, file: Entry) -> bool:
+        scene = self._scene
+        if file == picked or not names.are_of_one_set(scene, picked.name, file.name):
+            return False
+        return is_of_another_level(scene, file) == is_of_another_level(scene, picked)
 
     def _take_stated(self) -> None:
         """The user has listed the bands of one stack, or of one set of numbered files."""
@@ -241,6 +243,8 @@ class _Search:
             self._keep(layer)
 
     def _keep(self, layer: LayerAccount) -> None:
+        if layer.doubts and not layer.band and not self._statement.force:
+            raise RadiometryError(layer.doubts[0])  # stating its band would not help
         band = layer.require_band()
         if band.id in self._found and self._statement.bands:
             raise RadiometryError(

@@ -11,6 +11,7 @@ from ...errors import Cancelled, RadiometryError
 from ...feedback import Feedback
 from ...files.archive import is_archive
 from ...files.places import file_on_disk
+from ...inputs.account import LAYER_BANDS
 from ...inputs.locate import read_scene
 from ...inputs.scene.candidates import survey
 from ..scene.run import calibrate_scene
@@ -30,7 +31,7 @@ def run_task(task: Task, feedback: Feedback = _SILENT) -> Outcome:
         except Cancelled:
             raise
         except RadiometryError as error:
-            failures.append(str(error))
+            failures.append(_for_a_batch(str(error)))
         except Exception as error:  # one scene must not end the batch
             failures.append(f"Radiometry met a fault of its own in {location}: {error!r}.")
     with suppress(OSError):
@@ -41,6 +42,12 @@ def run_task(task: Task, feedback: Feedback = _SILENT) -> Outcome:
 def run_stored_task(stored: dict[str, Any]) -> Outcome:
     """What a cluster's worker calls."""
     return run_task(Task.from_json(stored))
+
+
+def _for_a_batch(message: str) -> str:
+    """A remedy may name a parameter that only Calibrate scene has."""
+    keys = [key for key in (LAYER_BANDS, "METADATA") if key in message]
+    return f"{message} To set {' or '.join(keys)}, use Calibrate scene." if keys else message
 
 
 def _calibrate(task: Task, location: str, failures: list[str], feedback: Feedback) -> Outcome:

@@ -31,6 +31,7 @@ from ...raster.target import Target
 from ...raster.writer import write
 from ...reports.scene_report import scene_report
 from ..writing import Written, describe_output
+from .earlier import warn_of_another_area
 from .stack import stack_target, write_stack
 
 # Float32 made from DN deflates best with no predictor, and level 1 is nearly as small as 6.
@@ -122,6 +123,7 @@ class _SceneJob:
         stack = stack_target(stack_path, members, feedback) if stack_path else None
         split = 1 - _STACK_SHARE if stack and not stack_path.lower().endswith(".vrt") else 1
         refuse_to_replace_a_product(stack_path, feedback)
+        warn_of_another_area(self._targets, feedback)
         sources = [source for kernel in self._kernels for source in kernel.plan.inputs]
         inputs = input_files(sources, self._scene.files())
         with staged_outputs([*inputs, *self._unpacked_copy()]) as staging:
