@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
 
 from ..errors import Cancelled, RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
@@ -13,8 +12,9 @@ from ..files.archive import is_archive
 from ..files.folder import Entry
 from ..files.places import AnyPath, Places
 from ..products import conventions
-from ..products.reader import NotMetadata, is_raster, plainest_first, read_metadata
+from ..products.reader import is_raster, read_metadata
 from ..products.scene import Scene
+from ..products.shelf import Shelf, read_shelf, without_copies
 from ..raster.source import Source
 from . import clues, names
 from .which_scene import acquisition_of, variant_of
@@ -24,49 +24,10 @@ _FOLDERS_UP = 4  # from a band to its metadata, in the deepest product
 _NAMES_SHOWN = 4
 
 
-class Unreadable(NamedTuple):
-    file: Entry
-    error: RadiometryError
-
-
-class Shelf(NamedTuple):
-    """The metadata in one folder."""
-
-    scenes: list[Scene]
-    unreadable: list[Unreadable]
-
-
 def read_scene(path: AnyPath, feedback: Feedback = DEFAULT_FEEDBACK) -> Scene:
     """The scene of a metadata file, an archive, a scene's folder or one of its band files."""
     with Locator(feedback) as locator:
         return locator.scene_at(path)
-
-
-def read_shelf(folder: Entry) -> Shelf:
-    """Each scene in `folder` once, however many files describe it."""
-    twins: dict[str, list[Entry]] = {}
-    for file in plainest_first(folder.files()):
-        if conventions.is_metadata_name(file.name):
-            twins.setdefault(file.stem.lower(), []).append(file)
-    scenes: dict[str, Scene] = {}
-    unreadable = []
-    for formats in twins.values():
-        read = _first_readable(formats)
-        if isinstance(read, Scene):
-            scenes.setdefault(read.id, read)
-        elif read:
-            unreadable.append(read)
-    return Shelf(list(scenes.values()), unreadable)
-
-
-def without_copies(scenes: Sequence[Scene]) -> list[Scene]:
-    """GDAL leaves a copy of some metadata beside each raster that it converts."""
-    originals = {(scene.sensor, scene.acquired) for scene in scenes if not scene.may_be_copy}
-    return [
-        scene
-        for scene in scenes
-        if not scene.may_be_copy or (scene.sensor, scene.acquired) not in originals
-    ]
 
 
 def is_raster_file(entry: Entry) -> bool:
@@ -225,19 +186,6 @@ class Locator(Places):
         for _ in range(_FOLDERS_UP):
             folder = folder.parent
             yield from self.shelf(folder).scenes
-
-
-def _first_readable(formats: list[Entry]) -> Scene | Unreadable | None:
-    """The scene in one of a file's formats, or None if the file is another program's."""
-    failures = []
-    for file in formats:
-        try:
-            return read_metadata(file)
-        except RadiometryError as error:
-            is_foreign = isinstance(error, NotMetadata)
-            if not (is_foreign and conventions.is_shared_metadata_name(file.name)):
-                failures.append(Unreadable(file, error))
-    return failures[0] if failures else None
 
 
 def _keeps_bands_in(scene: Scene, folder: Entry, whole_tree: bool = False) -> bool:

@@ -7,7 +7,7 @@ import re
 from ..files.names import stem_of
 from ..quantity import Quantity
 from .naming import Content, Naming
-from .reader import READERS
+from .vendors import READERS
 
 # Calibrate scene's own results, for when another program has dropped their tags.
 _OUR_NAMING = Naming(

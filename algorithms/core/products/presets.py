@@ -5,8 +5,9 @@ from __future__ import annotations
 from enum import Enum
 
 from ..quantity import Quantity
-from . import landsat_naming, sentinel2_naming
+from .landsat import naming as landsat_naming
 from .scene import Scaling, times_10000
+from .sentinel2 import naming as sentinel2_naming
 
 
 class Preset(Enum):

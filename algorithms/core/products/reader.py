@@ -9,10 +9,10 @@ from ..files.folder import Entry
 from ..files.spreadsheet import read_rows
 from ..files.syntax import parse
 from ..files.text import decode
-from . import coefficient_table, dimap, landsat, maxar, planet, sentinel2
+from . import coefficient_table, maxar
 from .scene import Scene
+from .vendors import READERS
 
-READERS = (landsat, sentinel2, maxar, planet, dimap)
 _RASTER_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\0\0\0\x0cjP", b"NITF", b"EHFA")
 _REFUSED_BY_NAME = {
     "REQ ID =": "a Landsat FAST-format header",
@@ -29,11 +29,6 @@ _WHAT_TO_PICK = (
 
 class NotMetadata(RadiometryError):
     """The file is some other program's, not a damaged one of a vendor."""
-
-
-def plainest_first(files: list[Entry]) -> list[Entry]:
-    """Of a product's metadata in several formats, the text is the quickest to read."""
-    return sorted(files, key=lambda file: not file.name.lower().endswith((".txt", ".imd")))
 
 
 def is_raster(file: Entry) -> bool:

@@ -11,11 +11,12 @@ from ...files.folder import Entry
 from ...files.places import AnyPath
 from ...products import conventions
 from ...products.scene import Band, Scene
+from ...products.shelf import without_copies
 from ...raster.source import Source
 from .. import clues, names
 from ..account import LayerAccount, SceneAccount, Statement
 from ..band_lists import LEFT_OUT, band_list, band_named
-from ..locate import Locator, is_raster_file, without_copies
+from ..locate import Locator, is_raster_file
 from ..of_raster import account_layers
 from ..opening import open_entry
 from .candidates import is_of_another_level, unlisted_rasters

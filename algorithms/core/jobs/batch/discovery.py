@@ -12,10 +12,10 @@ from ...feedback import Feedback
 from ...files.archive import EXTENSIONS, is_archive, open_archive
 from ...files.folder import Entry
 from ...files.names import safe_name
-from ...inputs.locate import read_shelf, without_copies
 from ...inputs.scene.candidates import survey
 from ...products import conventions
 from ...products.scene import Scene
+from ...products.shelf import read_shelf, without_copies
 
 _OTHER_ARCHIVES = (".bz2", ".xz", ".7z", ".rar")
 

@@ -6,19 +6,19 @@ import math
 import re
 from dataclasses import replace
 
-from .. import calibration
-from ..coefficient import Coefficient
-from ..errors import RadiometryError
-from ..files.document import Node
-from ..files.folder import Entry
-from ..files.syntax import parse_file
-from ..files.text import parse_moment, parse_number
-from ..quantity import Quantity
-from . import sentinel2_naming
-from .published import table
-from .scene import Band, Flag, Mask, Scene, Tile, ZenithGrid
+from ... import calibration
+from ...coefficient import Coefficient
+from ...errors import RadiometryError
+from ...files.document import Node
+from ...files.folder import Entry
+from ...files.syntax import parse_file
+from ...files.text import parse_moment, parse_number
+from ...quantity import Quantity
+from ..published import table
+from ..scene import Band, Flag, Mask, Scene, Tile, ZenithGrid
+from . import naming
 
-NAMING = sentinel2_naming.NAMING
+NAMING = naming.NAMING
 _ROOT = re.compile(r"LEVEL-(1C|2AP?)_(USER_PRODUCT|TILE_ID)")
 # Beside these lie masks such as qi/DETFOO_B04.jp2, and users' clips.
 _TILE_IMAGE = re.compile(r"(?i)(^|/)((L2A_)?T\w{5}_\d{8}T\d{6}_)?(B\d[\dA]|SCL)(_\d0m)?\.\w+$")
@@ -96,7 +96,7 @@ def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
         bands=(),
         metadata=metadata,
         acquired=acquired,
-        acquisition=sentinel2_naming.acquisition(square[1], f"{acquired:%Y%m%d}") if square else "",
+        acquisition=naming.acquisition(square[1], f"{acquired:%Y%m%d}") if square else "",
         sun_elevation=_mean_elevation(tile),
         warnings=(
             "This tile has no product XML, so reflectance = (DN + offset) / 10000 with an offset "
@@ -126,7 +126,7 @@ def _bands(scene: Scene, files: list[str], flags: tuple[Flag, ...]) -> list[Band
             wavelength=float(row["wavelength"]),
             tiles=(Tile(file),) if file else (),
             stores=Quantity.SURFACE_REFLECTANCE if surface else Quantity.TOA_REFLECTANCE,
-            saturation=sentinel2_naming.SATURATED,
+            saturation=naming.SATURATED,
             saturation_is_flag=True,
             flags=flags,
             other_files=tuple(one for one in _files_of(files, f"B{row['band']}") if one != file),

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..files.document import Node
-from .scene import Flag, Mask
+from ...files.document import Node
+from ..scene import Flag, Mask
 
 _PIXEL_BITS = {Mask.SHADOW: 4, Mask.SNOW: 5, Mask.CIRRUS: 2}
 _CONFIDENCE_BITS = {Mask.SHADOW: 7, Mask.SNOW: 9, Mask.CIRRUS: 11}

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from datetime import datetime
 
-from ..coefficient import Coefficient
-from ..quantity import Quantity
-from .naming import Content, Naming
-from .published import table
-from .scene import Scaling, times_10000
+from ...coefficient import Coefficient
+from ...quantity import Quantity
+from ..naming import Content, Naming
+from ..published import table
+from ..scene import Scaling, times_10000
 
 _COLLECTION_2 = "Landsat Collection 2 Level 2"
 SURFACE_REFLECTANCE = Scaling(

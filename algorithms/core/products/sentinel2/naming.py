@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
-from ..coefficient import Coefficient
-from ..quantity import Quantity
-from .naming import Content, Naming
-from .published import table
-from .scene import Scaling
+from ...coefficient import Coefficient
+from ...quantity import Quantity
+from ..naming import Content, Naming
+from ..published import table
+from ..scene import Scaling
 
 SATURATED = 65535
 _TILE = r"T(?P<tile>\d\d[A-Z]{3})"

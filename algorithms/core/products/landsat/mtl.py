@@ -5,18 +5,18 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from .. import calibration
-from ..coefficient import Coefficient
-from ..errors import RadiometryError
-from ..files.document import Node
-from ..files.folder import Entry
-from ..files.text import has_time_of_day, parse_moment, quote
-from ..quantity import Quantity
-from . import landsat_naming, landsat_quality
-from .published import CHANDER, table
-from .scene import THERMAL_FROM, Band, Scene, Tile
+from ... import calibration
+from ...coefficient import Coefficient
+from ...errors import RadiometryError
+from ...files.document import Node
+from ...files.folder import Entry
+from ...files.text import has_time_of_day, parse_moment, quote
+from ...quantity import Quantity
+from ..published import CHANDER, table
+from ..scene import THERMAL_FROM, Band, Scene, Tile
+from . import naming, quality
 
-NAMING = landsat_naming.NAMING
+NAMING = naming.NAMING
 _ROOTS = ("L1_METADATA_FILE", "LANDSAT_METADATA_FILE")
 _INSTRUMENTS = {"MSS": "MSS", "TM": "TM", "ETM": "ETM+", "ETM+": "ETM+"}
 _INSTRUMENTS.update(dict.fromkeys(("OLI", "TIRS", "OLI_TIRS"), "OLI"))
@@ -118,13 +118,13 @@ def _level1_band(fields: Node, row: dict[str, str], scene: Scene) -> Band | None
         wavelength=float(row["wavelength"]),
         thermal=thermal,
         aliases=(*row["aliases"].split(), f"{'ST' if thermal else 'SR'}_B{band_id}"),
-        file_aliases=landsat_naming.legacy_spellings(row["instrument"], band_id),
+        file_aliases=naming.legacy_spellings(row["instrument"], band_id),
         tiles=(Tile(file),) if file else (),
         chander_esun=published("esun"),
         k1=fields.coefficient(f"K1_CONSTANT_BAND_{band_id}") or published("k1"),
         k2=fields.coefficient(f"K2_CONSTANT_BAND_{band_id}") or published("k2"),
         saturation=top.value if top else None,
-        flags=landsat_quality.flags(fields, row["instrument"], band_id),
+        flags=quality.flags(fields, row["instrument"], band_id),
     )
     line = _gain_and_bias(fields, band_id, top)
     if not line:

@@ -1,0 +1,1 @@
+"""Landsat 1–9, as USGS and the catalogues deliver it."""

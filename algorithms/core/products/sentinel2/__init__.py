@@ -1,0 +1,1 @@
+"""Sentinel-2, as ESA and the catalogues deliver it."""
