@@ -20,6 +20,7 @@ class Node:
     text: str = ""
     attributes: dict[str, str] = field(default_factory=dict)
     children: list[Node] = field(default_factory=list)
+    key: str = ""  # the name as it is written, which the items of a JSON list do not have
     _index: dict[str, list[Node]] | None = field(default=None, repr=False, compare=False)
 
     def descendants(self) -> Iterator[Node]:
@@ -38,6 +39,11 @@ class Node:
     def group(self, name: str) -> Node:
         """The first node called `name`, or an empty one."""
         return next(iter(self.all(name)), Node(name))
+
+    def member(self, *keys: str) -> Node:
+        """The child that is written as the first of `keys` that any is, or an empty one."""
+        found = (child for key in keys for child in self.children if child.key == key)
+        return next((child for child in found if child.text or child.children), Node(keys[0]))
 
     def value(self, *names: str) -> str:
         """The text of the first of `names` that has any. A key may repeat, but not disagree."""

@@ -147,8 +147,10 @@ class Entry:
     def disk_file(self) -> str:
         return self.store.disk_file(self.path)
 
-    def files(self) -> list[Entry]:
-        return self._children(self.store.list(self.path)[0])
+    def files(self, ending: str | tuple[str, ...] = "") -> list[Entry]:
+        """The files in this folder, or those with a lower-case `ending` in any letter case."""
+        names = self.store.list(self.path)[0]
+        return self._children(tuple(name for name in names if name.lower().endswith(ending)))
 
     def folders(self) -> list[Entry]:
         return self._children(self.store.list(self.path)[1])

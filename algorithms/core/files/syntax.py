@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterable
 from typing import Any, NoReturn
 from xml.parsers import expat
 
@@ -56,7 +57,7 @@ class _Tree:
         self._count += 1
         if self._count > limits.METADATA_ENTRIES:
             raise RadiometryError(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
-        node = Node(_plain_name(name), text.strip())
+        node = Node(_plain_name(name), text.strip(), key=name)
         self.open_nodes[-1].children.append(node)
         return node
 
@@ -129,16 +130,16 @@ def _parse_xml(text: str, tree: _Tree) -> None:
 
 
 def _parse_json(text: str, tree: _Tree) -> None:
-    def add(pairs: tuple[tuple[str, Any], ...]) -> None:
+    def add(pairs: Iterable[tuple[str, Any]]) -> None:
         for name, value in pairs:
-            if isinstance(value, tuple):
-                tree.open(name)
-                add(value)
+            if isinstance(value, (tuple, list)):  # an object's pairs, or a list's items
+                tree.open(_storable(name))
+                add(value if isinstance(value, tuple) else (("", item) for item in value))
                 tree.close()
+            elif isinstance(value, str):
+                tree.add(_storable(name), _storable(value))
             else:
-                # An escape can spell half a surrogate pair, which no file can store.
-                plain = value.encode(errors="replace").decode() if isinstance(value, str) else ""
-                tree.add(name, plain)
+                tree.add(_storable(name), "" if value is None else str(value).lower())
 
     if text.count(",") > limits.METADATA_ENTRIES:
         raise RadiometryError(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
@@ -148,3 +149,8 @@ def _parse_json(text: str, tree: _Tree) -> None:
         _too_deep()
     except ValueError as error:
         _damaged(error)
+
+
+def _storable(text: str) -> str:
+    """An escape in JSON can spell half a surrogate pair, which no file can store."""
+    return text.encode(errors="replace").decode()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..errors import RadiometryError
 from ..feedback import Feedback
-from ..products.scene import Scene
+from ..products.scene import Scaling, Scene
 from ..quantity import Quantity
 from . import clues, names
 from .account import Account, LayerAccount
@@ -126,6 +126,8 @@ def _objection(layer: LayerAccount, wanted: Quantity, dim: bool) -> Claim[Quanti
     if evidence and (evidence.rank is Rank.TAGS or (wanted is Quantity.RADIANCE and source.unit)):
         return None
     if wanted is Quantity.DN and source.is_scaled:
+        if _declares_its_gain(layer):
+            return None
         reason = f"it has its own scale {source.scale:g}, offset {source.offset:g}"
         return Claim(Quantity.UNKNOWN, Evidence(Rank.CONVENTION, reason))
     if wanted is Quantity.DN and _has_untagged_fractions(layer) and _is_called_radiance(layer):
@@ -137,9 +139,17 @@ def _objection(layer: LayerAccount, wanted: Quantity, dim: bool) -> Claim[Quanti
     return looks
 
 
+def _declares_its_gain(layer: LayerAccount) -> bool:
+    """Some providers write a band's gain and bias into its file as scale and offset."""
+    band, source = layer.band, layer.source
+    if not band or not band.gain or not band.bias:
+        return False
+    return Scaling(Quantity.RADIANCE, band.gain, band.bias).agrees_with(source.scale, source.offset)
+
+
 def _has_untagged_fractions(layer: LayerAccount) -> bool:
     """Resampled DN and radiance look alike."""
-    if clues.tagged_quantity(layer.source) or not layer.appearance:
+    if clues.tagged_quantity(layer.source) or layer.source.is_scaled or not layer.appearance:
         return False
     return layer.appearance.value in (Quantity.RADIANCE, Quantity.BRIGHTNESS_TEMPERATURE)
 
@@ -161,7 +171,9 @@ def _is_scaled_already(layer: LayerAccount, quantity: Quantity) -> bool:
     record = layer.source.record
     if clues.is_result(layer.source) or (record and "SCALE" in record.coefficients):
         return True
-    return _looks_scaled(layer, quantity)
+    scaling = layer.band.scaling if layer.band else None
+    is_stored_as_it_is = scaling and (scaling.scale.value, scaling.offset.value) == (1, 0)
+    return not is_stored_as_it_is and _looks_scaled(layer, quantity)
 
 
 def _looks_scaled(layer: LayerAccount, quantity: Quantity) -> bool:

@@ -31,12 +31,13 @@ _PHRASES = {
     rf"THERMAL{_GAP}{_INFRARED}": "THERMAL",
     rf"(INFRA|FAR){_GAP}RED": "INFRARED",
     rf"(RED|DEEP|COASTAL|NARROW){_GAP}(EDGE|BLUE|NIR)": r"\1\2",
+    rf"NIR{_GAP}NARROW": "NARROWNIR",
     rf"(REDEDGE|SWIR|TIRS){_GAP}([1-4])(?!\d)": r"\1\2",
     rf"(?<![A-Z])NIR{_GAP}([12])(?!\d)": r"NIR\1",
 }
 _WORD = re.compile(r"#?[^\W_]+")
 # No place is called by these, so they count anywhere in a name.
-_TECHNICAL_WORD = re.compile(r"(NIR|SWIR|TIRS|REDEDGE)\d?|NARROWNIR|INFRARED")
+_TECHNICAL_WORD = re.compile(r"(NIR|SWIR|LWIR|TIRS|REDEDGE)\d{0,2}|NARROWNIR|INFRARED")
 # What people add after the band when they rework a file: red_clip, red_30m, red_2013, red_r.
 _PROCESSING_WORD = re.compile(
     r"CLIP(PED)?|CROP(PED)?|SUB(SET)?|CUT|AOI|ROI|MASK(ED)?|MOSAIC|MERGED?|COPY|FINAL|NEW|RAW|DN"

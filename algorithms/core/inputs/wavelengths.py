@@ -16,11 +16,11 @@ _USUAL_CENTRES = {
     "RED": 0.66,
     **dict.fromkeys(("REDEDGE", "REDEDGE1", "REDEDGE2"), 0.72),
     "REDEDGE3": 0.78,
-    **dict.fromkeys(("NIR", "NIR1", "NARROWNIR"), 0.84),
-    "NIR2": 0.91,
-    **dict.fromkeys(("SWIR", "SWIR1"), 1.6),
-    "SWIR2": 2.2,
-    **dict.fromkeys(("THERMAL", "TIRS", "TIRS1", "TIRS2"), 11.0),
+    **dict.fromkeys(("NIR", "NIR1", "NIR08", "NARROWNIR"), 0.84),
+    **dict.fromkeys(("NIR2", "NIR09"), 0.91),
+    **dict.fromkeys(("SWIR", "SWIR1", "SWIR16"), 1.6),
+    **dict.fromkeys(("SWIR2", "SWIR22"), 2.2),
+    **dict.fromkeys(("THERMAL", "TIRS", "TIRS1", "TIRS2", "LWIR", "LWIR11", "LWIR12"), 11.0),
 }
 
 

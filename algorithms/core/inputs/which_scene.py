@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -33,6 +35,9 @@ def with_scene(
     layer = LayerAccount(source, scene, evidence, is_tied=bool(tie))
     if unsure_variant:
         layer = layer.doubting(unsure_variant)
+    for name in () if clues.is_result(source) else scene.doubtful_names:
+        if any(re.search(name.pattern, stem_of(file)) for file in clues.file_names(source)):
+            layer = layer.doubting(f"{layer.name} {name.why}")
     if not scene.acquired or (tie and tie.rank is Rank.TAGS):
         return layer
     if merged := _merged_scenes(source, scenes_of_parts):
@@ -62,14 +67,24 @@ def _tie(source: Source, scene: Scene) -> Evidence | None:
     if source.record and source.record.scene:
         return Evidence(Rank.TAGS, "its tags say so") if source.record.scene == scene.id else None
     files = clues.file_names(source)
-    if any(names.is_listed(scene, file) for file in files):
+    listed = [file for file in files if names.is_listed(scene, file)]
+    if any(names.is_listed_by_full_name(scene, file) or _lies_with(scene, file) for file in listed):
         return Evidence(Rank.LISTED, "the metadata lists that file")
     if is_layer_of_file(files[-1]) and file_on_disk(files[-1]) == scene.metadata.disk_file:
         return Evidence(Rank.LISTED, "GDAL reads it through that metadata")
     named = (*files, clues.as_file_name(source.description))
-    if any(names.names_scene(scene, name) for name in named):
+    if any(names.names_scene(scene, name) and not _is_bare(scene, name) for name in named):
         return Evidence(Rank.CONVENTION, "its name holds the product's")
     return None
+
+
+def _is_bare(scene: Scene, path: str) -> bool:
+    """Whether it is listed by a name that every scene of its provider has, such as B04."""
+    return names.is_listed(scene, path) and not names.is_listed_by_full_name(scene, path)
+
+
+def _lies_with(scene: Scene, path: str) -> bool:
+    return path.startswith(os.path.join(str(scene.metadata.parent), ""))
 
 
 def _merged_scenes(source: Source, scenes_of_parts: Sequence[Scene]) -> list[str]:
@@ -96,6 +111,11 @@ def _checked_against(layer: LayerAccount, scene: Scene) -> LayerAccount:
         return _of_another_scene(layer, scene, f"its tags name {tagged}")
     if not layer.is_tied and footprint.lies_apart(source, scene):
         return _of_another_scene(layer, scene, "it lies outside that scene's footprint")
+    if _is_bare(scene, layer.name) and footprint.lies_apart(source, scene):
+        return layer.warning(
+            f"{layer.name} lies outside the footprint of {scene.id}. Other scenes have files of "
+            "that name too: check that it came with this one."
+        )
     if not names.is_listed(scene, layer.name) and footprint.reaches_outside(source, scene):
         return layer.doubting(
             f"{layer.name} has pixels far outside the footprint of {scene.id}, as a mosaic of "

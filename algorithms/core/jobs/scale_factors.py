@@ -101,10 +101,11 @@ def _own_scaling(layer: LayerAccount) -> Scaling | None:
         of_product = scalings.pop() if len(scalings) == 1 else None
         if of_product and of_product.quantity is layer.quantity:
             return of_product
-    if source.is_scaled:
+    named = layer.named_scaling
+    if source.is_scaled and not (named and named.agrees_with(source.scale, source.offset)):
         factors = Coefficient(source.scale, _OWN), Coefficient(source.offset, _OWN)
         return Scaling(layer.quantity, *factors, signed=True)
-    return layer.named_scaling
+    return named
 
 
 def _expect_agreement(
@@ -156,12 +157,4 @@ def _plan(
         quantity,
     )
     source = layer.source.as_stored(scaling.invalid if scaling else ())
-    return BandPlan.of(replace(layer, source=source), *_fill(layer, scaling), rescale)
-
-
-def _fill(layer: LayerAccount, scaling: Scaling | None) -> tuple[stages.Stage, ...]:
-    """0 is fill, unless the product can be negative and marks its fill with a negative number."""
-    if scaling and not scaling.signed:
-        return (stages.FILL,)
-    has_negative_nodata = layer.source.nodata is not None and layer.source.nodata < 0
-    return () if has_negative_nodata else (stages.ZEROS,)
+    return BandPlan.of(replace(layer, source=source), *stages.fill(source, scaling), rescale)

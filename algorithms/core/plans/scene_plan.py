@@ -70,9 +70,10 @@ class _Planner:
             raise _Unusable(band.problem)
         if not layer:
             raise _Unusable(f"no file for it is in {self._companions.folder}")
-        chain = [stages.FILL, *self._physics(band.with_adjustment(self._options.adjust))]
+        fill = stages.fill(layer.source, band.scaling) if band.scaling else (stages.FILL,)
+        chain = [*fill, *self._physics(band.with_adjustment(self._options.adjust))]
         self._guard.expect_stored(layer, band.stores, "Pick the metadata that came with it.")
-        source = layer.source.as_stored(band.scaling.invalid if band.scaling else ())
+        source = layer.source.as_stored(band.invalid)
         plan = BandPlan.of(replace(layer, source=source), *chain)
         extent = self._options.extent
         plan = replace(

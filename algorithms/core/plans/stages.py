@@ -10,8 +10,10 @@ from .. import calibration
 from ..calibration import Array
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
+from ..products.scene import Scaling
 from ..quantity import Quantity
 from ..raster.blocks import Block
+from ..raster.source import Source
 
 ESUN_RANGE = (1.0, 2500.0)
 DISTANCE_RANGE = (0.98, 1.02)
@@ -36,6 +38,14 @@ class Stage:
 ZEROS = Stage("zerostonodata", calibration.zeros_to_nan)
 FILL = Stage("zerostonodata", calibration.fill_to_nan)
 CLAMP = Stage("clampnegatives", calibration.clamp_negatives)
+
+
+def fill(source: Source, scaling: Scaling | None) -> tuple[Stage, ...]:
+    """0 is fill, unless the product can be negative and marks its fill with another number."""
+    if scaling and not scaling.signed:
+        return (FILL,)
+    has_negative_nodata = source.nodata is not None and source.nodata < 0
+    return () if has_negative_nodata or (scaling and scaling.zero_is_valid) else (ZEROS,)
 
 
 def radiance(

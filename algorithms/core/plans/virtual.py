@@ -13,8 +13,10 @@ from ..raster.source import read_last_pixel
 from ..raster.target import Target
 from .options import Options
 from .plan import BandPlan, run_stages
+from .stages import FILL
 
 _TOP_DN = 65535
+_LOWEST_STORED = -32768
 
 
 def refuse_inexpressible(folder: Entry, options: Options) -> None:
@@ -43,7 +45,8 @@ def virtual_band(plan: BandPlan, target: Target) -> str:
             "Choose a GeoTIFF format instead."
         )
     read_last_pixel(source)
-    dn = np.arange(256.0 if source.dtype.itemsize == 1 else _TOP_DN + 1.0)
+    first = 0 if source.dtype.kind == "u" or FILL in plan.stages else _LOWEST_STORED
+    dn = np.arange(first, 256.0 if source.dtype == np.uint8 else _TOP_DN + 1.0)
     # As Float64 whatever the band's type, which may not hold every entry of the table.
     table = run_stages(plan.stages, replace(source, dtype=dn.dtype).values(dn))
-    return vrt.document(target, [vrt.looked_up(source, plan.grid, target.path, table)])
+    return vrt.document(target, [vrt.looked_up(source, plan.grid, target.path, table, first)])

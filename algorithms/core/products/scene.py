@@ -9,6 +9,7 @@ from datetime import datetime
 from enum import Enum
 from functools import lru_cache
 
+from ..calibration.thermal import ZERO_CELSIUS
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..files.folder import Entry
@@ -61,6 +62,14 @@ class Tile:
 
 
 @dataclass(frozen=True)
+class DoubtfulName:
+    """A raster with `pattern` in its stem may not hold what its metadata describes."""
+
+    pattern: str
+    why: str  # what follows the raster's name in the refusal, with the remedy
+
+
+@dataclass(frozen=True)
 class ZenithGrid:
     """Sun zenith angles in degrees, at nodes that run east and south from (left, top)."""
 
@@ -81,10 +90,14 @@ class Scaling:
     offset: Coefficient
     invalid: tuple[tuple[float, float], ...] = ()  # closed ranges that stand for no measurement
     signed: bool = False  # whether stored numbers under 0 are measurements
+    zero_is_valid: bool = False  # the product is known to mark its fill with another number
 
     def agrees_with(self, scale: float, offset: float) -> bool:
-        pairs = (self.scale.value, scale), (self.offset.value, offset)
-        return all(math.isclose(ours, theirs, rel_tol=1e-5) for ours, theirs in pairs)
+        """A raster may declare the factors of a temperature in °C."""
+        offsets = (offset, offset + ZERO_CELSIUS) if self.quantity.is_temperature else (offset,)
+        return math.isclose(self.scale.value, scale, rel_tol=1e-5) and any(
+            math.isclose(self.offset.value, one, rel_tol=1e-5) for one in offsets
+        )
 
 
 def times_10000(quantity: Quantity) -> Scaling:
@@ -128,15 +141,24 @@ class Band:
     sixteen_bit: bool = False  # for a product that states no saturation
     flags: tuple[Flag, ...] = ()
     problem: str = ""  # why it cannot be calibrated
-    other_files: tuple[str, ...] = ()  # the same band at the product's other resolutions
+    other_files: tuple[str, ...] = ()  # the same band at other resolutions, or under other names
+    nodata: float | None = None  # the stored number that marks fill, if that is not 0
+    signed: bool = False  # whether stored numbers under 0 are measurements
+
+    @property
+    def invalid(self) -> tuple[tuple[float, float], ...]:
+        """The closed ranges of stored numbers that stand for no measurement, 0 apart."""
+        flag = self.saturation if self.saturation_is_flag else None
+        return tuple((number, number) for number in (flag, self.nodata) if number)
 
     @property
     def scaling(self) -> Scaling | None:
         """The vendor's scale factors, where the vendor has calibrated the pixels."""
         if not self.scale or not self.offset:
             return None
-        flag = self.saturation if self.saturation_is_flag else None
-        return Scaling(self.stores, self.scale, self.offset, ((flag, flag),) if flag else ())
+        return Scaling(
+            self.stores, self.scale, self.offset, self.invalid, self.signed, bool(self.nodata)
+        )
 
     @property
     def title(self) -> str:
@@ -183,6 +205,8 @@ class Scene:
     zenith_file: str = ""  # hundredths of a degree
     zenith_grid: ZenithGrid | None = None
     variants: tuple[Scene, ...] = ()  # the products that the same metadata describes, if several
+    may_hold: tuple[Scene, ...] = ()  # more such products, of which no file has been seen
+    doubtful_names: tuple[DoubtfulName, ...] = ()
     sidecars: tuple[str, ...] = ()  # other files of metadata that were read
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -196,7 +220,8 @@ class Scene:
 
     def holding(self, quantity: Quantity) -> Scene:
         """The variant whose pixels are `quantity`, or else this one."""
-        return next((one for one in self.variants if one.bands[0].stores is quantity), self)
+        products = (*self.variants, *self.may_hold)
+        return next((one for one in products if one.bands[0].stores is quantity), self)
 
     def listed_files(self, band: Band, folder: Entry | None = None) -> list[Entry]:
         """Those of the band's files that are present beside the metadata, or in `folder`."""

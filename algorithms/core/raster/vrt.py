@@ -61,9 +61,9 @@ def copied(source: Source, grid: Grid, vrt: str) -> str:
     return f"<SimpleSource>{_reference(source, grid, vrt)}</SimpleSource>"
 
 
-def looked_up(source: Source, grid: Grid, vrt: str, table: Array) -> str:
-    """An element that shows `table[dn]` for each DN of `source`."""
-    pairs = ",".join(f"{dn}:{float(table[dn])!r}" for dn in _knots(table))
+def looked_up(source: Source, grid: Grid, vrt: str, table: Array, first: int) -> str:
+    """An element that looks the DN of `source` up in `table`, which starts at the DN `first`."""
+    pairs = ",".join(f"{first + place}:{float(table[place])!r}" for place in _knots(table))
     hiding = "<UseMaskBand>true</UseMaskBand>" if source.has_mask else ""
     if source.nodata is not None and not hiding:
         hiding = f"<NODATA>{source.nodata!r}</NODATA>"

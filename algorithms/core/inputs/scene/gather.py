@@ -133,6 +133,7 @@ class _Search:
         listed = [band for band in scene.bands if scene.listed_files(band, self._folder)]
         for tiles in dict.fromkeys(band.tiles for band in listed if band.id in self._wanted):
             self._take_all(open_tiles(self._folder, tiles))
+        self._doubt_shared_files()
         if all(band in self._found for band in self._wanted):
             return
         others = unlisted_rasters(scene, self._folder)
@@ -145,6 +146,22 @@ class _Search:
         scenes = without_copies(self._locator.shelf(self._folder).scenes)
         if not self._found and (len(scenes) <= 1 or self._statement.metadata):
             self._by_format(others, self._take_one_image)
+
+    def _doubt_shared_files(self) -> None:
+        """Where a provider calls every scene's band B04, a folder can serve only one scene."""
+        scene = self._scene
+        for band_id, layer in self._found.items():
+            if self._statement.metadata or names.is_listed_by_full_name(scene, layer.name):
+                continue
+            files = scene.listed_files(layer.require_band())
+            for other in without_copies(self._locator.shelf(scene.metadata.parent).scenes):
+                theirs = (file for band in other.bands for file in other.listed_files(band))
+                if other.id != scene.id and any(file in files for file in theirs):
+                    self._found[band_id] = layer.doubting(
+                        f"{layer.name} could be from {scene.id} or from {other.id}, which both "
+                        "list that name. Give each scene a folder of its own, or pick the right "
+                        "one's metadata as METADATA too."
+                    )
 
     def _take_picked(self, picked: Entry) -> None:
         """A clip stands for the clips that are named like it, even beside the whole bands."""

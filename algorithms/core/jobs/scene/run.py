@@ -197,10 +197,13 @@ def _without_haze(
     plans: list[tuple[Band, BandPlan]], options: Options, feedback: Feedback
 ) -> list[tuple[Band, BandPlan]]:
     hazy = {band: plan for band, plan in plans if plan.record.quantity is Quantity.TOA_REFLECTANCE}
-    if not hazy:
+    # A surface product may keep a band or two, such as cirrus, at the top of the atmosphere.
+    quantities = [plan.record.quantity for _, plan in plans]
+    if not hazy or Quantity.SURFACE_REFLECTANCE in quantities:
+        other = next(one for one in quantities if one is not Quantity.TOA_REFLECTANCE)
         raise RadiometryError(
-            "Haze removal needs TOA reflectance, but this run gives "
-            f"{plans[0][1].record.quantity.label}. Set haze removal to none."
+            f"Haze removal needs TOA reflectance, but this run gives {other.label}. Set haze "
+            "removal to none."
         )
     cleared = dict(
         zip(hazy, with_haze(list(hazy.values()), options.haze, feedback, options.threads))
