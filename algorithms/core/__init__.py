@@ -25,10 +25,11 @@ from .jobs.steps import (
     zeros_to_nodata,
 )
 from .jobs.vegetation import ndvi
-from .plans.options import Extent, Format, Haze, Options
+from .plans.options import Format, Haze, Options
 from .products.presets import Preset
 from .products.scene import Band, Mask, Scene
 from .quantity import Quantity
+from .raster.extent import Extent
 
 __all__ = [
     "Account",

@@ -5,9 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from .addresses import without_secrets
+
 
 class RadiometryError(Exception):
     """A refusal or failure, worded for the user: the file, the value found and what to do."""
+
+    def __init__(self, message: object = "", *details: object) -> None:
+        super().__init__(without_secrets(str(message)), *details)
 
 
 class Cancelled(RadiometryError):

@@ -28,7 +28,7 @@ class CalibrateScene(Algorithm):
 
     def keywords(self) -> str:
         return tr(
-            "landsat,mtl,sentinel-2,worldview,maxar,planetscope,pleiades,spot,dn,toa,"
+            "landsat,mtl,sentinel-2,hls,stac,worldview,maxar,planetscope,pleiades,spot,dn,toa,"
             "reflectance,radiance,temperature,calibration,cloud mask,haze,stack"
         )
 
@@ -38,7 +38,8 @@ class CalibrateScene(Algorithm):
             "Pick the scene's metadata file (MTL) or the archive that you downloaded, and press "
             "Run. Reflective bands become top-of-atmosphere reflectance, and thermal bands "
             "brightness temperature in kelvin. A Level-2 product gets its own scale factors.\n"
-            "It reads Landsat 1–9, Sentinel-2, Maxar, PlanetScope, Pléiades and SPOT 6/7.\n"
+            "It reads Landsat 1–9, Sentinel-2, HLS, Maxar, PlanetScope, Pléiades, SPOT 6/7 and "
+            "STAC items.\n"
             "The report shows a quicklook and where each coefficient came from."
         )
 
@@ -66,6 +67,12 @@ class CalibrateScene(Algorithm):
                     "In order, such as 2,3,4,5 or 2-7: one for each layer of the picked stack, or "
                     "for the picked file and those numbered like it. A - leaves one out."
                 ),
+            ),
+            parameters.switch(
+                "REMOTE",
+                tr("Read a STAC item's missing bands from the web"),
+                tr("Set the bands and an extent, and only that part is transferred."),
+                False,
             ),
             *scene_options.definitions(),
             parameters.advanced(
@@ -96,6 +103,7 @@ class CalibrateScene(Algorithm):
             scene_options.read(request),
             metadata=request.file("METADATA"),
             layer_bands=request.text("LAYER_BANDS"),
+            remote=request.flag("REMOTE"),
             stack=request.raster_output("STACK"),
             report=report,
             feedback=request.feedback,

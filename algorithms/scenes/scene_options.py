@@ -32,6 +32,7 @@ def read(request: Request) -> Options:
         chander_esun=request.choice("ESUN_SOURCE") == 1,
         haze=Haze(request.choice("HAZE")),
         adjust=request.flag("ADJUST"),
+        offset_removed=request.flag("OFFSET_REMOVED"),
         force=request.flag("FORCE"),
         threads=request.whole_number("THREADS"),
     )
@@ -84,6 +85,12 @@ def _how_to_compute() -> list[Any]:
         ),
         parameters.esun_source(),
         parameters.adjust(),
+        parameters.switch(
+            "OFFSET_REMOVED",
+            tr("The provider has removed Sentinel-2's offset"),
+            tr("For bands from Earth Engine or Earth Search, whose metadata still lists it."),
+            False,
+        ),
         parameters.force(),
         parameters.integer("THREADS", tr("Threads"), tr("Left empty, one for each core, up to 8.")),
     ]

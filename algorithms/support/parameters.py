@@ -96,7 +96,7 @@ def file(key: str, label: str, help_text: str, kinds: str, optional: bool = Fals
 
 
 def metadata_kinds() -> str:
-    patterns = "*.txt *.TXT *.xml *.XML *.json *.IMD *.TIL *.csv *.tar *.gz *.zip"
+    patterns = "*.txt *.TXT *.xml *.XML *.json *.geojson *.IMD *.imd *.TIL *.csv *.tar *.gz *.zip"
     return f"{tr('Metadata and archives')} ({patterns})"
 
 

@@ -7,6 +7,7 @@ import re
 from contextlib import ExitStack
 from typing import Union
 
+from ..addresses import is_address
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from .archive import is_archive, open_archive
@@ -41,6 +42,12 @@ class Places(ExitStack):
         return entry if entry.is_folder or entry in entry.parent.files() else None
 
     def require(self, path: str) -> Entry:
+        if is_address(path):
+            raise RadiometryError(
+                f"{path} is a web address, and this input must be a file on this computer. "
+                "Download it, and pick the copy. Given a STAC item, Calibrate scene can read the "
+                "bands from the web: set REMOTE."
+            )
         entry = self.find(path)
         if not entry:
             raise RadiometryError(f"{path or 'An empty path'} does not exist.")

@@ -12,6 +12,7 @@ from ..files.names import name_of
 from ..files.places import AnyPath
 from ..products.scene import THERMAL_FROM, Band, Scaling, Scene
 from ..quantity import Quantity
+from ..raster.downloads import Downloads
 from ..raster.source import Source
 from ..raster.tags import Provenance
 from ..raster.vrt_parts import Part
@@ -23,6 +24,7 @@ from .wavelengths import centre_of
 # The parameters that state the bands of a raster: in the steps, and in Calibrate scene.
 BAND = "BAND"
 LAYER_BANDS = "LAYER_BANDS"
+OFFSET_REMOVED = "OFFSET_REMOVED is set"  # the origin of the offset of 0 that this gives
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Statement:
     bands: str | None = None  # one for each layer
     bands_key: str = BAND
     force: bool = False
+    offset_removed: bool = False
 
 
 @dataclass(frozen=True)
@@ -204,6 +207,7 @@ class SceneAccount(Account):
     wanted: tuple[Band, ...]
     folder: Entry  # where the bands lie
     remarks: tuple[str, ...]  # on the rasters that were passed over
+    downloads: Downloads | None = None  # if what is not on disk may be read from the web
 
     @property
     def scenes(self) -> list[Scene]:

@@ -9,10 +9,10 @@ from ..feedback import Feedback
 from ..products.scene import Scaling, Scene
 from ..quantity import Quantity
 from . import clues, names
-from .account import Account, LayerAccount
+from .account import OFFSET_REMOVED, Account, LayerAccount
 from .band_lists import LEFT_OUT
 from .evidence import Claim, Evidence, Rank
-from .values import appearance, sign_of_rescaling, sign_of_stretched_result
+from .values import appearance, sign_of_removed_offset, sign_of_rescaling, sign_of_stretched_result
 
 _SCALE_IT = "Use Calibrate scene with its own metadata, or Apply scale factors, to scale it."
 _USE_IT = "It is calibrated already, so use it as it is."
@@ -95,6 +95,24 @@ class Guard:
             )
         else:
             self._expect_not_stretched(layer, as_delivered=True)
+
+    def expect_offset(self, layer: LayerAccount, scaling: Scaling, remedy: str) -> None:
+        """Some providers take an offset out of the pixels, and leave it in the metadata."""
+        if not scaling.offset_may_be_removed:
+            return
+        # They convert the files as they do so. Sampling JPEG 2000 would also cost seconds.
+        if layer.source.name.lower().endswith(".jp2"):
+            if scaling.offset.origin == OFFSET_REMOVED:
+                self.feedback.warn(
+                    f"{OFFSET_REMOVED}, but these are JPEG 2000 files, which providers pass on "
+                    "with the offset still in them. If so, the results are too bright."
+                )
+            return
+        if sign := sign_of_removed_offset(layer.source, scaling):
+            self.refuse(
+                f"The offset of {scaling.offset.value:g} seems to have been taken out of "
+                f"{layer.place} already: {sign}. {remedy}"
+            )
 
     def _expect_not_stretched(self, layer: LayerAccount, as_delivered: bool) -> None:
         sign = sign_of_stretched_result(layer.source)

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 from ..errors import Cancelled, RadiometryError
 from ..feedback import Feedback
-from ..products.scene import Scene
+from ..products.scene import Band, Scene
 from ..raster.source import Source
 from . import clues
 from .account import Account, LayerAccount, Statement
 from .band_lists import LEFT_OUT, band_list
+from .evidence import Evidence, Rank
 from .locate import Locator
 from .opening import Raster, open_raster
 from .which_band import with_bands
@@ -44,6 +45,18 @@ def account_layers(
     layers = _with_stated_bands(layers, statement)
     layers = with_bands(layers, statement, locator.neighbours)
     return [with_quantity(layer) for layer in layers]
+
+
+def account_of_listed(sources: Sequence[Source], scene: Scene, band: Band) -> LayerAccount:
+    """The account of a raster that was read from the address that the metadata gives for `band`."""
+    if band.index > len(sources):
+        raise RadiometryError(
+            f"{scene.metadata} lists band {band.id} as layer {band.index} of {sources[0].name}, "
+            f"which has {len(sources)}. Leave that band out with BANDS."
+        )
+    listed = Evidence(Rank.LISTED, "the metadata gives its address")
+    layer = LayerAccount(sources[band.index - 1], scene, listed, band, listed, is_tied=True)
+    return with_quantity(layer)
 
 
 def _placed(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import calibration
-from ..products.scene import Band
+from ..products.scene import Band, Scaling
 from ..quantity import Quantity
 from ..raster.source import Source, sample
 from .clues import is_result, tagged_quantity
@@ -17,6 +17,9 @@ _POSSIBLE_KELVIN = (150.0, 400.0)
 USUAL_KELVIN = (250.0, 335.0)
 _WHOLE_VALUES_OF_DN = 8  # so many distinct whole numbers are no accident
 _OVERSHOOT = 1.05  # of the top DN, which cubic resampling can pass
+_LOWEST_REFLECTANCE = -0.04  # an atmospheric correction leaves dark water a little below 0
+_SHARE_OF_OUTLIERS = 0.05
+_FEWEST_TO_JUDGE = 16
 
 
 def appearance(source: Source) -> Claim[Quantity] | None:
@@ -94,3 +97,16 @@ def sign_of_rescaling(source: Source, band: Band) -> str:
     if band.thermal and band.needs_16_bits and high < _POSSIBLE_KELVIN[1]:
         return f"its values reach only {high:.4g}, far below any DN of this band"
     return ""
+
+
+def sign_of_removed_offset(source: Source, scaling: Scaling) -> str:
+    """Why a negative offset cannot still be in the stored numbers, if so."""
+    if scaling.offset.value >= 0:
+        return ""
+    values = sample(source.unscaled())
+    values = values[values > 0]
+    lowest = (_LOWEST_REFLECTANCE - scaling.offset.value) / scaling.scale.value
+    share = np.mean(values < lowest) if values.size >= _FEWEST_TO_JUDGE else 0
+    if share <= _SHARE_OF_OUTLIERS:
+        return ""
+    return f"{share:.0%} of its values are under {lowest:.0f}, which would be far below 0"

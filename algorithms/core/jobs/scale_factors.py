@@ -156,5 +156,7 @@ def _plan(
         choose("OFFSET", offset, known_offset, layer, guard.feedback),
         quantity,
     )
+    if scaling and offset is None:
+        guard.expect_offset(layer, scaling, "Type 0 as OFFSET.")
     source = layer.source.as_stored(scaling.invalid if scaling else ())
     return BandPlan.of(replace(layer, source=source), *stages.fill(source, scaling), rescale)

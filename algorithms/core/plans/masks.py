@@ -46,14 +46,15 @@ def finders(
     wanted = [flag for flag in band.flags if flag.mask in masks]
     for (file, index), group in groupby(wanted, key=lambda flag: (flag.file, flag.index)):
         flags = tuple(group)
-        if source := companions.layer(file, index, plan.source, flags[0].short_name):
+        if source := companions.layer(file, index, plan.source, plan.grid, flags[0].short_name):
             require_cover(source, plan.grid)
             found.append((source, partial(_flagged, source, flags)))
         elif flags[0].mask is not Mask.SATURATED or band.stores is not Quantity.DN:
             # Only in raw DN does the top value show saturation too.
+            remote = ", set REMOTE" if file in companions.scene.addresses else ""
             raise RadiometryError(
                 f"Masking {flags[0].mask.value} needs {file}, which is not in "
-                f"{companions.folder}. Download it, or leave that mask out."
+                f"{companions.folder}. Download it{remote}, or leave that mask out."
             )
     return found
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
-from typing import NamedTuple
 
 from ..products.scene import Mask
+from ..raster.extent import Extent
 
 
 class Format(Enum):
@@ -20,16 +20,6 @@ class Haze(Enum):
     NONE = 0
     DOS1 = 1
     COST = 2
-
-
-class Extent(NamedTuple):
-    """An area. With no `crs`, it is in that of the bands."""
-
-    xmin: float
-    ymin: float
-    xmax: float
-    ymax: float
-    crs: str = ""
 
 
 @dataclass(frozen=True)
@@ -49,3 +39,4 @@ class Options:
     threads: int | None = None
     haze: Haze = Haze.NONE
     adjust: bool = True
+    offset_removed: bool = False

@@ -15,13 +15,12 @@ from ..inputs.guards import Guard
 from ..inputs.scene.companions import Companions
 from ..products.scene import Band, Mask, Scene
 from ..quantity import Quantity
-from ..raster.crs import bounds_on
-from ..raster.grid import Grid
+from ..raster.extent import window_of
 from ..raster.source import Source
 from . import masks, stages
 from .coefficients import warn_of_sun
 from .encoding import int16_for
-from .options import Extent, Options
+from .options import Options
 from .plan import BandPlan, run_stages
 from .stages import Stage
 from .sunlight import Sunlight
@@ -59,7 +58,7 @@ def plan_scene(
 class _Planner:
     def __init__(self, account: SceneAccount, options: Options, feedback: Feedback) -> None:
         self._scene = account.scene
-        self._companions = Companions(account.scene, account.folder)
+        self._companions = Companions(account.scene, account.folder, account.downloads)
         self._options = options
         self._guard = Guard(options.force, feedback)
         self._masks = masks.honoured_masks(self._scene, options.masks, feedback)
@@ -69,18 +68,20 @@ class _Planner:
         if band.problem:
             raise _Unusable(band.problem)
         if not layer:
-            raise _Unusable(f"no file for it is in {self._companions.folder}")
+            raise _Unusable(self._why_absent(band))
         fill = stages.fill(layer.source, band.scaling) if band.scaling else (stages.FILL,)
         chain = [*fill, *self._physics(band.with_adjustment(self._options.adjust))]
         self._guard.expect_stored(layer, band.stores, "Pick the metadata that came with it.")
+        if band.scaling:
+            self._guard.expect_offset(layer, band.scaling, "Set OFFSET_REMOVED.")
         source = layer.source.as_stored(band.invalid)
         plan = BandPlan.of(replace(layer, source=source), *chain)
-        extent = self._options.extent
+        extent, grid = self._options.extent, source.grid
         plan = replace(
             plan,
             saturation=band.saturation,
             saturation_is_flag=band.saturation_is_flag,
-            crop=_crop(source, extent) if extent else None,
+            crop=grid.cropped(window_of(extent, grid, source.name)) if extent else None,
         )
         if self._options.per_pixel_sun:
             plan = self._with_sunlight(plan)
@@ -92,6 +93,12 @@ class _Planner:
             ends = run_stages(plan.stages, np.array([1.0, _top_dn(band, source)]))
             plan = replace(plan, encoding=int16_for(plan.record.quantity, np.abs(ends).max()))
         return plan
+
+    def _why_absent(self, band: Band) -> str:
+        absent = f"no file for it is in {self._companions.folder}"
+        if self._scene.address_of(band):
+            return f"{absent}. Download it, or set REMOTE in Calibrate scene"
+        return f"{absent}, and it has no http(s) address" if self._companions.downloads else absent
 
     def _physics(self, band: Band) -> list[Stage]:
         if band.scale and band.offset:
@@ -128,7 +135,7 @@ class _Planner:
         if not last.sun_power:
             return plan
         sunlight = self._sunlight(
-            plan.grid, self._companions.layer(self._scene.zenith_file, 1, plan.source)
+            plan.grid, self._companions.layer(self._scene.zenith_file, 1, plan.source, plan.grid)
         )
         centre = last.coefficients["SUN_ELEVATION"]
         stage = stages.per_pixel_sun(
@@ -155,22 +162,6 @@ def _known(coefficient: Coefficient | None, what: str) -> Coefficient:
 def _top_dn(band: Band, source: Source) -> float:
     widest = np.iinfo(source.dtype).max if source.dtype.kind in "iu" else _TOP_DN
     return band.saturation or widest
-
-
-def _crop(source: Source, extent: Extent) -> Grid:
-    grid = source.grid
-    if not grid.upright or (extent.crs and not grid.crs):
-        raise RadiometryError(
-            f"An extent needs a georeferenced, north-up raster, which {source.name} is not. "
-            "Leave it empty."
-        )
-    bounds = bounds_on(grid, extent[:4], extent.crs or grid.crs)
-    window = grid.window_over(bounds) if bounds else None
-    if not window:
-        raise RadiometryError(
-            f"The extent {tuple(extent[:4])} lies outside {source.name}. Check it and its CRS."
-        )
-    return grid.cropped(window)
 
 
 def _remark_on_sun(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import Enum
@@ -91,6 +92,7 @@ class Scaling:
     invalid: tuple[tuple[float, float], ...] = ()  # closed ranges that stand for no measurement
     signed: bool = False  # whether stored numbers under 0 are measurements
     zero_is_valid: bool = False  # the product is known to mark its fill with another number
+    offset_may_be_removed: bool = False  # some providers take it out of the pixels
 
     def agrees_with(self, scale: float, offset: float) -> bool:
         """A raster may declare the factors of a temperature in °C."""
@@ -144,6 +146,7 @@ class Band:
     other_files: tuple[str, ...] = ()  # the same band at other resolutions, or under other names
     nodata: float | None = None  # the stored number that marks fill, if that is not 0
     signed: bool = False  # whether stored numbers under 0 are measurements
+    offset_may_be_removed: bool = False  # some providers take it out of the pixels
 
     @property
     def invalid(self) -> tuple[tuple[float, float], ...]:
@@ -157,7 +160,13 @@ class Band:
         if not self.scale or not self.offset:
             return None
         return Scaling(
-            self.stores, self.scale, self.offset, self.invalid, self.signed, bool(self.nodata)
+            self.stores,
+            self.scale,
+            self.offset,
+            self.invalid,
+            self.signed,
+            bool(self.nodata),
+            self.offset_may_be_removed,
         )
 
     @property
@@ -177,6 +186,22 @@ class Band:
         if adjust or not self.unadjusted:
             return self
         return replace(self, gain=self.unadjusted[0], bias=self.unadjusted[1])
+
+    def stored_with(self, scale: Coefficient, offset: Coefficient) -> Band:
+        """This band as a provider has stored it again. Its radiance is still gain × DN + bias."""
+        if not (self.scale and self.gain):
+            return replace(self, scale=scale, offset=offset)
+        radiance_of_1 = self.gain.value / self.scale.value
+        gain, bias = (
+            Coefficient(one.value * radiance_of_1, f"{one.origin}, at the mean sun")
+            for one in (scale, offset)
+        )
+        return replace(self, scale=scale, offset=offset, gain=gain, bias=bias)
+
+    def without_offset(self, origin: str) -> Band:
+        if not (self.offset_may_be_removed and self.scale and self.offset and self.offset.value):
+            return self
+        return self.stored_with(self.scale, Coefficient(0.0, origin))
 
     def solar_irradiance(self, chander: bool) -> Coefficient | None:
         """ESUN: the product's own or else the published one, or strictly Chander's."""
@@ -212,6 +237,9 @@ class Scene:
     warnings: tuple[str, ...] = ()
     acquisition: str = ""  # as `conventions.acquisition_in` words it, where `id` does not show it
     may_be_copy: bool = False  # GDAL writes such metadata beside each raster that it converts
+    assumption: str = ""  # the one of `warnings` which says that the scale factors are assumed
+    # The http(s) address of each listed file that has one. It may be signed, so it is never shown.
+    addresses: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def is_table(self) -> bool:
@@ -222,6 +250,23 @@ class Scene:
         """The variant whose pixels are `quantity`, or else this one."""
         products = (*self.variants, *self.may_hold)
         return next((one for one in products if one.bands[0].stores is quantity), self)
+
+    def assuming(self, assumption: str) -> Scene:
+        """This scene with another warning about its scale factors, or with none."""
+        others = (warning for warning in self.warnings if warning != self.assumption)
+        warnings = tuple(filter(None, (*others, assumption)))
+        return replace(self, assumption=assumption, warnings=warnings)
+
+    def without_offset(self, origin: str) -> Scene:
+        """This scene, once a provider has taken the offset out of its pixels."""
+        bands = tuple(band.without_offset(origin) for band in self.bands)
+        if bands == self.bands:
+            note = f"{origin}, which changes nothing here: there is no such offset to remove."
+            return replace(self, notes=(*self.notes, note))
+        return replace(self, bands=bands).assuming("")
+
+    def address_of(self, band: Band) -> str:
+        return self.addresses.get(band.tiles[0].file, "") if len(band.tiles) == 1 else ""
 
     def listed_files(self, band: Band, folder: Entry | None = None) -> list[Entry]:
         """Those of the band's files that are present beside the metadata, or in `folder`."""

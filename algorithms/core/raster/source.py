@@ -11,6 +11,7 @@ import numpy as np
 from osgeo import gdal, gdal_array
 
 from .. import limits
+from ..addresses import without_secrets
 from ..calibration import Array, rescale
 from ..errors import RadiometryError
 from .gdal_state import gdal_errors
@@ -91,13 +92,13 @@ class Source:
 
 def inspect(path: str, name: str = "", in_product: bool = False) -> list[Source]:
     """The data bands of a raster. An alpha band is a mask, not data."""
-    name = name or path
+    name = without_secrets(name or path)
     if not path.startswith(("/vsi", "<")) and ":" not in path[2:] and not os.path.exists(path):
         raise RadiometryError(f"{name} does not exist.")
     with gdal_errors(f"open {name} as a raster", DAMAGED):
         dataset = _open_product_file(path, name) if in_product else open_dataset(path)
-        _check_size(dataset, name)
-        grid = _grid_of(dataset)
+        check_size(dataset, name)
+        grid = grid_of(dataset)
         files = _files_of(dataset)
         has_alpha = _has_alpha(dataset, grid)
         count = dataset.RasterCount - has_alpha
@@ -208,7 +209,7 @@ def _has_alpha(dataset: gdal.Dataset, grid: Grid) -> bool:
     return bool(np.isin(patches(last, grid), (0, 255, 32767, 65535)).all())
 
 
-def _check_size(dataset: gdal.Dataset, name: str) -> None:
+def check_size(dataset: gdal.Dataset, name: str) -> None:
     width, height, count = dataset.RasterXSize, dataset.RasterYSize, dataset.RasterCount
     if not count:
         raise RadiometryError(f"{name} is a container with no bands. Pick one of its layers.")
@@ -231,7 +232,7 @@ def _check_size(dataset: gdal.Dataset, name: str) -> None:
             raise RuntimeError("it is shorter than its header says")
 
 
-def _grid_of(dataset: gdal.Dataset) -> Grid:
+def grid_of(dataset: gdal.Dataset) -> Grid:
     transform = dataset.GetGeoTransform(can_return_null=True)
     usable = transform and transform[1] * transform[5] != transform[2] * transform[4]
     return Grid(

@@ -6,6 +6,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from ..addresses import without_secrets
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..quantity import Quantity
@@ -81,7 +82,8 @@ def from_tags(all_tags: Mapping[str, str], raster: str) -> Provenance | None:
         steps=tuple(filter(None, tags.get("STEPS", "").split(","))),
         coefficients=coefficients,
         parts=parts,
-        **{name: tags.get(name.upper(), "") for name in _TEXTS},
+        # Version 1.0.0 stored an address whole.
+        **{name: without_secrets(tags.get(name.upper(), "")) for name in _TEXTS},
     )
 
 

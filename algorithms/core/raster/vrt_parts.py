@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from typing import NamedTuple
 
+from ..addresses import without_secrets
 from ..errors import RadiometryError
 from ..files.document import Node
 from ..files.folder import Entry
@@ -87,5 +88,5 @@ def _file(node: Node, vrt: str) -> str:
     return (
         os.path.normpath(os.path.join(os.path.dirname(vrt), node.text))
         if is_relative
-        else node.text
+        else without_secrets(node.text)
     )

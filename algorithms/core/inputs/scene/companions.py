@@ -8,6 +8,8 @@ from ...errors import RadiometryError
 from ...files.folder import Entry
 from ...products.scene import Scene
 from ...raster.crs import same_crs
+from ...raster.downloads import Downloads
+from ...raster.extent import extent_of
 from ...raster.grid import Grid
 from ...raster.source import Source
 from .. import names
@@ -20,11 +22,20 @@ class Companions:
 
     scene: Scene
     folder: Entry
+    downloads: Downloads | None = None
 
-    def layer(self, listed: str, index: int, band: Source, short_name: str = "") -> Source | None:
-        """A layer of a file that the metadata lists, or of its clip that is named like `band`."""
-        file = self._file(listed, band, short_name) if listed else None
-        layers = open_entry(file) if file else []
+    def layer(
+        self, listed: str, index: int, band: Source, grid: Grid, short_name: str = ""
+    ) -> Source | None:
+        """A layer of a file that the metadata lists, or of its clip that is named like `band`.
+
+        From the web, only the part over `grid` is read.
+        """
+        layers: list[Source] = []
+        if listed and (file := self._file(listed, band, short_name)):
+            layers = open_entry(file)
+        elif self.downloads and listed in self.scene.addresses:
+            layers = self.downloads.companion(self.scene.addresses[listed], extent_of(grid))
         return layers[index - 1] if len(layers) >= index else None
 
     def _file(self, listed: str, band: Source, short_name: str) -> Entry | None:

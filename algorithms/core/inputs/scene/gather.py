@@ -12,12 +12,13 @@ from ...files.places import AnyPath
 from ...products import conventions
 from ...products.scene import Band, Scene
 from ...products.shelf import without_copies
+from ...raster.downloads import Downloads
 from ...raster.source import Source
 from .. import clues, names
-from ..account import LayerAccount, SceneAccount, Statement
+from ..account import OFFSET_REMOVED, LayerAccount, SceneAccount, Statement
 from ..band_lists import LEFT_OUT, band_list, band_named
 from ..locate import Locator, is_raster_file
-from ..of_raster import account_layers
+from ..of_raster import account_layers, account_of_listed
 from ..opening import open_entry
 from .candidates import is_of_another_level, unlisted_rasters
 from .stated_files import files_for
@@ -25,16 +26,22 @@ from .tiles import open_tiles
 
 
 def scene_account(
-    product: AnyPath, locator: Locator, statement: Statement, wanted: str = ""
+    product: AnyPath,
+    locator: Locator,
+    statement: Statement,
+    wanted: str = "",
+    downloads: Downloads | None = None,
 ) -> SceneAccount:
     """A layer for each of the `wanted` bands that is there, in the scene's order.
 
     `product` is a metadata file, an archive, a folder, or a raster that stands for all the
-    rasters that are named like it.
+    rasters that are named like it. With `downloads`, missing bands are read from their addresses.
     """
     entry = locator.require(os.fspath(product))
     picked = entry if is_raster_file(entry) else None
     scene = _scene_for(entry, picked, locator, statement)
+    if statement.offset_removed:
+        scene = scene.without_offset(OFFSET_REMOVED)
     folder = scene.metadata.parent
     if statement.metadata and entry.is_folder and not _is_within(scene.metadata, entry):
         folder = entry
@@ -43,7 +50,7 @@ def scene_account(
     else:
         picked = None
     search = _Search(scene, folder, picked, locator, statement, _wanted_bands(scene, wanted))
-    return search.account()
+    return search.account(downloads)
 
 
 def _wanted_bands(scene: Scene, text: str) -> list[Band]:
@@ -107,7 +114,7 @@ class _Search:
         self._unknown: list[LayerAccount] = []
         self._opened: dict[Entry, list[Source]] = {}
 
-    def account(self) -> SceneAccount:
+    def account(self, downloads: Downloads | None) -> SceneAccount:
         if self._picked and clues.is_result(self._open(self._picked)[0]):
             raise RadiometryError(f"{self._picked} is calibrated already. Use it as it is.")
         if self._statement.bands:
@@ -116,6 +123,8 @@ class _Search:
             self._take_picked(self._picked)
         else:
             self._take_product()
+            if downloads:
+                self._take_remote(downloads)
         if self._unknown and not self._found:
             self._unknown[0].require_band()
         layers = tuple(self._found[band] for band in self._wanted if band in self._found)
@@ -125,7 +134,9 @@ class _Search:
         # One metadata file can describe several products, and the raster shows which it is.
         scene = layers[0].require_scene() if layers else self._scene
         wanted = tuple(band for band in scene.bands if band.id in self._wanted)
-        return SceneAccount(layers, self._statement, scene, wanted, self._folder, tuple(remarks))
+        return SceneAccount(
+            layers, self._statement, scene, wanted, self._folder, tuple(remarks), downloads
+        )
 
     def _take_product(self) -> None:
         """The files that the metadata lists, or else those whose names show that they are its."""
@@ -146,6 +157,17 @@ class _Search:
         scenes = without_copies(self._locator.shelf(self._folder).scenes)
         if not self._found and (len(scenes) <= 1 or self._statement.metadata):
             self._by_format(others, self._take_one_image)
+
+    def _take_remote(self, downloads: Downloads) -> None:
+        scene = self._scene
+        by_address: dict[str, list[Band]] = {}
+        for band in scene.bands:
+            is_missing = band.id in self._wanted and band.id not in self._found
+            if is_missing and not band.problem and (address := scene.address_of(band)):
+                by_address.setdefault(address, []).append(band)
+        for bands, sources in zip(by_address.values(), downloads.bands(list(by_address))):
+            for band in bands:
+                self._keep(account_of_listed(sources, scene, band))
 
     def _doubt_shared_files(self) -> None:
         """Where a provider calls every scene's band B04, a folder can serve only one scene."""

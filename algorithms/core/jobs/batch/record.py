@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import RadiometryError, file_errors
-from ...plans.options import Extent, Format, Haze, Options
+from ...plans.options import Format, Haze, Options
 from ...products.scene import Mask
+from ...raster.extent import Extent
 from ...raster.staging import staged_outputs
 
 FORMAT_VERSION = 1

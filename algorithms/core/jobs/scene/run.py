@@ -26,6 +26,7 @@ from ...plans.virtual import refuse_inexpressible, virtual_band
 from ...products.scene import Band, Scene
 from ...quantity import Quantity
 from ...raster import vrt
+from ...raster.downloads import Downloads
 from ...raster.staging import Staging, staged_outputs
 from ...raster.target import Target
 from ...raster.writer import write
@@ -44,6 +45,7 @@ _CREATION = {
 }
 _STACK_SHARE = 0.4  # of the progress bar
 _HAZE_SHARE = 0.4
+_DOWNLOAD_SHARE = 0.8
 DEFAULT_OPTIONS = Options()
 
 
@@ -68,6 +70,7 @@ def calibrate_scene(
     *,
     metadata: AnyPath | None = None,
     layer_bands: str | None = None,
+    remote: bool = False,
     stack: AnyPath | None = None,
     report: AnyPath | None = None,
     feedback: Feedback = DEFAULT_FEEDBACK,
@@ -76,11 +79,17 @@ def calibrate_scene(
 
     `product` is a metadata file, an archive, a scene's folder or one of its band files. For a
     raster that does not show them, `metadata` states its scene and `layer_bands` its bands.
+    With `remote`, a STAC item's bands that are not on disk are read from their addresses.
     Either all outputs are written or, after a `RadiometryError`, none is.
     """
-    statement = Statement(metadata, layer_bands, LAYER_BANDS, options.force)
-    with Locator(feedback) as locator:
-        account = scene_account(product, locator, statement, options.bands)
+    statement = Statement(metadata, layer_bands, LAYER_BANDS, options.force, options.offset_removed)
+    downloads = Downloads(options.extent, feedback.part(0, _DOWNLOAD_SHARE))
+    with Locator(feedback) as locator, downloads:
+        account = scene_account(
+            product, locator, statement, options.bands, downloads if remote else None
+        )
+        if remote:
+            feedback = feedback.part(_DOWNLOAD_SHARE, 1)
         job = _SceneJob(account, os.path.abspath(folder), options, feedback, bool(report))
         return job.run(os.fspath(stack or ""), os.fspath(report or ""))
 
@@ -101,7 +110,7 @@ class _SceneJob:
         self._virtual = options.format is Format.VRT
         Guard(options.force, self._feedback).accept(account)
         if self._virtual:
-            refuse_inexpressible(account.folder, options)
+            refuse_inexpressible(account, options)
         plans = plan_scene(account, options, self._feedback)
         if options.haze is not Haze.NONE:
             plans = _without_haze(plans, options, self._feedback.part(0, _HAZE_SHARE))

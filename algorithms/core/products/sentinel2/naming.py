@@ -21,7 +21,13 @@ def with_offset(quantity: Quantity) -> Scaling:
     """The factors of products from baseline 04.00 on."""
     origin = "reflectance × 10000 + 1000"
     invalid = ((SATURATED, SATURATED),)
-    return Scaling(quantity, Coefficient(1e-4, origin), Coefficient(-0.1, origin), invalid)
+    return Scaling(
+        quantity,
+        Coefficient(1e-4, origin),
+        Coefficient(-0.1, origin),
+        invalid,
+        offset_may_be_removed=True,
+    )
 
 
 def acquisition(tile: str, day: str) -> str:

@@ -128,6 +128,7 @@ def _bands(scene: Scene, files: list[str], flags: tuple[Flag, ...]) -> list[Band
             stores=Quantity.SURFACE_REFLECTANCE if surface else Quantity.TOA_REFLECTANCE,
             saturation=naming.SATURATED,
             saturation_is_flag=True,
+            offset_may_be_removed=True,
             flags=flags,
             other_files=tuple(one for one in _files_of(files, f"B{row['band']}") if one != file),
         )

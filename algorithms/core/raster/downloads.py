@@ -1,0 +1,146 @@
+"""Copies the wanted part of a raster from the web. No other module opens an address of a product.
+
+All that follows reads the copy, so each pixel is transferred once, and none outside the area.
+"""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import count
+
+from osgeo import gdal
+
+from ..addresses import without_secrets
+from ..errors import file_errors
+from ..feedback import Feedback
+from .extent import Extent, window_of
+from .gdal_state import gdal_errors
+from .grid import Window
+from .source import Source, check_size, grid_of, inspect, open_dataset
+
+# These hold their own pixels, so a server cannot send GDAL to a file or to another host.
+_DRIVERS = ("GTiff", "JP2OpenJPEG", "JP2KAK", "JP2ECW")
+_OPTIONS = {
+    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",  # ask for no listing and no sidecar
+    "CPL_VSIL_CURL_USE_HEAD": "NO",  # an address is often signed for GET alone
+}
+_OPTIONS_UNLESS_SET = {
+    "GDAL_HTTP_CONNECTTIMEOUT": "30",
+    "GDAL_HTTP_LOW_SPEED_TIME": "30",
+    "GDAL_HTTP_LOW_SPEED_LIMIT": "1",
+}
+_POLL_SECONDS = 0.1
+_TRY_AGAIN = "Check the connection and run again, or download the file."
+
+
+class Downloads(ExitStack):
+    """The copies of one run, which last until it ends. `extent` is the area of its bands."""
+
+    def __init__(self, extent: Extent | None, feedback: Feedback) -> None:
+        super().__init__()
+        self._extent, self._feedback = extent, feedback
+        self._folder = ""
+        self._copies: dict[tuple[str, Extent | None], list[Source]] = {}
+        self._numbers = count()
+
+    @property
+    def used(self) -> bool:
+        return bool(self._copies)
+
+    def bands(self, addresses: Sequence[str]) -> list[list[Source]]:
+        """The layers at each address, within the run's extent."""
+        return [
+            self._layers(address, self._extent, self._feedback.share(number, len(addresses)))
+            for number, address in enumerate(addresses)
+        ]
+
+    def companion(self, address: str, extent: Extent | None) -> list[Source]:
+        """The layers of a quality or angle raster, over the `extent` of a band."""
+        return self._layers(address, extent, self._feedback.part(1, 1))
+
+    def _layers(self, address: str, extent: Extent | None, feedback: Feedback) -> list[Source]:
+        if (address, extent) not in self._copies:
+            name, path = without_secrets(address), self._new_path()
+            feedback.info(f"Reading {name}")
+            _Transfer(address, extent, path).run(feedback)
+            layers = inspect(path, name)
+            self._copies[address, extent] = [replace(layer, files=()) for layer in layers]
+        return self._copies[address, extent]
+
+    def _new_path(self) -> str:
+        if not self._folder:
+            with file_errors("make a temporary folder"):
+                self._folder = tempfile.mkdtemp(prefix="radiometry-")
+            self.callback(shutil.rmtree, self._folder, ignore_errors=True)
+        return os.path.join(self._folder, f"{next(self._numbers)}.tif")
+
+
+class _Transfer:
+    """GDAL cannot be stopped while it waits for a server, so a cancel leaves its thread behind."""
+
+    def __init__(self, address: str, extent: Extent | None, path: str) -> None:
+        self._remote, self._extent, self._path = f"/vsicurl/{address}", extent, path
+        self._name = without_secrets(address)
+        self._done = 0.0
+        self._abandoned = threading.Event()
+
+    def run(self, feedback: Feedback) -> None:
+        feedback.check()
+        outcome = _in_background(self._copy)
+        try:
+            while not wait([outcome], _POLL_SECONDS).done:
+                feedback.progress(self._done)
+                feedback.check()
+        finally:
+            self._abandoned.set()
+        outcome.result()
+
+    def _copy(self) -> None:
+        for key, value in _OPTIONS.items():  # they end with this thread
+            gdal.SetThreadLocalConfigOption(key, value)
+        for key, value in _OPTIONS_UNLESS_SET.items():
+            gdal.SetThreadLocalConfigOption(key, gdal.GetConfigOption(key, value))
+        gdal.VSICurlPartialClearCache(self._remote)  # GDAL remembers an earlier failure
+        with gdal_errors(f"read {self._name}", _TRY_AGAIN):
+            dataset = open_dataset(
+                self._remote, [one for one in _DRIVERS if gdal.GetDriverByName(one)]
+            )
+            check_size(dataset, self._name)
+            grid = grid_of(dataset)
+            window = Window(0, 0, grid.width, grid.height)
+            if self._extent:
+                window = window_of(self._extent, grid, self._name)
+            copy = gdal.Translate(
+                self._path,
+                dataset,
+                srcWin=list(window),
+                creationOptions=["TILED=YES", "BIGTIFF=IF_SAFER"],
+                callback=self._note_progress,
+            )
+            copy.FlushCache()
+            del copy
+
+    def _note_progress(self, done: float, *_details: object) -> int:
+        self._done = done
+        return 0 if self._abandoned.is_set() else 1
+
+
+def _in_background(work: Callable[[], None]) -> Future[None]:
+    """Unlike a pool's, this thread does not keep QGIS from closing."""
+    outcome: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return outcome
