@@ -150,7 +150,7 @@ class _Search:
         others = unlisted_rasters(scene, self._folder)
         named = [file for file in others if names.names_scene(scene, file.name)]
         self._by_format(named, self._take_by_name)
-        if listed or self._found:
+        if listed or self._found or not others:
             return
         self._by_format(named, self._take_stack)
         # A name that does not show its scene counts only where the folder has no other scene.
