@@ -17,7 +17,7 @@ from ..products.scene import Scene
 from ..products.shelf import Shelf, read_shelf, without_copies
 from ..raster.source import Source
 from . import clues, names
-from .which_scene import acquisition_of, variant_of
+from .which_scene import variant_of
 
 _FOLDERS_DOWN = 5
 _FOLDERS_UP = 4  # from a band to its metadata, in the deepest product
@@ -161,7 +161,11 @@ class Locator(Places):
             [scene for scene in originals if names.is_listed(scene, raster.name)]
             or [scene for scene in scenes if names.is_listed(scene, raster.name)]
             or [scene for scene in originals if names.names_scene(scene, raster.name)]
-            or [scene for scene in scenes if acquisition and acquisition == acquisition_of(scene)]
+            or [
+                scene
+                for scene in scenes
+                if acquisition and acquisition == conventions.acquisition_of(scene)
+            ]
         )
         if not owners and unreadable:
             raise unreadable[0].error
@@ -178,7 +182,7 @@ class Locator(Places):
             is_inside = _keeps_bands_in(scene, raster.parent, whole_tree=bool(acquisition))
             if names.listed_bands(scene, raster.name):
                 return scene
-            if is_inside and acquisition in ("", acquisition_of(scene)):
+            if is_inside and acquisition in ("", conventions.acquisition_of(scene)):
                 return scene
         return None
 

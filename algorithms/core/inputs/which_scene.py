@@ -10,6 +10,7 @@ from dataclasses import replace
 from ..files.names import stem_of
 from ..files.places import file_on_disk, is_layer_of_file
 from ..products import conventions
+from ..products.conventions import acquisition_of
 from ..products.scene import Scene
 from ..quantity import Quantity
 from ..raster.source import Source
@@ -56,10 +57,6 @@ def variant_of(scene: Scene, path: str, holds: Quantity | None) -> tuple[Scene, 
         f"{scene.metadata.name} lies with radiance and with reflectance, and the name of {path} "
         "does not say which this is. Keep the vendor's name in it."
     )
-
-
-def acquisition_of(scene: Scene) -> str:
-    return scene.acquisition or conventions.acquisition_in(scene.id)
 
 
 def _tie(source: Source, scene: Scene) -> Evidence | None:

@@ -10,11 +10,10 @@ from ..errors import RadiometryError
 from ..files.folder import Entry
 from ..files.spreadsheet import Row
 from ..files.text import has_time_of_day, parse_moment, quote
-from .scene import THERMAL_FROM, Band, Scene, band_key
+from .scene import THERMAL_FROM, Band, Scene, band_key, in_micrometres
 
 COLUMNS = ("band", "gain", "bias")
 NUMBERS = (*COLUMNS[1:], "esun", "k1", "k2", "wavelength", "dark_dn", "quadratic", "sun_elevation")
-_NANOMETRES_FROM = 100
 
 
 def read(rows: list[Row], metadata: Entry) -> Scene:
@@ -46,8 +45,7 @@ def _band(row: Row, index: int, metadata: Entry) -> Band:
     for column in COLUMNS[1:]:
         row.required(column)
     wavelength = row.number("wavelength")
-    if wavelength and wavelength > _NANOMETRES_FROM:
-        wavelength /= 1000
+    wavelength = wavelength and in_micrometres(wavelength)
     term = partial(_coefficient, row, metadata=metadata)
     return Band(
         id=band_id,

@@ -7,6 +7,8 @@ import re
 from ..files.names import stem_of
 from ..quantity import Quantity
 from .naming import Content, Naming
+from .scene import Scene
+from .stac import item
 from .vendors import READERS
 
 # Calibrate scene's own results, for when another program has dropped their tags.
@@ -18,7 +20,7 @@ _OUR_NAMING = Naming(
         Content(r"_TOA_B(AND)?\d", Quantity.TOA_REFLECTANCE),
     )
 )
-_NAMINGS: tuple[Naming, ...] = (*(reader.NAMING for reader in READERS), _OUR_NAMING)
+_NAMINGS: tuple[Naming, ...] = (*(reader.NAMING for reader in READERS), item.NAMING, _OUR_NAMING)
 
 
 def _any_of(patterns: list[str], flags: int = 0) -> re.Pattern[str]:
@@ -56,6 +58,10 @@ def scene_id_of_download(name: str) -> str:
 def acquisition_in(name: str) -> str:
     """The acquisition that a product id within `name` stands for, in every processing of it."""
     return next(filter(None, (naming.acquisition_in(name.upper()) for naming in _NAMINGS)), "")
+
+
+def acquisition_of(scene: Scene) -> str:
+    return scene.acquisition or acquisition_in(scene.id)
 
 
 def wavelength_in(path: str) -> float | None:

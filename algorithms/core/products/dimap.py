@@ -12,6 +12,7 @@ from ..files.folder import Entry
 from ..files.text import has_time_of_day, parse_moment, parse_number, quote
 from ..quantity import Quantity
 from .naming import Naming
+from .published import table
 from .scene import Band, Scene, Tile
 
 _MISSIONS = {"PHR": "Pléiades", "PNEO": "Pléiades Neo", "SPOT": "SPOT"}
@@ -24,6 +25,7 @@ _BANDS = {
     "DB": ("deepblue", 0.436),
     "RE": ("rededge", 0.723),
 }
+_ABSENT_ESUN = 999  # in Pléiades products of early 2012
 _CHANNELS = ("RED_CHANNEL", "GREEN_CHANNEL", "BLUE_CHANNEL", "ALPHA_CHANNEL")
 _WARNINGS = {
     "REFLECTANCE": (
@@ -48,6 +50,7 @@ def recognises(document: Node) -> bool:
 def read(document: Node, metadata: Entry) -> Scene:
     source = document.group("STRIP_SOURCE")
     mission = source.value("MISSION").upper()
+    _refuse_other_missions(document)
     if mission not in _MISSIONS or not document.all("DATA_FILES"):
         raise RadiometryError(
             "It is DIMAP, but not the main file of a Pléiades, Pléiades Neo or SPOT 6/7 product. "
@@ -90,6 +93,16 @@ def read(document: Node, metadata: Entry) -> Scene:
     )
 
 
+def _refuse_other_missions(document: Node) -> None:
+    mission, number = (document.group(key).text for key in ("MISSION", "MISSION_INDEX"))
+    is_older_spot = mission.upper() == "SPOT" and number in ("1", "2", "3", "4", "5")
+    if is_older_spot or (mission and mission.upper() not in _MISSIONS):
+        raise RadiometryError(
+            f"It is from {quote(f'{mission} {number}'.strip())}. Of DIMAP products, only Pléiades, "
+            "Pléiades Neo and SPOT 6/7 are supported. Put its coefficients in a CSV table."
+        )
+
+
 def _order(files: Node, document: Node) -> list[str]:
     """The bands of a file, which is red first. The coefficients are listed in another order."""
     listed = files.all("RASTER_INDEX")
@@ -121,8 +134,19 @@ def _band(document: Node, band_id: str, level: str) -> Band:
     if level == "REFLECTANCE":
         return replace(band, stores=Quantity.SURFACE_REFLECTANCE, scale=line[0], offset=line[1])
     esun = measure("Band_Solar_Irradiance").coefficient("VALUE")
-    irradiance = replace(esun, origin="Band_Solar_Irradiance") if esun else None
-    return replace(band, gain=line[0], bias=line[1], esun=irradiance)
+    if esun and esun.value != _ABSENT_ESUN:
+        esun = replace(esun, origin="Band_Solar_Irradiance")
+    else:
+        esun = _published_esun(document, band_id)
+    return replace(band, gain=line[0], bias=line[1], esun=esun)
+
+
+def _published_esun(document: Node, band_id: str) -> Coefficient | None:
+    satellite = document.group("STRIP_SOURCE").value("MISSION_INDEX").upper()
+    for row in table("pleiades_esun"):
+        if (row["satellite"], row["band"]) == (satellite, band_id):
+            return Coefficient(float(row["esun"]), "CNES, as the product gives none")
+    return None
 
 
 def _saturation(document: Node) -> float | None:

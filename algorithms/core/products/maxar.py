@@ -20,6 +20,8 @@ _SATELLITES = {
     "WV01": "WorldView-1",
     "WV02": "WorldView-2",
     "WV03": "WorldView-3",
+    "WV04": "WorldView-4",
+    **{f"LG0{number}": f"WorldView Legion {number}" for number in range(1, 7)},
     "GE01": "GeoEye-1",
     "QB02": "QuickBird",
 }
@@ -146,7 +148,10 @@ def _band(group: Node, satellite: str, imd: Node) -> Band:
     if not rows:
         return Band(band_id, f"B{band_id}", problem="Maxar publishes no constants for it")
     (row,) = rows
-    bits = min(imd.positive("bitsPerPixel"), 14 if band_id.startswith("S") else 11)
+    stored_bits = imd.positive("bitsPerPixel")
+    bits = min(stored_bits, 14 if band_id.startswith("S") else 11)
+    # With no real Legion product at hand, its top DN is not known.
+    is_top_known = stored_bits <= 8 or not satellite.startswith("LG")
     published = f"Maxar {row['version']}"
     band = Band(
         id=band_id,
@@ -154,8 +159,9 @@ def _band(group: Node, satellite: str, imd: Node) -> Band:
         name=row["name"],
         wavelength=float(row["wavelength"]),
         aliases=("nir1",) if band_id == "N" else (),
-        esun=Coefficient(float(row["esun"]), "Maxar, from Thuillier 2003"),
-        saturation=2**bits - 1,
+        esun=Coefficient(float(row["esun"]), row["esun_origin"] or "Maxar, from Thuillier 2003"),
+        saturation=2**bits - 1 if is_top_known else None,
+        sixteen_bit=not is_top_known,
     )
     if not group.all("effectiveBandwidth"):
         return replace(band, problem="it has no effectiveBandwidth; use a CSV table instead")

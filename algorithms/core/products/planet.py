@@ -15,7 +15,7 @@ from ..files.names import holds, stem_of
 from ..files.text import parse_moment, quote
 from ..quantity import Quantity
 from .naming import Content, Naming
-from .scene import Band, Flag, Mask, Scene, Tile, times_10000
+from .scene import Band, DoubtfulName, Flag, Mask, Scene, Tile, times_10000
 
 _WAVELENGTHS = {
     "coastal": 0.443,
@@ -32,6 +32,23 @@ _ALIASES = {"coastal": ("coastal_blue",), "green1": ("green_i",)}
 _UDM2_LAYERS = {Mask.SNOW: 2, Mask.SHADOW: 3, Mask.CLOUD: 6}
 _REFLECTANCE_STEP = Coefficient(1e-4, "Planet's reflectance × 10000")
 _SURFACE = times_10000(Quantity.SURFACE_REFLECTANCE)
+_BAND_MATH = DoubtfulName(
+    r"BANDMATH",
+    "is the result of Planet's band math, which no factor of the scene fits. Order the scene "
+    "without that tool.",
+)
+_RAW_DN = DoubtfulName(
+    r"ANALYTIC(MS)?(_8B)?_DN($|_)",
+    "holds Planet's uncalibrated DN, which the factors of the analytic product do not fit. "
+    "Download the analytic raster.",
+)
+# An order calls its composite the same, whichever asset it was made of.
+_COMPOSITE = DoubtfulName(
+    r"^(?!.*(ANALYTIC|BGRN)).*(?<![A-Z])COMPOSITE",
+    "is a composite, and nothing shows whether of radiance or of surface reflectance. If you "
+    "ordered surface reflectance, add _SR to its name, or use Apply scale factors with PRESET 3. "
+    "If you ordered the radiance of this one scene, add _AnalyticMS.",
+)
 
 
 def _acquisition_in(name: str) -> str:
@@ -77,12 +94,15 @@ def read(document: Node, metadata: Entry) -> Scene:
         metadata=metadata,
         acquired=parse_moment(document.required("acquisitionDateTime"), "acquisitionDateTime"),
         sun_elevation=document.coefficient("illuminationElevationAngle"),
+        doubtful_names=(_BAND_MATH, _COMPOSITE),
         footprint=tuple(
             (corner.number("longitude"), corner.number("latitude")) for corner in corners
         ),
     )
     product = document.group("ProductInformation")
     listed = product.value("fileName").rpartition("/")[2]
+    if not re.search(_RAW_DN.pattern, scene.id.upper()):
+        scene = replace(scene, doubtful_names=(*scene.doubtful_names, _RAW_DN))
     numbered = {group.number("bandNumber"): group for group in groups}
     if sorted(numbered) != list(range(1, len(groups) + 1)):
         raise RadiometryError("Its bandNumber values are not 1, 2, 3 and so on. Download it again.")
@@ -104,7 +124,9 @@ def _band(group: Node, number: int, name: str, file: str, scene: Scene) -> Band:
         esun = (
             Coefficient(implied, f"implied by {factor.origin}") if math.isfinite(implied) else None
         )
-    masks = [file.name for file in _companions(scene) if "UDM2" in file.name.upper()][:1]
+    of_composite = scene.metadata.parent.find("composite_udm2.tif")
+    files = (*_companions(scene), *filter(None, [of_composite]))
+    masks = [file.name for file in files if "UDM2" in file.name.upper()][:1]
     return Band(
         id=str(number),
         label=f"B{number}",
@@ -136,16 +158,25 @@ def _as_delivered(scene: Scene, listed: str, corrected: bool) -> Scene:
         if (content := NAMING.content_of(file.name)) and not NAMING.is_supporting(file.name)
         if ("_8B" in file.name.upper()) == ("_8B" in scene.id.upper())
     )
+    # A renamed raster shows in its TIFF description that it is surface reflectance.
+    may_hold = tuple(
+        _reflectance(scene, f"{scene.id}_{ending}.tif", quantity)
+        for ending, quantity in (("SR", _SURFACE.quantity), ("toar", Quantity.TOA_REFLECTANCE))
+    )
+    scene = replace(scene, may_hold=may_hold)
     if not variants:
         return scene
     has_radiance = any(
         _is_radiance(file.name, scene, listed) for file in scene.metadata.parent.rasters()
     )
-    return replace(scene if has_radiance else variants[0], variants=(scene, *variants))
+    chosen = scene if has_radiance else variants[0]
+    return replace(chosen, variants=(scene, *variants), may_hold=may_hold)
 
 
 def _is_radiance(name: str, scene: Scene, listed: str) -> bool:
     if NAMING.content_of(name) or NAMING.is_supporting(name):
+        return False
+    if any(re.search(doubtful.pattern, stem_of(name)) for doubtful in scene.doubtful_names):
         return False
     return holds(stem_of(name), stem_of(listed)) or holds(stem_of(name), scene.id.upper())
 
@@ -166,7 +197,7 @@ def _reflectance(scene: Scene, file: str, held: Quantity) -> Scene:
     )
     chosen = "A _toar raster is taken to have Planet's default scale factor, 10000."
     warnings = (chosen,) if held is Quantity.TOA_REFLECTANCE else ()
-    return replace(scene, bands=tuple(bands), warnings=warnings)
+    return replace(scene, bands=tuple(bands), warnings=warnings, doubtful_names=(_BAND_MATH,))
 
 
 def _companions(scene: Scene) -> list[Entry]:

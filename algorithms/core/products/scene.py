@@ -18,6 +18,7 @@ from ..quantity import Quantity
 from .published import earth_sun_distance
 
 THERMAL_FROM = 3.0  # µm
+_NANOMETRES_FROM = 100
 
 
 @lru_cache(maxsize=4096)
@@ -25,6 +26,11 @@ def band_key(text: str) -> str:
     """One spelling for `3`, `B3`, `b03` and `Band 3`."""
     plain = re.sub(r"[\s_-]", "", text.upper())
     return re.sub(r"^(BAND|B)?0*(?=\d)", "", plain)
+
+
+def in_micrometres(wavelength: float) -> float:
+    """A band's centre, which people also give in nanometres."""
+    return wavelength / 1000 if wavelength > _NANOMETRES_FROM else wavelength
 
 
 class Mask(Enum):

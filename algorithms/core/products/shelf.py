@@ -8,8 +8,9 @@ from typing import NamedTuple
 from ..errors import RadiometryError
 from ..files.folder import Entry
 from . import conventions
-from .reader import NotMetadata, read_metadata
+from .reader import NotMetadata, is_another_programs, plainest_first, read_metadata
 from .scene import Scene
+from .vendors import FINDERS
 
 
 class Unreadable(NamedTuple):
@@ -27,8 +28,8 @@ class Shelf(NamedTuple):
 def read_shelf(folder: Entry) -> Shelf:
     """Each scene in `folder` once, however many files describe it."""
     twins: dict[str, list[Entry]] = {}
-    for file in _plainest_first(folder.files()):
-        if conventions.is_metadata_name(file.name):
+    for file in plainest_first(folder.files()):
+        if conventions.is_metadata_name(file.name) and not is_another_programs(file):
             twins.setdefault(file.stem.lower(), []).append(file)
     scenes: dict[str, Scene] = {}
     unreadable = []
@@ -38,6 +39,17 @@ def read_shelf(folder: Entry) -> Shelf:
             scenes.setdefault(read.id, read)
         elif read:
             unreadable.append(read)
+    for find in FINDERS:
+        for scene in find(folder):
+            scenes.setdefault(scene.id, scene)
+    # A damaged item is no loss where the vendor's own metadata is whole.
+    known = set(map(conventions.acquisition_of, scenes.values())) - {""}
+    unreadable = [
+        entry
+        for entry in unreadable
+        if not conventions.is_shared_metadata_name(entry.file.name)
+        or conventions.acquisition_in(entry.file.name) not in known
+    ]
     return Shelf(list(scenes.values()), unreadable)
 
 
@@ -49,11 +61,6 @@ def without_copies(scenes: Sequence[Scene]) -> list[Scene]:
         for scene in scenes
         if not scene.may_be_copy or (scene.sensor, scene.acquired) not in originals
     ]
-
-
-def _plainest_first(files: list[Entry]) -> list[Entry]:
-    """Of a product's metadata in several formats, the text is the quickest to read."""
-    return sorted(files, key=lambda file: not file.name.lower().endswith((".txt", ".imd")))
 
 
 def _first_readable(formats: list[Entry]) -> Scene | Unreadable | None:

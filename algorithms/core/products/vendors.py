@@ -1,7 +1,10 @@
 """The reader of each vendor. Each has `NAMING`, `recognises` and `read`."""
 
 from . import dimap, maxar, planet
+from .hls import granule
 from .landsat import mtl
 from .sentinel2 import safe
 
-READERS = (mtl, safe, maxar, planet, dimap)
+READERS = (granule, mtl, safe, maxar, planet, dimap)
+# For a product that needs no metadata file, what finds its scenes among the names in a folder.
+FINDERS = (granule.scenes_in_names,)

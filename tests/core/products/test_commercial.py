@@ -100,7 +100,7 @@ def test_quickbird_from_edited_metadata(tmp_path):
         ([('Enhancement = "Off"', 'Enhancement = "DRA/Color"')], "stretched for display"),
         ([('Enhancement = "Off"', 'Enhancement = "ACOMP"')], "atmospherically compensated"),
         ([("WV02", "GE01"), (r"1\.\d+e-02", "8.9e-04")], "a tenth of GeoEye-1's usual"),
-        ([("WV02", "LG01")], "'LG01'"),
+        ([("WV02", "LG07")], "'LG07'"),
         ([("WV02", "QB02"), ("Time = 2014", "Time = 2002")], "before 2003-06-06"),
     ],
 )
@@ -265,14 +265,11 @@ def test_planet_ortho_tile_surface_reflectance(tmp_path):
         assert read(result.layers[3])[0, 1] == pytest.approx(0.04)
 
 
-@pytest.mark.parametrize("name", ["field_SR.tif", "composite.tif", "x_3B_Visual.tif", "byte.tif"])
+@pytest.mark.parametrize("name", ["field_SR.tif", "x_3B_Visual.tif", "byte.tif"])
 def test_planet_rasters_that_are_not_radiance(tmp_path, out, name):
     image = rasters.write(
         tmp_path / name, np.ones((4, 1, 2), "u1" if "byte" in name else "u2"), transform=None
     )
-    if name == "composite.tif":
-        remark = '{"atmospheric_correction": {"aot_used": 0.1}}'
-        gdal.Open(str(image), gdal.GA_Update).SetMetadataItem("TIFFTAG_IMAGEDESCRIPTION", remark)
     metadata = copy(DOVE, tmp_path)
     with pytest.raises(RadiometryError, match="surface reflectance|supporting band|8 bits"):
         radiometry.dn_to_radiance(image, out)

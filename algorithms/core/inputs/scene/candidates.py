@@ -7,7 +7,6 @@ from ...products import conventions
 from ...products.scene import Scene
 from ...quantity import Quantity
 from .. import names
-from ..which_scene import acquisition_of
 
 
 def unlisted_rasters(scene: Scene, folder: Entry) -> list[Entry]:
@@ -48,7 +47,7 @@ def _is_foreign(scene: Scene, file: Entry) -> bool:
     acquisition = conventions.acquisition_in(file.name)
     if not acquisition or scene.is_table or names.names_scene(scene, file.name):
         return False
-    if acquisition != acquisition_of(scene):
+    if acquisition != conventions.acquisition_of(scene):
         return True
     # Only raw DN are the same in every processing of an acquisition.
     return all(band.stores is not Quantity.DN for band in scene.bands) and not scene.variants

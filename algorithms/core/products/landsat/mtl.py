@@ -12,9 +12,9 @@ from ...files.document import Node
 from ...files.folder import Entry
 from ...files.text import has_time_of_day, parse_moment, quote
 from ...quantity import Quantity
-from ..published import CHANDER, table
-from ..scene import THERMAL_FROM, Band, Scene, Tile
+from ..scene import Band, Scene, Tile
 from . import naming, quality
+from .bands import level_2_thermal, published_bands
 
 NAMING = naming.NAMING
 _ROOTS = ("L1_METADATA_FILE", "LANDSAT_METADATA_FILE")
@@ -52,12 +52,10 @@ def read(document: Node, metadata: Entry) -> Scene:
         footprint=_footprint(fields),
         zenith_file=fields.value("FILE_NAME_ANGLE_SOLAR_ZENITH_BAND_4"),
     )
-    rows = [
-        row
-        for row in table("landsat_bands")
-        if row["instrument"] == instrument and satellite in row["satellites"]
+    published = published_bands(satellite, instrument)
+    bands = [
+        band for known in published if (band := _level1_band(fields, known, instrument, scene))
     ]
-    bands = [band for row in rows if (band := _level1_band(fields, row, scene))]
     if level.startswith("L2"):
         bands = [surface for band in bands if (surface := _level2_band(document, fields, band))]
     if not bands:
@@ -97,34 +95,22 @@ def _footprint(fields: Node) -> tuple[tuple[float, float], ...]:
     return tuple(corners)
 
 
-def _level1_band(fields: Node, row: dict[str, str], scene: Scene) -> Band | None:
-    """The band of a row of the table, or None if this product does not have it."""
-    band_id = row["band"]
+def _level1_band(fields: Node, known: Band, instrument: str, scene: Scene) -> Band | None:
+    """A published band with this product's numbers, or None if the product does not have it."""
+    band_id = known.id
     legacy = _LEGACY_IDS.get(band_id, band_id)
     keys = (f"RADIANCE_MULT_BAND_{band_id}", f"RADIANCE_MAXIMUM_BAND_{band_id}")
     file = fields.value(f"FILE_NAME_BAND_{band_id}", f"BAND{legacy}_FILE_NAME")
     if not file and not any(fields.all(key) for key in (*keys, f"LMAX_BAND{legacy}")):
         return None
-
-    def published(column: str) -> Coefficient | None:
-        return Coefficient(float(row[column]), CHANDER) if row[column] else None
-
     top = fields.coefficient(f"QUANTIZE_CAL_MAX_BAND_{band_id}", f"QCALMAX_BAND{legacy}")
-    thermal = float(row["wavelength"]) > THERMAL_FROM
-    band = Band(
-        id=band_id,
-        label=f"B{band_id}",
-        name=row["name"],
-        wavelength=float(row["wavelength"]),
-        thermal=thermal,
-        aliases=(*row["aliases"].split(), f"{'ST' if thermal else 'SR'}_B{band_id}"),
-        file_aliases=naming.legacy_spellings(row["instrument"], band_id),
+    band = replace(
+        known,
         tiles=(Tile(file),) if file else (),
-        chander_esun=published("esun"),
-        k1=fields.coefficient(f"K1_CONSTANT_BAND_{band_id}") or published("k1"),
-        k2=fields.coefficient(f"K2_CONSTANT_BAND_{band_id}") or published("k2"),
+        k1=fields.coefficient(f"K1_CONSTANT_BAND_{band_id}") or known.k1,
+        k2=fields.coefficient(f"K2_CONSTANT_BAND_{band_id}") or known.k2,
         saturation=top.value if top else None,
-        flags=quality.flags(fields, row["instrument"], band_id),
+        flags=quality.flags(fields, instrument, band_id),
     )
     line = _gain_and_bias(fields, band_id, top)
     if not line:
@@ -171,9 +157,8 @@ def _level2_band(document: Node, fields: Node, band: Band) -> Band | None:
     if band.thermal:
         if band.id in ("11", "6_VCID_2"):
             return None
-        number = band.id.partition("_")[0]
-        key, kind, stores = f"ST_B{number}", "TEMPERATURE", Quantity.SURFACE_TEMPERATURE
-        band = replace(band, id=number, label=f"B{number}", name="thermal", aliases=(key,))
+        band = level_2_thermal(band)
+        key, kind, stores = f"ST_B{band.id}", "TEMPERATURE", Quantity.SURFACE_TEMPERATURE
     else:
         key, kind, stores = band.id, "REFLECTANCE", Quantity.SURFACE_REFLECTANCE
     group = document.group(f"LEVEL2_SURFACE_{kind}_PARAMETERS")

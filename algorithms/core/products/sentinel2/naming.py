@@ -15,6 +15,13 @@ _TILE = r"T(?P<tile>\d\d[A-Z]{3})"
 _DAY = r"(?P<day>\d{8})T\d{6}"
 _PRODUCT = rf"MSIL[12][AC]_{_DAY}_.*?{_TILE}(?![A-Z\d])"  # S2A_MSIL1C_20220125T151701_…_T18LTM
 _IMAGE = rf"(?<![A-Z\d]){_TILE}_{_DAY}_[A-Z]"  # T18LTM_20220125T151701_B04
+_EARTH_SEARCH = (
+    r"S2[A-D]_(?P<tile>\d\d?[A-Z]{3})_(?P<day>\d{8})_\d+_L[12]"  # S2A_29RKH_20200219_0_L2A
+)
+# Catalogues call the two XML files metadata.xml, granule_metadata.xml or product-metadata.xml.
+_CATALOGUE_XML = r"(.*[_-])?(granule|product)[_-]metadata\.xml|metadata\.xml"
+_PRODUCT_XML = r"(.*_)?MTD_(MSIL[12][AC]|SAFL[12][AC]_.*)\.xml"
+XML_NAMES = rf"{_PRODUCT_XML}|{_CATALOGUE_XML}|(.*_)?MTD_TL\.xml"
 
 
 def with_offset(quantity: Quantity) -> Scaling:
@@ -31,11 +38,11 @@ def with_offset(quantity: Quantity) -> Scaling:
 
 
 def acquisition(tile: str, day: str) -> str:
-    return f"Sentinel-2 tile {tile} on {day}"
+    return f"Sentinel-2 tile {tile.zfill(5)} on {day}"
 
 
 def _acquisition_in(name: str) -> str:
-    match = re.search(_PRODUCT, name) or re.search(_IMAGE, name)
+    match = re.search(_PRODUCT, name) or re.search(_IMAGE, name) or re.search(_EARTH_SEARCH, name)
     return acquisition(match["tile"], match["day"]) if match else ""
 
 
@@ -49,8 +56,8 @@ def _wavelength_in(stem: str) -> float | None:
 
 
 NAMING = Naming(
-    metadata=r"(.*_)?MTD_(MSIL[12][AC]|SAFL[12][AC]_.*)\.xml|metadata\.xml",
-    shared_metadata=r"metadata\.xml",
+    metadata=f"{_PRODUCT_XML}|{_CATALOGUE_XML}",
+    shared_metadata=_CATALOGUE_XML,
     supporting=(
         r"MSK_[A-Z]{6}|DETFOO|QUALIT|CLASSI",  # masks
         r"(SCL|AOT|WVP)_\d0M|TCI",  # Level 2A's by-products, and the true-colour picture

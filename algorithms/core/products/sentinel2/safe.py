@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from ... import calibration
@@ -15,16 +16,16 @@ from ...files.syntax import parse_file
 from ...files.text import parse_moment, parse_number
 from ...quantity import Quantity
 from ..published import table
-from ..scene import Band, Flag, Mask, Scene, Tile, ZenithGrid
+from ..scene import Band, Flag, Mask, Scene, Tile
 from . import naming
+from .angles import mean_elevation, zenith_grid
+from .bands import assumption_of, published_bands, scl_flags, with_factors_of
 
 NAMING = naming.NAMING
 _ROOT = re.compile(r"LEVEL-(1C|2AP?)_(USER_PRODUCT|TILE_ID)")
 # Beside these lie masks such as qi/DETFOO_B04.jp2, and users' clips.
 _TILE_IMAGE = re.compile(r"(?i)(^|/)((L2A_)?T\w{5}_\d{8}T\d{6}_)?(B\d[\dA]|SCL)(_\d0m)?\.\w+$")
-_OFFSET_FROM_BASELINE = 4.0
 _CLASSI_LAYERS = (Mask.CLOUD, Mask.CIRRUS, Mask.SNOW)
-_SCL_CLASSES = {Mask.CLOUD: (8, 9), Mask.SHADOW: (3,), Mask.CIRRUS: (10,), Mask.SNOW: (11,)}
 
 
 def recognises(document: Node) -> bool:
@@ -40,7 +41,30 @@ def read(document: Node, metadata: Entry) -> Scene:
         for file in metadata.parent.parent.parent.files():
             if re.fullmatch(NAMING.metadata, file.name, re.IGNORECASE):
                 return _product(parse_file(file), file, level)
+    if product := _other_half(metadata, "PRODUCT", _tile_id(document)):
+        return _product(*product, level)
     return _lone_tile(document, metadata, level)
+
+
+def _other_half(metadata: Entry, kind: str, tile_id: str) -> tuple[Node, Entry] | None:
+    """Catalogues put the XML of a product and that of its tile side by side, under any names.
+
+    `kind` is the end of the root element of the one that is looked for.
+    """
+    for file in metadata.parent.files(".xml") if tile_id else ():
+        if file == metadata or not re.fullmatch(naming.XML_NAMES, file.name, re.IGNORECASE):
+            continue
+        with suppress(RadiometryError):  # the folder's listing reports a damaged one
+            document = parse_file(file)
+            is_wanted = recognises(document) and document.children[0].name.endswith(kind)
+            if is_wanted and _tile_id(document) == tile_id:
+                return document, file
+    return None
+
+
+def _tile_id(document: Node) -> str:
+    stated = document.group("GRANULE").attributes.get("GRANULEIDENTIFIER")
+    return stated or document.value("TILE_ID", "TILE_ID_2A")
 
 
 def _product(document: Node, metadata: Entry, level: str) -> Scene:
@@ -54,6 +78,10 @@ def _product(document: Node, metadata: Entry, level: str) -> Scene:
     tile_name = f"{granules.pop()}/MTD_TL.xml"
     tile_file = metadata.parent.find(tile_name)
     tile = parse_file(tile_file) if tile_file else Node("")
+    in_tile_folder: list[str] = []
+    if beside := _other_half(metadata, "TILE_ID", _tile_id(document)):
+        tile, tile_name = beside[0], beside[1].name
+        in_tile_folder = _rasters_of_tile_folder(metadata.parent)
     corners = [
         parse_number(text, "EXT_POS_LIST") for text in document.group("EXT_POS_LIST").text.split()
     ]
@@ -67,14 +95,15 @@ def _product(document: Node, metadata: Entry, level: str) -> Scene:
         acquired=parse_moment(
             tile.value("SENSING_TIME") or document.required("PRODUCT_START_TIME"), "The time"
         ),
-        sun_elevation=_mean_elevation(tile),
+        sun_elevation=mean_elevation(tile),
         stated_distance=Coefficient(1 / math.sqrt(factor), "1 / √U"),
         footprint=tuple(zip(corners[1::2], corners[0::2])),
-        zenith_grid=_zenith_grid(tile),
+        zenith_grid=zenith_grid(tile),
         sidecars=(tile_name,),
     )
-    files = [f"{image}.jp2" for image in images]
-    flags = _flags(metadata.parent, files, [node.text for node in tile.all("MASK_FILENAME")])
+    files = [*(f"{image}.jp2" for image in images), *filter(_TILE_IMAGE.search, in_tile_folder)]
+    masks = [*in_tile_folder, *(node.text for node in tile.all("MASK_FILENAME"))]
+    flags = _flags(scene, files, masks)
     bands = [_with_factors(band, document, scene) for band in _bands(scene, files, flags)]
     return replace(scene, bands=tuple(bands))
 
@@ -85,8 +114,6 @@ def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
     baseline = re.search(r"_N(\d\d\.\d\d)$", tile_id)
     if not baseline:
         raise RadiometryError("It names no processing baseline. Pick the product's MTD_MSIL*.xml.")
-    offset = -1000 if float(baseline[1]) >= _OFFSET_FROM_BASELINE else 0
-    assumed = f"assumed from baseline {baseline[1]}"
     acquired = parse_moment(tile.required("SENSING_TIME"), "SENSING_TIME")
     square = re.search(r"_T(\d\d[A-Z]{3})_", tile_id)
     scene = Scene(
@@ -97,45 +124,35 @@ def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
         metadata=metadata,
         acquired=acquired,
         acquisition=naming.acquisition(square[1], f"{acquired:%Y%m%d}") if square else "",
-        sun_elevation=_mean_elevation(tile),
-        warnings=(
-            "This tile has no product XML, so reflectance = (DN + offset) / 10000 with an offset "
-            f"of {offset} is {assumed}.",
-        ),
+        sun_elevation=mean_elevation(tile),
     )
-    folder = metadata.parent
+    files = _rasters_of_tile_folder(metadata.parent)
+    images = list(filter(_TILE_IMAGE.search, files))
+    bands = (
+        with_factors_of(baseline[1], band)
+        for band in _bands(scene, images, _flags(scene, files, files))
+    )
+    assumption = assumption_of(baseline[1], "This tile has no product XML")
+    return replace(scene, bands=tuple(bands)).assuming(assumption)
+
+
+def _rasters_of_tile_folder(folder: Entry) -> list[str]:
     inner = [*folder.folders(), *(two for one in folder.folders() for two in one.folders())]
-    files = [
+    return [
         file.path[len(folder.path) :].lstrip("/")
         for one in (folder, *inner)
         for file in one.rasters()
     ]
-    images = list(filter(_TILE_IMAGE.search, files))
-    scale, shift = Coefficient(1e-4, assumed), Coefficient(offset * 1e-4, assumed)
-    bands = _bands(scene, images, _flags(folder, files, files))
-    return replace(scene, bands=tuple(replace(band, scale=scale, offset=shift) for band in bands))
 
 
 def _bands(scene: Scene, files: list[str], flags: tuple[Flag, ...]) -> list[Band]:
-    surface = scene.level == "L2A"
-    return [
-        Band(
-            id=row["band"].lstrip("0"),
-            label=f"B{row['band']}",
-            name=row["name"],
-            wavelength=float(row["wavelength"]),
-            tiles=(Tile(file),) if file else (),
-            stores=Quantity.SURFACE_REFLECTANCE if surface else Quantity.TOA_REFLECTANCE,
-            saturation=naming.SATURATED,
-            saturation_is_flag=True,
-            offset_may_be_removed=True,
-            flags=flags,
-            other_files=tuple(one for one in _files_of(files, f"B{row['band']}") if one != file),
-        )
-        for row in table("sentinel2_bands")
-        for file in [_finest(scene.metadata.parent, files, f"B{row['band']}")]
-        if not (surface and row["name"] == "cirrus")
-    ]
+    bands = []
+    for band in published_bands(scene.level):
+        file = _finest(scene.metadata.parent, files, band.label)
+        others = tuple(other for other in _files_of(files, band.label) if other != file)
+        tiles = (Tile(file),) if file else ()
+        bands.append(replace(band, tiles=tiles, flags=flags, other_files=others))
+    return bands
 
 
 def _files_of(files: list[str], layer: str) -> list[str]:
@@ -191,34 +208,9 @@ def _for_band(document: Node, key: str, index: str) -> Coefficient | None:
     return None
 
 
-def _flags(folder: Entry, images: list[str], masks: list[str]) -> tuple[Flag, ...]:
-    if classes := _finest(folder, images, "SCL"):
-        return tuple(
-            Flag(mask, classes, 0xFF, values, short_name="SCL")
-            for mask, values in _SCL_CLASSES.items()
-        )
+def _flags(scene: Scene, images: list[str], masks: list[str]) -> tuple[Flag, ...]:
+    if scene.level == "L2A":
+        return scl_flags(_finest(scene.metadata.parent, images, "SCL") or "SCL.jp2")
     layers = next((file for file in masks if "CLASSI" in file and not file.endswith("gml")), "")
     numbered = enumerate(_CLASSI_LAYERS if layers else (), 1)
     return tuple(Flag(mask, layers, 1, (1,), index, "MSK_CLASSI") for index, mask in numbered)
-
-
-def _mean_elevation(tile: Node) -> Coefficient | None:
-    zenith = tile.group("MEAN_SUN_ANGLE").coefficient("ZENITH_ANGLE")
-    return Coefficient(90 - zenith.value, "90 − mean ZENITH_ANGLE") if zenith else None
-
-
-def _zenith_grid(tile: Node) -> ZenithGrid | None:
-    zenith, corner = tile.group("SUN_ANGLES_GRID").group("ZENITH"), tile.group("GEOPOSITION")
-    rows = [node.text.split() for node in zenith.all("VALUES")]
-    regular = len(rows) > 1 and len({len(row) for row in rows}) == 1 and len(rows[0]) > 1
-    code = re.fullmatch(r"EPSG:\d+", tile.value("HORIZONTAL_CS_CODE"))
-    if not regular or not code or any("NaN" in row for row in rows):
-        return None
-    return ZenithGrid(
-        code[0],
-        corner.number("ULX"),
-        corner.number("ULY"),
-        zenith.positive("COL_STEP"),
-        zenith.positive("ROW_STEP"),
-        tuple(tuple(parse_number(text, "A sun angle") for text in row) for row in rows),
-    )

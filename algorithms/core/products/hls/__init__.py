@@ -1,0 +1,1 @@
+"""Harmonized Landsat Sentinel-2, with or without an item."""

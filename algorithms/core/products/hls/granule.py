@@ -1,0 +1,143 @@
+"""Harmonized Landsat Sentinel-2 (HLS), version 2: L30 and S30.
+
+Every product is stored alike, so a file's name says all that is needed. The factors, the fill and
+the bits are those of tables 6, 7 and 9 of NASA's HLS Product User Guide, version 2.0.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from datetime import datetime, timezone
+
+from ...calibration.thermal import ZERO_CELSIUS
+from ...coefficient import Coefficient
+from ...errors import RadiometryError
+from ...files.document import Node
+from ...files.folder import Entry
+from ...files.text import quote
+from ...quantity import Quantity
+from ..landsat import bands as landsat
+from ..naming import Content, Naming
+from ..scene import Band, Flag, Mask, Scene, Tile
+from ..sentinel2 import bands as sentinel2
+
+# HLS.S30.T19LDD.2022166T144741.v2.0, whose dots some programs turn into underscores
+_ID = (
+    r"HLS[._](?P<kind>[LS]30)[._]T(?P<tile>\d\d[A-Z]{3})[._](?P<time>\d{7}T\d{6})"
+    r"[._]V2[._](?P<minor>\d)"
+)
+_LAYER = rf"{_ID}[._](?P<layer>B\d[\dA]|FMASK)(?![A-Z\d])"
+_FILL = -9999
+_TOA_BANDS = {"L30": ("B09",), "S30": ("B09", "B10")}  # no atmosphere can be taken off these
+# Bit 2 marks what is adjacent to cloud or shadow. Bit 0 is reserved for cirrus, and never set.
+_FMASK_BITS = ((Mask.CLOUD, 1), (Mask.CLOUD, 2), (Mask.SHADOW, 3), (Mask.SNOW, 4))
+_REFLECTANCE = Coefficient(1e-4, "HLS user guide"), Coefficient(0.0, "HLS user guide")
+_KELVIN = Coefficient(0.01, "HLS user guide"), Coefficient(ZERO_CELSIUS, "HLS stores °C")
+
+
+def _contents() -> tuple[Content, ...]:
+    return tuple(
+        Content(rf"(?=HLS.{kind}){_ID}[._]{band.label}(?![A-Z\d])", band.stores, band.scaling)
+        for kind in _TOA_BANDS
+        for band in _published_bands(kind)
+    )
+
+
+def _acquisition_in(name: str) -> str:
+    match = re.search(_ID, name)
+    return f"HLS {match['kind']} tile {match['tile']} at {match['time']}" if match else ""
+
+
+def _wavelength_in(stem: str) -> float | None:
+    match = re.search(_LAYER, stem)
+    bands = _published_bands(match["kind"]) if match else []
+    return next((band.wavelength for band in bands if match and band.label == match["layer"]), None)
+
+
+def recognises(document: Node) -> bool:
+    """The .cmr.xml, of which only the id is needed."""
+    return document.group("GranuleUR").text.upper().startswith("HLS.")
+
+
+def read(document: Node, metadata: Entry) -> Scene:
+    scene_id = document.group("GranuleUR").text
+    scene = scene_called(scene_id, metadata)
+    if not scene:
+        raise RadiometryError(
+            f"It describes {quote(scene_id)}, which is not HLS L30 or S30 of version 2. For other "
+            "reflectance, use Apply scale factors."
+        )
+    return scene
+
+
+def scenes_in_names(folder: Entry) -> list[Scene]:
+    """The scenes of a folder's HLS files. A scene's first file stands in for its metadata."""
+    scenes: dict[str, Scene | None] = {}
+    for file in folder.files():
+        name = file.name.upper()
+        if "HLS" in name and re.search(_LAYER, name) and file.has_raster_name():
+            acquisition = _acquisition_in(name)
+            if acquisition not in scenes:
+                scenes[acquisition] = scene_called(name, file)
+    return [scene for scene in scenes.values() if scene]
+
+
+def scene_called(name: str, metadata: Entry) -> Scene | None:
+    """The scene whose id is in `name`, if there is one."""
+    match = re.search(_ID, name.upper())
+    if not match:
+        return None
+    kind, time = match["kind"], match["time"]
+    try:
+        acquired = datetime.strptime(time, "%Y%jT%H%M%S").replace(tzinfo=timezone.utc)
+    except ValueError:
+        return None
+    scene_id = f"HLS.{kind}.T{match['tile']}.{time}.v2.{match['minor']}"
+    flags = fmask_flags(f"{scene_id}.Fmask.tif")
+    bands = (
+        replace(band, tiles=(Tile(f"{scene_id}.{band.label}.tif"),), flags=flags)
+        for band in _published_bands(kind)
+    )
+    # The time in an S30 id is the start of the orbit's imaging, minutes before this tile.
+    return Scene(scene_id, f"HLS {kind}", kind, tuple(bands), metadata, acquired, timed=False)
+
+
+def fmask_flags(file: str) -> tuple[Flag, ...]:
+    return tuple(Flag.of_bit(mask, file, bit, "FMASK") for mask, bit in _FMASK_BITS)
+
+
+def _published_bands(kind: str) -> list[Band]:
+    bands = (
+        landsat.published_bands("8", "OLI") if kind == "L30" else sentinel2.published_bands("L1C")
+    )
+    return [_harmonised(band, kind) for band in bands if not band.panchromatic]
+
+
+def _harmonised(band: Band, kind: str) -> Band:
+    label = f"B{band.id.zfill(2)}"
+    stores = Quantity.TOA_REFLECTANCE if label in _TOA_BANDS[kind] else Quantity.SURFACE_REFLECTANCE
+    scale, offset = _KELVIN if band.thermal else _REFLECTANCE
+    return Band(
+        band.id,
+        label,
+        band.name,
+        band.wavelength,
+        band.thermal,
+        band.aliases,
+        stores=Quantity.BRIGHTNESS_TEMPERATURE if band.thermal else stores,
+        scale=scale,
+        offset=offset,
+        sixteen_bit=not band.thermal,  # °C × 100 can be as small as a stretched band
+        nodata=_FILL,
+        signed=True,
+    )
+
+
+NAMING = Naming(
+    metadata=r"HLS\..*\.cmr\.xml",
+    supporting=(r"FMASK", r"(?<=V2[._]\d[._])[SV][AZ]A"),
+    contents=_contents(),
+    acquisition_in=_acquisition_in,
+    wavelength_in=_wavelength_in,
+)

@@ -1,0 +1,58 @@
+"""What is the same in the bands of every Sentinel-2 product."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...coefficient import Coefficient
+from ...quantity import Quantity
+from ..published import table
+from ..scene import Band, Flag, Mask
+from .naming import SATURATED
+
+_OFFSET_FROM_BASELINE = 4.0
+_SCL_CLASSES = {Mask.CLOUD: (8, 9), Mask.SHADOW: (3,), Mask.CIRRUS: (10,), Mask.SNOW: (11,)}
+
+
+def published_bands(level: str) -> list[Band]:
+    """The bands of level L1C or L2A, without their files and scale factors."""
+    surface = level == "L2A"
+    return [
+        Band(
+            id=row["band"].lstrip("0"),
+            label=f"B{row['band']}",
+            name=row["name"],
+            wavelength=float(row["wavelength"]),
+            aliases=tuple(row["aliases"].split()),
+            stores=Quantity.SURFACE_REFLECTANCE if surface else Quantity.TOA_REFLECTANCE,
+            saturation=SATURATED,
+            saturation_is_flag=True,
+            offset_may_be_removed=True,
+        )
+        for row in table("sentinel2_bands")
+        if not (surface and row["name"] == "cirrus")
+    ]
+
+
+def scl_flags(file: str) -> tuple[Flag, ...]:
+    return tuple(
+        Flag(mask, file, 0xFF, values, short_name="SCL") for mask, values in _SCL_CLASSES.items()
+    )
+
+
+def with_factors_of(baseline: str, band: Band) -> Band:
+    """`band` with the scale factors that ESA gives every product of a baseline such as 04.00."""
+    origin = f"assumed from baseline {baseline}"
+    offset = Coefficient(_offset_of(baseline) * 1e-4, origin)
+    return replace(band, scale=Coefficient(1e-4, origin), offset=offset, problem="")
+
+
+def assumption_of(baseline: str, reason: str) -> str:
+    return (
+        f"{reason}, so reflectance = (DN + offset) / 10000 with an offset of "
+        f"{_offset_of(baseline)} is assumed from baseline {baseline}."
+    )
+
+
+def _offset_of(baseline: str) -> int:
+    return -1000 if float(baseline) >= _OFFSET_FROM_BASELINE else 0

@@ -1,0 +1,94 @@
+"""What a STAC item leaves unsaid about a Sentinel-2 product, or says wrongly."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+
+from ...coefficient import Coefficient
+from ..conventions import acquisition_in
+from ..scene import Band, Scene
+from ..stac.bands import counterpart, known_as
+from ..stac.item import Item
+from .bands import assumption_of, published_bands, scl_flags, with_factors_of
+
+_PRODUCT_NAMES = ("s2:product_uri", "sentinel:product_id")
+# Earth Search's own flag, which is true where it has taken the offset out of its GeoTIFFs.
+_OFFSET_FLAGS = ("earthsearch:boa_offset_applied", "sentinel:boa_offset_applied")
+_FLAG_MAY_BE_WRONG = (
+    "The item says that Sentinel-2's offset is still in the pixels, which Earth Search gets wrong "
+    "on some items. If water or shadow comes out far below 0, set OFFSET_REMOVED."
+)
+
+
+def completed(item: Item, scene: Scene) -> Scene | None:
+    """`scene` with ESA's band names, factors and masks, or None if it is no such product."""
+    platform = item.text("platform", "eo:platform", "constellation")
+    satellite = re.fullmatch(r"(?i)(?:sentinel[- _]?|s)(2[a-d]?)", platform)
+    product = item.text(*_PRODUCT_NAMES)
+    kind = item.text("s2:product_type", "product:type")
+    level = re.search(r"(?:MSIL?|(?<![A-Z])L)(1C|2A)", f"{kind} {product} {item.id}".upper())
+    if not satellite or not level:
+        return None
+    classes = item.file_of("SCL")
+    bands = [
+        replace(
+            known_as(known, listed),
+            stores=known.stores,
+            flags=scl_flags(classes) if classes else (),
+        )
+        for known in published_bands(f"L{level[1]}")
+        if (listed := counterpart(known, scene.bands))
+    ]
+    scene = replace(
+        scene.assuming(""),
+        sensor=f"Sentinel-{satellite[1].upper()} MSI",
+        level=f"L{level[1]}",
+        bands=tuple(bands),
+        acquisition=acquisition_in(product) or scene.acquisition,
+        stated_distance=_distance(item),
+    )
+    return _as_flagged(item, _with_assumed_factors(item, scene))
+
+
+def _with_assumed_factors(item: Item, scene: Scene) -> Scene:
+    """Planetary Computer's items state only the baseline."""
+    stated = item.text("s2:processing_baseline", "sentinel:processing_baseline")
+    names = f"{item.text(*_PRODUCT_NAMES)} {item.id}"
+    match = re.fullmatch(r"(\d\d?)\.(\d\d)", stated) or re.search(r"_N(\d\d)(\d\d)_", names)
+    if not match or any(band.scale for band in scene.bands):
+        return scene
+    baseline = f"{match[1]}.{match[2]}"
+    bands = tuple(with_factors_of(baseline, band) for band in scene.bands)
+    assumption = assumption_of(baseline, "This item states no scale")
+    return replace(scene, bands=bands).assuming(assumption)
+
+
+def _as_flagged(item: Item, scene: Scene) -> Scene:
+    """The flag outranks the item's own offset, which stays at −0.1 where the flag is true."""
+    flag = item.properties.member(*_OFFSET_FLAGS)
+    affected = [band for band in scene.bands if _has_offset(band) and not _is_original(band)]
+    if not affected or not flag.text:
+        return scene
+    if flag.text.lower() != "true":
+        return replace(scene, warnings=(*scene.warnings, _FLAG_MAY_BE_WRONG))
+    origin = f"{flag.key} is true"
+    bands = (band.without_offset(origin) if band in affected else band for band in scene.bands)
+    return replace(scene, bands=tuple(bands)).assuming("")
+
+
+def _has_offset(band: Band) -> bool:
+    return bool(band.offset and band.offset.value)
+
+
+def _is_original(band: Band) -> bool:
+    """Earth Search also lists ESA's own files, from which nothing is removed."""
+    return band.tiles[0].file.lower().endswith(".jp2")
+
+
+def _distance(item: Item) -> Coefficient | None:
+    factor = item.number("s2:reflectance_conversion_factor")
+    return (
+        Coefficient(1 / math.sqrt(factor.value), "1 / √U") if factor and factor.value > 0 else None
+    )

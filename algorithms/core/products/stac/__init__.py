@@ -1,0 +1,1 @@
+"""STAC items, which describe a scene of any vendor in a catalogue."""

@@ -1,0 +1,117 @@
+"""The spectral bands among an item's rasters."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ...files.names import stem_of
+from ...quantity import Quantity
+from ..conventions import is_supporting
+from ..scene import THERMAL_FROM, Band, Tile, band_key, in_micrometres
+from .item import Asset, Item, Layer
+from .masks import flags_of
+from .meaning import with_meaning
+
+_PICTURES = {"visual", "thumbnail", "overview", "preview", "rendered_preview"}
+# B04, OLI_B4, band-4, …_SR_B4, …_B8A_20m, …_B6_VCID_1
+_NUMBERED = re.compile(r"(?:^|[_. -])B(?:AND[_ -]?)?(\d{1,3}A?(?:_VCID_\d)?)(?:_\d+M)?$")
+# The common names of the eo extension.
+_COMMON_NAME = re.compile(
+    r"coastal|blue|green(05)?|yellow|red|pan|rededge\d*|nir(0[89])?|cirrus|swir(16|22)|lwir(1[12])?"
+)
+
+
+def bands_of(item: Item) -> tuple[Band, ...]:
+    """Each band once, from the best of the assets that hold it."""
+    flags = flags_of(item)
+    by_id: dict[str, Band] = {}
+    for asset, index, layer in spectral_layers(item):
+        band = replace(_band(asset, index, layer), flags=flags)
+        if band_key(band.id) not in by_id:
+            by_id[band_key(band.id)] = with_meaning(band, item, asset, layer)
+    bands = list(by_id.values())
+    if len({band.tiles for band in bands}) > 1:  # those of one file keep its order
+        by_number = all(re.fullmatch(r"[0-9]{1,3}", band.id) for band in bands)
+        bands.sort(key=lambda band: int(band.id) if by_number else band.wavelength or 0)
+    if not any(band.name == "nir" for band in bands):
+        bands = [replace(band, name="nir") if band.name == "nir08" else band for band in bands]
+    return tuple(bands)
+
+
+def spectral_layers(item: Item) -> Iterator[tuple[Asset, int, Layer]]:
+    """Each layer that measures light, with its asset and its number there, the best first."""
+    for asset in sorted(item.rasters, key=lambda asset: asset.preference):
+        if _PICTURES & {asset.key.lower(), *asset.roles} or is_supporting(asset.name):
+            continue
+        for index, layer in enumerate(asset.layers, 1):
+            is_described = _common_name(asset, layer) or layer.number("center_wavelength", "eo")
+            if is_described or _number(asset, layer):
+                yield asset, index, layer
+
+
+def counterpart(known: Band, listed: Sequence[Band]) -> Band | None:
+    """The one of an item's `listed` bands that is the vendor's band `known`."""
+    for band in listed:
+        if band_key(band.id) == band_key(known.id):
+            return band
+    spellings = {band_key(text) for text in (known.name, *known.aliases)}
+    unnumbered = (band for band in listed if not band.id[:1].isdecimal())
+    return next((band for band in unnumbered if band_key(band.id) in spellings), None)
+
+
+def known_as(known: Band, listed: Band) -> Band:
+    """What the vendor publishes about a band, with the files and the numbers of the item."""
+    return replace(
+        known,
+        tiles=listed.tiles,
+        index=listed.index,
+        other_files=listed.other_files,
+        stores=listed.stores,
+        gain=listed.gain,
+        bias=listed.bias,
+        esun=listed.esun,
+        scale=listed.scale,
+        offset=listed.offset,
+        nodata=listed.nodata,
+        signed=bool(listed.nodata),
+        problem="" if listed.scale and known.stores.is_reflectance else listed.problem,
+    )
+
+
+def _band(asset: Asset, index: int, layer: Layer) -> Band:
+    name, common = layer.field("name").text, _common_name(asset, layer)
+    key = asset.key if len(asset.layers) == 1 else ""
+    number = _number(asset, layer)
+    band_id = re.sub(r"^0+(?=\d)", "", number) or name or key or common or str(index)
+    centre = layer.number("center_wavelength", "eo")
+    wavelength = in_micrometres(centre.value) if centre and centre.value > 0 else None
+    return Band(
+        id=band_id,
+        label=f"B{number or re.sub(r'[^A-Za-z0-9]', '', band_id)}",
+        name=common,
+        wavelength=wavelength,
+        thermal=common.startswith("lwir") or (wavelength or 0) > THERMAL_FROM,
+        aliases=tuple(filter(None, (key, name, common))),
+        tiles=(Tile(asset.files[0]),),
+        index=index,
+        stores=Quantity.UNKNOWN,
+        esun=layer.number("solar_illumination", "eo"),
+        other_files=asset.files[1:],
+    )
+
+
+def _number(asset: Asset, layer: Layer) -> str:
+    """The vendor's number for the band, which Earth Search keeps only in the file's name."""
+    texts = [layer.field("name").text.upper()]
+    if len(asset.layers) == 1:
+        texts += [stem_of(asset.name), stem_of(asset.key)]
+    return next((match[1] for text in texts if (match := _NUMBERED.search(text))), "")
+
+
+def _common_name(asset: Asset, layer: Layer) -> str:
+    if stated := layer.field("common_name", "eo").text:
+        return stated.lower()
+    texts = [layer.field("name").text, *([asset.key] if len(asset.layers) == 1 else [])]
+    return next((text.lower() for text in texts if _COMMON_NAME.fullmatch(text.lower())), "")

@@ -1,0 +1,72 @@
+"""The scene of one item."""
+
+from __future__ import annotations
+
+from ...errors import RadiometryError
+from ...files.text import has_time_of_day, parse_moment
+from ..conventions import acquisition_in, content_in_name
+from ..hls import catalogued as hls
+from ..landsat import catalogued as landsat
+from ..scene import Scene
+from ..sentinel2 import catalogued as sentinel2
+from .bands import bands_of, spectral_layers
+from .item import Item
+from .meaning import UNSAID, is_at_the_surface
+
+_LEVEL_ASSUMED = (
+    "The item does not say whether the atmosphere has been taken off, so the results are labelled "
+    'as those of the surface. The values are the same. If it has not, add "processing:level": '
+    '"L1" to the item\'s properties.'
+)
+
+
+def scene_of(item: Item) -> Scene:
+    """What the item says, with what its vendor publishes. Its bands may be none, or unusable."""
+    scene = _as_stated(item)
+    for completed in (hls.completed, sentinel2.completed, landsat.completed):
+        if known := completed(item, scene):
+            return known
+    return scene
+
+
+def require_usable(scene: Scene) -> Scene:
+    problems = [band.problem for band in scene.bands]
+    if not problems:
+        problems = [f"{UNSAID}, or which of its rasters are spectral bands"]
+    if all(problems):
+        raise RadiometryError(
+            f"No band of it can be calibrated: {problems[0]}. A band needs a scale, with a unit or "
+            "with the role reflectance or temperature. Put the vendor's metadata file beside the "
+            "item, or run Apply scale factors on a band with PRESET or SCALE."
+        )
+    return scene
+
+
+def _as_stated(item: Item) -> Scene:
+    time = item.text("datetime", "start_datetime")
+    instruments = [node.text for node in item.properties.member("instruments").children]
+    platform = item.text("platform", "eo:platform", "constellation")
+    names = (item.id, *(asset.name for asset in item.rasters), *item.other_files)
+    scene = Scene(
+        id=item.id,
+        sensor=f"{platform} {'/'.join(instruments) or item.text('eo:instrument')}".strip()
+        or "STAC item",
+        level=item.text("processing:level") or "unstated",
+        bands=bands_of(item),
+        metadata=item.file,
+        acquired=parse_moment(time, "datetime") if time else None,
+        timed=has_time_of_day(time),
+        sun_elevation=item.number("view:sun_elevation", "eo:sun_elevation"),
+        footprint=item.footprint,
+        sidecars=item.other_files,
+        acquisition=next(filter(None, map(acquisition_in, names)), ""),
+        addresses={
+            file: asset.address for asset in item.rasters if asset.address for file in asset.files
+        },
+    )
+    is_labelled = any(band.scale and not band.problem for band in scene.bands)
+    is_level_known = any(
+        content_in_name(asset.name) or is_at_the_surface(item, asset, layer) is not None
+        for asset, _, layer in spectral_layers(item)
+    )
+    return scene.assuming(_LEVEL_ASSUMED) if is_labelled and not is_level_known else scene
