@@ -3,6 +3,8 @@
 `make fuzz` runs it for some minutes on the real metadata.
 """
 
+import copy
+import json
 import random
 import re
 import sys
@@ -16,6 +18,11 @@ from . import DATA, import_plugin, synthetic
 radiometry = import_plugin()
 _VALUES = [b"", b"0", b"-1", b"1e308", b"1e-320", b"9" * 400, b"nan", b"NULL", b"1,5", b"\\ud800"]
 _PIECES = [*_VALUES, *(bytes([byte]) for byte in b'"<>&={}[](),;\n\0\xff'), b"../", b"GROUP = A\n"]
+_JSON_VALUES = [
+    *(None, True, 0, -1, 1e308, 1e-320, 10**400, float("nan"), float("inf")),
+    *("", "nan", "B²", "\ud800", "..", "http://[", "%00", "K", "W/m2", "B0"),
+    *([], [[]], [None], [0, 99], {}, {"name": {}}, [{"scale": "x"}]),
+]
 _SLOW_SECONDS = 5
 _QUIET = radiometry.Feedback(info=len, warn=len)
 _TABLES = [
@@ -35,6 +42,20 @@ def damage(data, chance):
         else:
             data = data[:start] + chance.choice([*_PIECES, data[start:end] * 2]) + data[end:]
     return data
+
+
+def damage_json(data, chance):
+    """Valid JSON with a few values of the wrong kind, which `damage` seldom leaves."""
+    document = json.loads(data)
+    for _ in range(chance.randint(1, 12)):
+        holder = document
+        while True:
+            key = chance.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
+            if not (isinstance(holder[key], (dict, list)) and holder[key]) or chance.random() < 0.1:
+                break
+            holder = holder[key]
+        holder[key] = copy.deepcopy(chance.choice(_JSON_VALUES))
+    return json.dumps(document).encode()
 
 
 def fault_in(data, path, use=None):
@@ -72,6 +93,8 @@ def main(seconds):
         (".txt", synthetic.mtl_text().encode()),
         *((".csv", table) for table in _TABLES * 20),
     ]
+    items = [path.read_bytes() for path in DATA.glob("stac/*/*.json")]
+    samples += [(".json", item) for item in items * 10]
     responses = {_TABLES[2], *(path.read_bytes() for path in DATA.glob("spectral/rsr_*/*"))}
     faults, count, deadline = {}, 0, time.monotonic() + seconds
     chance = random.Random()
@@ -80,7 +103,8 @@ def main(seconds):
             suffix, data = chance.choice(samples)
             count += 1
             use = _fit if data == _TABLES[1] else _average if data in responses else None
-            if fault := fault_in(damage(data, chance), Path(folder) / f"damaged{suffix}", use):
+            damaged = (damage_json if data in items and count % 2 else damage)(data, chance)
+            if fault := fault_in(damaged, Path(folder) / f"damaged{suffix}", use):
                 faults.setdefault(tuple(re.findall(r"line \d+", fault)), fault)
     print(*faults.values(), f"{count} damaged files, {len(faults)} kinds of fault", sep="\n")
     return bool(faults)

@@ -21,6 +21,7 @@ class Profile:
         self.env = {key: value for key, value in os.environ.items() if not key.startswith(foreign)}
         self.env.update(
             HOME=str(folder),
+            no_proxy="127.0.0.1",
             PATH="/usr/bin:/bin",  # QGIS takes its Python from the first python3 on the PATH
             PYTHONPYCACHEPREFIX=str(folder / "bytecode"),
             QGIS_CUSTOM_CONFIG_PATH=str(folder),

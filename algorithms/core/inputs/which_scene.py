@@ -42,7 +42,9 @@ def with_scene(
     if not scene.acquired or (tie and tie.rank is Rank.TAGS):
         return layer
     if merged := _merged_scenes(source, scenes_of_parts):
-        return layer.doubting(f"{layer.name} merges {' and '.join(merged[:2])}. {_MERGE_LATER}")
+        return layer.doubting(
+            f"{layer.name} merges {' and '.join(merged[:2])}. {_remedy_for_mosaic(scene)}"
+        )
     return _checked_against(layer, scene)
 
 
@@ -84,6 +86,12 @@ def _lies_with(scene: Scene, path: str) -> bool:
     return path.startswith(os.path.join(str(scene.metadata.parent), ""))
 
 
+def _remedy_for_mosaic(scene: Scene) -> str:
+    if not scene.bands[0].scaling:
+        return _MERGE_LATER
+    return f"{_MERGE_LATER} If all have the same factors, Apply scale factors can take a PRESET."
+
+
 def _merged_scenes(source: Source, scenes_of_parts: Sequence[Scene]) -> list[str]:
     """The scenes of a mosaic, if its parts are from more than one."""
     in_names = (conventions.acquisition_in(stem_of(part.path)) for part in clues.parts_of(source))
@@ -116,7 +124,7 @@ def _checked_against(layer: LayerAccount, scene: Scene) -> LayerAccount:
     if not names.is_listed(scene, layer.name) and footprint.reaches_outside(source, scene):
         return layer.doubting(
             f"{layer.name} has pixels far outside the footprint of {scene.id}, as a mosaic of "
-            f"several scenes does. {_MERGE_LATER}"
+            f"several scenes does. {_remedy_for_mosaic(scene)}"
         )
     return layer
 

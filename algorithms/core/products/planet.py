@@ -124,9 +124,7 @@ def _band(group: Node, number: int, name: str, file: str, scene: Scene) -> Band:
         esun = (
             Coefficient(implied, f"implied by {factor.origin}") if math.isfinite(implied) else None
         )
-    of_composite = scene.metadata.parent.find("composite_udm2.tif")
-    files = (*_companions(scene), *filter(None, [of_composite]))
-    masks = [file.name for file in files if "UDM2" in file.name.upper()][:1]
+    masks = [file.name for file in _companions(scene) if "UDM2" in file.name.upper()][:1]
     return Band(
         id=str(number),
         label=f"B{number}",
@@ -156,7 +154,7 @@ def _as_delivered(scene: Scene, listed: str, corrected: bool) -> Scene:
         _reflectance(scene, file.name, content.quantity)
         for file in _companions(scene)
         if (content := NAMING.content_of(file.name)) and not NAMING.is_supporting(file.name)
-        if ("_8B" in file.name.upper()) == ("_8B" in scene.id.upper())
+        if _is_composite(file) or ("_8B" in file.name.upper()) == ("_8B" in scene.id.upper())
     )
     # A renamed raster shows in its TIFF description that it is surface reflectance.
     may_hold = tuple(
@@ -202,4 +200,9 @@ def _reflectance(scene: Scene, file: str, held: Quantity) -> Scene:
 
 def _companions(scene: Scene) -> list[Entry]:
     acquisition = re.split("_ANALYTIC|_BGRN", scene.id.upper())[0]
-    return [file for file in scene.metadata.parent.rasters() if acquisition in file.name.upper()]
+    files = scene.metadata.parent.rasters()
+    return [file for file in files if acquisition in file.name.upper() or _is_composite(file)]
+
+
+def _is_composite(file: Entry) -> bool:
+    return file.name.upper().startswith("COMPOSITE")

@@ -244,6 +244,7 @@ class Scene:
     acquisition: str = ""  # as `conventions.acquisition_in` words it, where `id` does not show it
     may_be_copy: bool = False  # GDAL writes such metadata beside each raster that it converts
     assumption: str = ""  # the one of `warnings` which says that the scale factors are assumed
+    offset_doubt: str = ""  # the one which says that the offset may be gone from the pixels
     # The http(s) address of each listed file that has one. It may be signed, so it is never shown.
     addresses: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
 
@@ -269,7 +270,8 @@ class Scene:
         if bands == self.bands:
             note = f"{origin}, which changes nothing here: there is no such offset to remove."
             return replace(self, notes=(*self.notes, note))
-        return replace(self, bands=bands).assuming("")
+        warnings = tuple(warning for warning in self.warnings if warning != self.offset_doubt)
+        return replace(self, bands=bands, warnings=warnings).assuming("")
 
     def address_of(self, band: Band) -> str:
         return self.addresses.get(band.tiles[0].file, "") if len(band.tiles) == 1 else ""

@@ -6,6 +6,7 @@ All that follows reads the copy, so each pixel is transferred once, and none out
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import tempfile
 import threading
@@ -18,7 +19,7 @@ from itertools import count
 from osgeo import gdal
 
 from ..addresses import without_secrets
-from ..errors import file_errors
+from ..errors import RadiometryError, file_errors
 from ..feedback import Feedback
 from .extent import Extent, window_of
 from .gdal_state import gdal_errors
@@ -27,17 +28,36 @@ from .source import Source, check_size, grid_of, inspect, open_dataset
 
 # These hold their own pixels, so a server cannot send GDAL to a file or to another host.
 _DRIVERS = ("GTiff", "JP2OpenJPEG", "JP2KAK", "JP2ECW")
-_OPTIONS = {
-    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",  # ask for no listing and no sidecar
-    "CPL_VSIL_CURL_USE_HEAD": "NO",  # an address is often signed for GET alone
-}
-_OPTIONS_UNLESS_SET = {
+_TIME_OUTS = {  # unless the user has set others
     "GDAL_HTTP_CONNECTTIMEOUT": "30",
     "GDAL_HTTP_LOW_SPEED_TIME": "30",
     "GDAL_HTTP_LOW_SPEED_LIMIT": "1",
 }
 _POLL_SECONDS = 0.1
-_TRY_AGAIN = "Check the connection and run again, or download the file."
+# GDAL's words for a failure, and what they mean. The first that fits holds.
+_ADVICE = {
+    r"code[:=] ?(40[0139])": (
+        "The server refused access. The address may need a login or a signature, or its signature "
+        "has expired. Save the item again with signed addresses, or download the file."
+    ),
+    r"code[:=] ?(404|410)": (
+        "The server has no such file, or shows it only at a signed address. Save the item again, "
+        "or download the file."
+    ),
+    r"code[:=] ?(429|5\d\d)": "The server is busy or out of order. Run again later.",
+    r"code[:=] ?0|too slow|timed out": (
+        "The connection timed out or was dropped. Check it, and run again."
+    ),
+    r"Range downloading": "The server cannot send part of a file. Download the file.",
+    r"not recognized|not in a format": (
+        "The address gave no GeoTIFF or JPEG 2000, as happens when a server asks for a login. "
+        "Download the file."
+    ),
+    r"code[:=] ?20[06]|TIFF|Read": (
+        "The connection was dropped, or the file on the server is damaged. Run again."
+    ),
+}
+_OTHER_ADVICE = "Check the connection and the room in the temporary folder, and run again."
 
 
 class Downloads(ExitStack):
@@ -103,33 +123,48 @@ class _Transfer:
         outcome.result()
 
     def _copy(self) -> None:
-        for key, value in _OPTIONS.items():  # they end with this thread
-            gdal.SetThreadLocalConfigOption(key, value)
-        for key, value in _OPTIONS_UNLESS_SET.items():
+        # These options end with this thread. With the first, GDAL asks for no listing or sidecar.
+        gdal.SetThreadLocalConfigOption("GDAL_DISABLE_READDIR_ON_OPEN", "EMPTY_DIR")
+        for key, value in _TIME_OUTS.items():
             gdal.SetThreadLocalConfigOption(key, gdal.GetConfigOption(key, value))
+        dataset = self._open()
+        try:
+            self._copy_window(dataset)
+        except RadiometryError:
+            if not self._abandoned.is_set():
+                self._open()  # GDAL gives the server's answer only where opening fails
+            raise
+
+    def _open(self) -> gdal.Dataset:
         gdal.VSICurlPartialClearCache(self._remote)  # GDAL remembers an earlier failure
-        with gdal_errors(f"read {self._name}", _TRY_AGAIN):
-            dataset = open_dataset(
-                self._remote, [one for one in _DRIVERS if gdal.GetDriverByName(one)]
-            )
+        drivers = [driver for driver in _DRIVERS if gdal.GetDriverByName(driver)]
+        with gdal_errors(f"read {self._name}", _advice_on):
+            dataset = open_dataset(self._remote, drivers)
             check_size(dataset, self._name)
+        return dataset
+
+    def _copy_window(self, dataset: gdal.Dataset) -> None:
+        with gdal_errors(f"read {self._name}", _advice_on):
             grid = grid_of(dataset)
             window = Window(0, 0, grid.width, grid.height)
             if self._extent:
                 window = window_of(self._extent, grid, self._name)
-            copy = gdal.Translate(
+            gdal.Translate(
                 self._path,
                 dataset,
                 srcWin=list(window),
                 creationOptions=["TILED=YES", "BIGTIFF=IF_SAFER"],
                 callback=self._note_progress,
-            )
-            copy.FlushCache()
-            del copy
+            ).FlushCache()
 
     def _note_progress(self, done: float, *_details: object) -> int:
         self._done = done
         return 0 if self._abandoned.is_set() else 1
+
+
+def _advice_on(cause: str) -> str:
+    fitting = (advice for words, advice in _ADVICE.items() if re.search(words, cause))
+    return next(fitting, _OTHER_ADVICE)
 
 
 def _in_background(work: Callable[[], None]) -> Future[None]:

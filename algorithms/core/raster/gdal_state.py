@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from osgeo import gdal
@@ -19,8 +19,11 @@ _THREAD_OPTIONS = {
 
 
 @contextmanager
-def gdal_errors(action: str, advice: str = "") -> Iterator[None]:
-    """Turn any failure that GDAL reports on this thread into a `RadiometryError`."""
+def gdal_errors(action: str, advice: str | Callable[[str], str] = "") -> Iterator[None]:
+    """Turn any failure that GDAL reports on this thread into a `RadiometryError`.
+
+    `advice` ends its message, and may be a function of GDAL's own words.
+    """
     failures: list[str] = []
 
     def collect(severity: int, _number: int, message: str) -> None:
@@ -46,4 +49,5 @@ def gdal_errors(action: str, advice: str = "") -> Iterator[None]:
             gdal.SetThreadLocalConfigOption(key, value)
     if failures:
         cause = failures[0].rpartition("May be caused by: ")[2].strip(". \n")
-        raise RadiometryError(f"Cannot {action}: {cause}. {advice}".strip())
+        remedy = advice if isinstance(advice, str) else advice(cause)
+        raise RadiometryError(f"Cannot {action}: {cause}. {remedy}".strip())

@@ -9,7 +9,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from osgeo import gdal
 
 import radiometry
 from radiometry import Format, Mask, Options, RadiometryError, calibrate_scene, read_scene

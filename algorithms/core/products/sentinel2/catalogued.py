@@ -72,7 +72,8 @@ def _as_flagged(item: Item, scene: Scene) -> Scene:
     if not affected or not flag.text:
         return scene
     if flag.text.lower() != "true":
-        return replace(scene, warnings=(*scene.warnings, _FLAG_MAY_BE_WRONG))
+        warnings = (*scene.warnings, _FLAG_MAY_BE_WRONG)
+        return replace(scene, warnings=warnings, offset_doubt=_FLAG_MAY_BE_WRONG)
     origin = f"{flag.key} is true"
     bands = (band.without_offset(origin) if band in affected else band for band in scene.bands)
     return replace(scene, bands=tuple(bands)).assuming("")

@@ -28,6 +28,7 @@ def joined(vendors: Scene, item: Scene) -> Scene:
         vendors,
         sun_elevation=vendors.sun_elevation or item.sun_elevation,
         footprint=vendors.footprint or item.footprint,
+        offset_doubt=item.offset_doubt,
         addresses={**vendors.addresses, **item.addresses},
     )
     if vendors.variants:
