@@ -88,10 +88,11 @@ def test_offset_removed_as_the_item_says(as_one_scene, folder, tmp_path, out):
     assert_close(by_band(calibrate_scene(folder, tmp_path / "p"))["4"], 0.18, atol=1e-7)
 
 
-def test_esas_own_file_keeps_its_offset_whatever_the_flag(folder, tmp_path):
+@pytest.mark.parametrize("name", ["B04.jp2", "red.jp2"])
+def test_esas_own_file_keeps_its_offset_whatever_the_flag(folder, tmp_path, name):
     sentinel_2(folder, tile="granule_metadata.xml")
     earth_search(folder, True)
-    row(folder / "B04.jp2", [1800])
+    row(folder / name, [1800])
     assert_close(by_band(calibrate_scene(folder, tmp_path / "o"))["4"], 0.08, atol=1e-7)
     stated = calibrate_scene(folder, tmp_path / "o", Options(offset_removed=True))
     assert "with the offset still in them" in " ".join(stated.warnings)

@@ -19,6 +19,7 @@ from .published import earth_sun_distance
 
 THERMAL_FROM = 3.0  # µm
 _NANOMETRES_FROM = 100
+_USUAL_NEGATIVE_FILL = (-math.inf, -9999)
 
 
 @lru_cache(maxsize=4096)
@@ -111,7 +112,7 @@ class Scaling:
 def times_10000(quantity: Quantity) -> Scaling:
     """The commonest way to store reflectance. Its makers mark NoData as −9999 or less, or 65535."""
     origin = "reflectance × 10000"
-    invalid = ((-math.inf, -9999), (65535, 65535))
+    invalid = (_USUAL_NEGATIVE_FILL, (65535, 65535))
     return Scaling(quantity, Coefficient(1e-4, origin), Coefficient(0.0, origin), invalid, True)
 
 
@@ -158,7 +159,9 @@ class Band:
     def invalid(self) -> tuple[tuple[float, float], ...]:
         """The closed ranges of stored numbers that stand for no measurement, 0 apart."""
         flag = self.saturation if self.saturation_is_flag else None
-        return tuple((number, number) for number in (flag, self.nodata) if number)
+        stated = tuple((number, number) for number in (flag, self.nodata) if number)
+        is_unmarked = self.signed and not self.nodata and self.stores.is_reflectance
+        return (*stated, _USUAL_NEGATIVE_FILL) if is_unmarked else stated
 
     @property
     def scaling(self) -> Scaling | None:

@@ -318,3 +318,70 @@ def test_values_of_the_wrong_kind_are_read_or_refused(tmp_path):
     for path in sorted((DATA / "stac").glob("*/*.json")) * 30:
         damaged = fuzzing.damage_json(path.read_bytes(), chance)
         assert fuzzing.fault_in(damaged, tmp_path / "item.json") is None
+
+
+@needs_data
+def test_the_name_b1_only_counts_the_layers_of_a_file(tmp_path, calibrated):
+    item = items.real("LC08*047027*")
+    for key, stored in (("red", 9000), ("nir08", 20000)):
+        item["assets"][key]["eo:bands"] = [{"name": "b1", "description": "gray"}]
+        row(tmp_path / f"{key}.tif", [stored])
+    bands = by_band(calibrated(save(item, tmp_path)))
+    assert bands == {"4": pytest.approx([0.0475]), "5": pytest.approx([0.35])}
+
+
+def test_bands_that_share_a_name_are_all_kept(tmp_path, calibrated):
+    assets = {
+        "raw": red("raw.tif", about={}),
+        "toa": red("toa.tif", {"title": "TOA reflectance"}, scale=1e-4),
+        "boa": red("boa.tif", scale=2e-4),
+    }
+    for key in assets:
+        row(tmp_path / f"{key}.tif", [1000])
+    result = calibrated(save(made_up(assets), tmp_path))
+    values = {tags(layer)["QUANTITY"]: read(layer)[0, 0] for layer in result.layers}
+    assert values == pytest.approx({"toa_reflectance": 0.1, "surface_reflectance": 0.2})
+    assert "band raw: the item does not say" in result.warnings[0]
+
+
+def test_an_assets_own_sun_outranks_the_items(tmp_path):
+    asset = {**red(scale=1e-4), "view:sun_elevation": 60, "datetime": "2002-09-25T00:00:00Z"}
+    scene = read_scene(save(made_up({"red": asset}, **{"view:sun_elevation": 30}), tmp_path))
+    assert (scene.sun_elevation.value, scene.date) == (60, "2002-09-25")
+
+
+@pytest.mark.parametrize(
+    ("raster", "stored", "expected"),
+    [
+        ({"scale": 1e-4, "nodata": 0, "data_type": "int16"}, [0, -50], [NAN, -0.005]),
+        ({"scale": 1e-4}, [-28672, -50], [NAN, -0.005]),
+        ({"scale": 0.1, "unit": "Cel"}, [0, -50], [273.15, 268.15]),
+        ({"scale": 0.02, "unit": "Kelvin", "nodata": 0}, [0, 15000], [NAN, 300]),
+    ],
+)
+def test_fill_in_a_raster_with_no_spectral_band(tmp_path, calibrated, raster, stored, expected):
+    row(tmp_path / "a.tif", stored, "i2")
+    asset = {"href": "a.tif", "bands": [{**raster, "roles": ["reflectance"]}]}
+    result = calibrated(save(made_up({"day": asset}, "1.1.0"), tmp_path))
+    assert_close(read(result.layers[0]), expected, rtol=1e-6)
+
+
+def test_masks_from_several_rasters_of_several_kinds(tmp_path, calibrated):
+    state = [{"value": 0, "name": "clear"}, {"value": 1, "name": "cloudy"}]
+    assets = {
+        "red": red(scale=1e-4),
+        "state": {
+            "href": "state.tif",
+            "classification:bitfields": [{"offset": 2, "length": 2, "classes": state}],
+        },
+        "layers": {
+            "href": "layers.tif",
+            "roles": ["snow-ice"],
+            "eo:bands": [{"name": "clear"}, {"name": "snow"}],
+        },
+    }
+    row(tmp_path / "r.tif", [2000] * 3)
+    row(tmp_path / "state.tif", [0b0100, 0b1100, 0])
+    rasters.write(tmp_path / "layers.tif", np.uint8([[[0, 1, 0]], [[0, 0, 1]]]), transform=None)
+    result = calibrated(save(made_up(assets), tmp_path), Options(masks=(Mask.CLOUD, Mask.SNOW)))
+    assert_close(read(result.layers[0]), [NAN, 0.2, NAN], atol=1e-7)

@@ -68,7 +68,7 @@ def _with_assumed_factors(item: Item, scene: Scene) -> Scene:
 def _as_flagged(item: Item, scene: Scene) -> Scene:
     """The flag outranks the item's own offset, which stays at −0.1 where the flag is true."""
     flag = item.properties.member(*_OFFSET_FLAGS)
-    affected = [band for band in scene.bands if _has_offset(band) and not _is_original(band)]
+    affected = [band for band in scene.bands if _has_offset(band) and not _is_original(scene, band)]
     if not affected or not flag.text:
         return scene
     if flag.text.lower() != "true":
@@ -83,9 +83,10 @@ def _has_offset(band: Band) -> bool:
     return bool(band.offset and band.offset.value)
 
 
-def _is_original(band: Band) -> bool:
+def _is_original(scene: Scene, band: Band) -> bool:
     """Earth Search also lists ESA's own files, from which nothing is removed."""
-    return band.tiles[0].file.lower().endswith(".jp2")
+    names = (band.tiles[0].file, *(file.name for file in scene.listed_files(band)))
+    return any(name.lower().endswith(".jp2") for name in names)
 
 
 def _distance(item: Item) -> Coefficient | None:

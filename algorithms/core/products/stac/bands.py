@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ...files.names import stem_of
@@ -12,7 +12,7 @@ from ..conventions import is_supporting
 from ..scene import THERMAL_FROM, Band, Tile, band_key, in_micrometres
 from .item import Asset, Item, Layer
 from .masks import flags_of
-from .meaning import with_meaning
+from .meaning import names_a_quantity, with_meaning
 
 _PICTURES = {"visual", "thumbnail", "overview", "preview", "rendered_preview"}
 # B04, OLI_B4, band-4, …_SR_B4, …_B8A_20m, …_B6_VCID_1
@@ -26,29 +26,39 @@ _COMMON_NAME = re.compile(
 def bands_of(item: Item) -> tuple[Band, ...]:
     """Each band once, from the best of the assets that hold it."""
     flags = flags_of(item)
-    by_id: dict[str, Band] = {}
-    for asset, index, layer in spectral_layers(item):
-        band = replace(_band(asset, index, layer), flags=flags)
-        if band_key(band.id) not in by_id:
-            by_id[band_key(band.id)] = with_meaning(band, item, asset, layer)
-    bands = list(by_id.values())
-    if len({band.tiles for band in bands}) > 1:  # those of one file keep its order
-        by_number = all(re.fullmatch(r"[0-9]{1,3}", band.id) for band in bands)
-        bands.sort(key=lambda band: int(band.id) if by_number else band.wavelength or 0)
+    found = [
+        (with_meaning(replace(_band(asset, index, layer), flags=flags), item, asset, layer), asset)
+        for asset, index, layer in spectral_layers(item)
+    ]
+    bands = _without_twins(sorted(found, key=lambda pair: bool(pair[0].problem)))
+    if len({band.tiles for band in bands}) == 1:
+        bands.sort(key=lambda band: band.index)
+    elif all(re.fullmatch(r"[0-9]{1,3}", band.id) for band in bands):
+        bands.sort(key=lambda band: int(band.id))
+    else:
+        bands.sort(key=lambda band: band.wavelength or 0)
     if not any(band.name == "nir" for band in bands):
         bands = [replace(band, name="nir") if band.name == "nir08" else band for band in bands]
     return tuple(bands)
 
 
-def spectral_layers(item: Item) -> Iterator[tuple[Asset, int, Layer]]:
+def spectral_layers(item: Item) -> list[tuple[Asset, int, Layer]]:
     """Each layer that measures light, with its asset and its number there, the best first."""
-    for asset in sorted(item.rasters, key=lambda asset: asset.preference):
-        if _PICTURES & {asset.key.lower(), *asset.roles} or is_supporting(asset.name):
-            continue
-        for index, layer in enumerate(asset.layers, 1):
-            is_described = _common_name(asset, layer) or layer.number("center_wavelength", "eo")
-            if is_described or _number(asset, layer):
-                yield asset, index, layer
+    layers = [
+        (asset, index, layer)
+        for asset in sorted(item.rasters, key=lambda asset: asset.preference)
+        if not _is_picture(asset) and not is_supporting(asset.name)
+        for index, layer in enumerate(asset.layers, 1)
+    ]
+    described = [
+        (asset, index, layer)
+        for asset, index, layer in layers
+        if _common_name(asset, layer)
+        or _number(asset, index, layer)
+        or layer.number("center_wavelength", "eo")
+    ]
+    # Beside described bands, a role is not enough: catalogues call aerosol maps reflectance too.
+    return described or [entry for entry in layers if names_a_quantity(entry[2])]
 
 
 def counterpart(known: Band, listed: Sequence[Band]) -> Band | None:
@@ -80,16 +90,38 @@ def known_as(known: Band, listed: Band) -> Band:
     )
 
 
+def _is_picture(asset: Asset) -> bool:
+    if asset.key.lower() in _PICTURES:
+        return True
+    roles = asset.layers[0].roles
+    return bool(roles & _PICTURES) and "reflectance" not in roles
+
+
+def _without_twins(found: list[tuple[Band, Asset]]) -> list[Band]:
+    """A band in another format or resolution is left out. Another band of the same id is kept."""
+    bands: dict[str, Band] = {}
+    seen: dict[tuple[object, ...], Asset] = {}
+    for band, asset in found:
+        content = (band_key(band.id), band.name, band.wavelength, band.stores, band.problem)
+        if seen.setdefault(content, asset) is not asset:
+            continue
+        if band_key(band.id) in bands:
+            own_id = asset.key if len(asset.layers) == 1 else f"{asset.key}{band.index}"
+            band = replace(band, id=own_id, label=_label(own_id))
+        bands.setdefault(band_key(band.id), band)
+    return list(bands.values())
+
+
 def _band(asset: Asset, index: int, layer: Layer) -> Band:
-    name, common = layer.field("name").text, _common_name(asset, layer)
+    name, common = _name(index, layer), _common_name(asset, layer)
     key = asset.key if len(asset.layers) == 1 else ""
-    number = _number(asset, layer)
+    number = _number(asset, index, layer)
     band_id = re.sub(r"^0+(?=\d)", "", number) or name or key or common or str(index)
     centre = layer.number("center_wavelength", "eo")
     wavelength = in_micrometres(centre.value) if centre and centre.value > 0 else None
     return Band(
         id=band_id,
-        label=f"B{number or re.sub(r'[^A-Za-z0-9]', '', band_id)}",
+        label=f"B{number}" if number else _label(band_id),
         name=common,
         wavelength=wavelength,
         thermal=common.startswith("lwir") or (wavelength or 0) > THERMAL_FROM,
@@ -102,9 +134,19 @@ def _band(asset: Asset, index: int, layer: Layer) -> Band:
     )
 
 
-def _number(asset: Asset, layer: Layer) -> str:
+def _label(band_id: str) -> str:
+    return "B" + re.sub(r"[\W_]", "", band_id)
+
+
+def _name(index: int, layer: Layer) -> str:
+    """Programs that write items call the first layer of every file b1, whichever band it is."""
+    name = layer.field("name").text
+    return "" if name == f"b{index}" else name
+
+
+def _number(asset: Asset, index: int, layer: Layer) -> str:
     """The vendor's number for the band, which Earth Search keeps only in the file's name."""
-    texts = [layer.field("name").text.upper()]
+    texts = [_name(index, layer).upper()]
     if len(asset.layers) == 1:
         texts += [stem_of(asset.name), stem_of(asset.key)]
     return next((match[1] for text in texts if (match := _NUMBERED.search(text))), "")

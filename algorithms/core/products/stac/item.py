@@ -38,6 +38,12 @@ class Layer:
     def number(self, key: str, extension: str = "") -> Coefficient | None:
         return _number(self.field(key, extension))
 
+    @property
+    def roles(self) -> set[str]:
+        """Its own and its asset's."""
+        nodes = (*self.own, self.inherited[0])
+        return {role.text.lower() for node in nodes for role in node.member("roles").children}
+
 
 @dataclass(frozen=True)
 class Asset:
@@ -48,7 +54,6 @@ class Asset:
     files: tuple[str, ...]  # where it may lie in the item's folder, the one that exists first
     found: Entry | None
     address: str
-    roles: frozenset[str]
     layers: tuple[Layer, ...]
 
     @property
@@ -145,7 +150,6 @@ def _asset(asset: Node, feature: Node, folder: Entry, has_own_name: bool) -> Ass
         tuple(dict.fromkeys((*present, *files))),
         folder.find(present[0]) if present else None,
         address_of(asset, feature),
-        frozenset(role.text.lower() for role in asset.member("roles").children),
         _layers(asset, feature.member("properties")),
     )
 

@@ -7,44 +7,55 @@ from collections.abc import Iterator
 
 from ...files.document import Node
 from ..scene import Flag, Mask
-from .item import Asset, Item
+from .item import Asset, Item, Layer
 
 # The names that catalogues give to a class or a bit.
 _MASKS = {
-    Mask.CLOUD: r"(dilated_|opaque_)?clouds?(_(medium|high)_probability)?|adjacent",
+    Mask.CLOUD: r"(dilated_|opaque_)?cloud[sy]?(_(medium|high)_probability)?|(cloud_)?adjacent",
     Mask.SHADOW: r"(cloud_)?shadows?",
     Mask.CIRRUS: r"(thin_)?cirrus",
     Mask.SNOW: r"snow(_(or_)?ice)?",
 }
+_MASK_ROLES = {"cloud", "cloud-shadow", "snow-ice"}
 _EVERY_BIT = 2**32 - 1
 
 
 def flags_of(item: Item) -> tuple[Flag, ...]:
-    """The flags of the one quality raster that marks the most."""
-    by_asset = [(tuple(_flags(asset)), asset.preference) for asset in item.rasters]
-    by_asset.sort(key=lambda entry: (-len({flag.mask for flag in entry[0]}), entry[1]))
-    return by_asset[0][0] if by_asset else ()
+    """The flags of each mask, from the best of the quality rasters that mark it."""
+    flags: list[Flag] = []
+    for asset in sorted(item.rasters, key=lambda asset: asset.preference):
+        marked = {flag.mask for flag in flags}
+        flags += [flag for flag in _flags(asset) if flag.mask not in marked]
+    return tuple(flags)
 
 
 def _flags(asset: Asset) -> Iterator[Flag]:
-    file = asset.files[0]
     for index, layer in enumerate(asset.layers, 1):
-        for bit in layer.field("bitfields", "classification").children:
-            mask, place = _mask_called(bit), _whole_number(bit, "offset")
-            if mask and place in range(32) and _whole_number(bit, "length") == 1:
-                yield Flag(mask, file, 1 << place, (_marking(bit) << place,), index, asset.key)
-        for kind in layer.field("classes", "classification").children:
-            mask, value = _mask_called(kind), _whole_number(kind, "value")
-            if mask and value >= 0:
-                yield Flag(mask, file, _EVERY_BIT, (value,), index, asset.key)
+        for mask, bits, value in _markings(layer, is_one_of_many=len(asset.layers) > 1):
+            yield Flag(mask, asset.files[0], bits, (value,), index, asset.key)
 
 
-def _marking(bit: Node) -> int:
-    """A bit marks its pixels with 1, unless its own classes say that 0 does."""
-    classes = bit.member("classes").children
-    return next(
-        (0 for kind in classes if _mask_called(kind) and kind.member("value").text == "0"), 1
-    )
+def _markings(layer: Layer, is_one_of_many: bool) -> Iterator[tuple[Mask, int, int]]:
+    """Each mask in a layer, with the bits to look at and the value that they then have."""
+    classes = _classes(layer.field("classes", "classification"))
+    yield from ((mask, _EVERY_BIT, value) for mask, value in classes)
+    for field in layer.field("bitfields", "classification").children:
+        place, length = _whole_number(field, "offset"), _whole_number(field, "length")
+        if place < 0 or length < 1 or place + length > _EVERY_BIT.bit_length():
+            continue
+        marks = _classes(field.member("classes"))
+        if not marks and length == 1 and (mask := _mask_called(field)):
+            marks = [(mask, 1)]
+        yield from ((mask, (2**length - 1) << place, value << place) for mask, value in marks)
+    # Some quality rasters have a layer of 0 and 1 for each mask.
+    mask = _mask_called(layer.own[0]) if layer.own else None
+    if mask and is_one_of_many and not classes and layer.roles & _MASK_ROLES:
+        yield mask, _EVERY_BIT, 1
+
+
+def _classes(listing: Node) -> list[tuple[Mask, int]]:
+    named = ((_mask_called(kind), _whole_number(kind, "value")) for kind in listing.children)
+    return [(mask, value) for mask, value in named if mask and value >= 0]
 
 
 def _mask_called(node: Node) -> Mask | None:

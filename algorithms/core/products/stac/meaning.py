@@ -17,7 +17,7 @@ from .item import Asset, Item, Layer
 
 UNSAID = "the item does not say what its numbers are"
 _KELVIN = re.compile(r"(?i)k|kelvins?")
-_CELSIUS = re.compile(r"(?i)(degrees?|deg|°)?[ _]?(c|celsius)")
+_CELSIUS = re.compile(r"(?i)(degrees?|deg|°)?[ _]?(c|cel|celsius)")
 _AT_THE_TOP = re.compile(
     r"(?i)(?<![A-Z])TOA(?![A-Z])|top.of.(the.)?atmosphere|brightness|at.sensor"
 )
@@ -57,6 +57,12 @@ def with_meaning(band: Band, item: Item, asset: Asset, layer: Layer) -> Band:
     return _in_kelvin(band, band.offset, unit) if band.stores.is_temperature else band
 
 
+def names_a_quantity(layer: Layer) -> bool:
+    unit = layer.field("unit").text
+    has_role = bool(layer.roles & {"reflectance", "temperature"})
+    return has_role or _is_temperature_unit(unit) or is_radiance_unit(unit)
+
+
 def is_at_the_surface(item: Item, asset: Asset, layer: Layer) -> bool | None:
     """Whether the atmosphere has been taken off, or None if nothing says."""
     of_item = " ".join((item.id, item.collection, item.text("title"), item.text("description")))
@@ -72,9 +78,9 @@ def _quantity(item: Item, asset: Asset, layer: Layer) -> Quantity:
     if named := content_in_name(asset.name):
         return named.quantity
     unit = layer.field("unit").text
-    words = f"{' '.join(asset.roles)} {unit} {_words(layer)}".lower()
+    words = f"{' '.join(layer.roles)} {unit} {_words(layer)}".lower()
     surface = is_at_the_surface(item, asset, layer) is not False
-    if _is_temperature_unit(unit) or "temperature" in asset.roles:
+    if _is_temperature_unit(unit) or "temperature" in layer.roles:
         return Quantity.SURFACE_TEMPERATURE if surface else Quantity.BRIGHTNESS_TEMPERATURE
     if "reflectance" in words:
         return Quantity.SURFACE_REFLECTANCE if surface else Quantity.TOA_REFLECTANCE
@@ -88,15 +94,13 @@ def _words(layer: Layer) -> str:
 
 
 def _with_fill(band: Band, layer: Layer) -> Band:
-    """With a NoData of 0, a product has no negative numbers either."""
-    stated = layer.field("nodata").text
-    if stated.lower().lstrip("+-") in ("nan", "inf"):
-        return replace(band, nodata=math.inf, signed=True)  # which are NoData in any raster
+    band = replace(band, signed=not layer.field("data_type").text.startswith("uint"))
+    stated = layer.field("nodata").text.lower().lstrip("+-")
+    zero_is_valid = not stated and _CELSIUS.fullmatch(layer.field("unit").text)
+    if stated in ("nan", "inf") or zero_is_valid:
+        return replace(band, nodata=math.inf, signed=True)  # which is NoData in any raster
     nodata = layer.number("nodata")
-    is_unsigned = layer.field("data_type").text.startswith("uint")
-    if nodata and nodata.value:
-        return replace(band, nodata=nodata.value, signed=True)
-    return replace(band, signed=not nodata and not is_unsigned)
+    return replace(band, nodata=nodata.value, signed=True) if nodata and nodata.value else band
 
 
 def _as_radiance(band: Band, unit: str, scale: Coefficient, offset: Coefficient) -> Band:

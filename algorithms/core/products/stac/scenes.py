@@ -10,7 +10,7 @@ from ..landsat import catalogued as landsat
 from ..scene import Scene
 from ..sentinel2 import catalogued as sentinel2
 from .bands import bands_of, spectral_layers
-from .item import Item
+from .item import Item, Layer
 from .meaning import UNSAID, is_at_the_surface
 
 _LEVEL_ASSUMED = (
@@ -43,7 +43,10 @@ def require_usable(scene: Scene) -> Scene:
 
 
 def _as_stated(item: Item) -> Scene:
-    time = item.text("datetime", "start_datetime")
+    layers = spectral_layers(item)
+    # An asset's own time and sun outrank the item's.
+    first = layers[0][2] if layers else Layer((), (item.properties,))
+    time = first.field("datetime").text or item.text("start_datetime")
     instruments = [node.text for node in item.properties.member("instruments").children]
     platform = item.text("platform", "eo:platform", "constellation")
     names = (item.id, *(asset.name for asset in item.rasters), *item.other_files)
@@ -56,7 +59,7 @@ def _as_stated(item: Item) -> Scene:
         metadata=item.file,
         acquired=parse_moment(time, "datetime") if time else None,
         timed=has_time_of_day(time),
-        sun_elevation=item.number("view:sun_elevation", "eo:sun_elevation"),
+        sun_elevation=first.number("sun_elevation", "view") or item.number("eo:sun_elevation"),
         footprint=item.footprint,
         sidecars=item.other_files,
         acquisition=next(filter(None, map(acquisition_in, names)), ""),
@@ -67,6 +70,6 @@ def _as_stated(item: Item) -> Scene:
     is_labelled = any(band.scale and not band.problem for band in scene.bands)
     is_level_known = any(
         content_in_name(asset.name) or is_at_the_surface(item, asset, layer) is not None
-        for asset, _, layer in spectral_layers(item)
+        for asset, _, layer in layers
     )
     return scene.assuming(_LEVEL_ASSUMED) if is_labelled and not is_level_known else scene
