@@ -98,6 +98,30 @@ def test_esas_own_file_keeps_its_offset_whatever_the_flag(folder, tmp_path, name
     assert "with the offset still in them" in " ".join(stated.warnings)
 
 
+@pytest.mark.parametrize("with_xml", [False, True])
+def test_the_offset_follows_the_file_that_is_read(folder, tmp_path, out, with_xml):
+    if with_xml:
+        sentinel_2(folder, tile="granule_metadata.xml")
+    item = earth_search(folder, True)
+    for start in ("in/", "in/site_", "clips/site_"):
+        for ending, stored in (("B04.tif", 2000), ("B04.jp2", 3000)):
+            file = row(tmp_path / f"{start}{ending}", [stored])
+            result = calibrate_scene(file, tmp_path / "o", metadata=item)
+            assert_close(by_band(result)["4"], 0.2, atol=1e-7)
+            radiometry.apply_scale_factors(file, out, metadata=item)
+            assert_close(read(out), 0.2, atol=1e-7)
+
+
+def test_earth_searchs_xml_with_no_item_gets_a_warning(folder, tmp_path):
+    sentinel_2(folder, tile="granule_metadata.xml", product="product_metadata.xml")
+    row(folder / "B04.tif", [2000])
+    runs = [
+        calibrate_scene(folder, tmp_path / "o", Options(offset_removed=stated))
+        for stated in (False, True)
+    ]
+    assert ["set OFFSET_REMOVED" in " ".join(run.warnings) for run in runs] == [True, False]
+
+
 def test_offset_removed_as_the_user_says(as_one_scene, folder):
     sentinel_2(folder, tile="granule_metadata.xml")
     row(folder / "B04.tif", [1800])

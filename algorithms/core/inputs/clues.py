@@ -52,3 +52,8 @@ def is_supporting(source: Source) -> bool:
     """Whether it is a quality, angle or other layer with nothing to calibrate."""
     names = (*file_names(source), as_file_name(source.description))
     return any(map(conventions.is_supporting, names))
+
+
+def is_jpeg_2000(source: Source) -> bool:
+    """Providers that alter a product's numbers write GeoTIFF, so this is as the vendor made it."""
+    return any(name.lower().endswith(".jp2") for name in file_names(source))

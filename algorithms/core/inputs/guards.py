@@ -12,7 +12,12 @@ from . import clues, names
 from .account import OFFSET_REMOVED, Account, LayerAccount
 from .band_lists import LEFT_OUT
 from .evidence import Claim, Evidence, Rank
-from .values import appearance, sign_of_removed_offset, sign_of_rescaling, sign_of_stretched_result
+from .values import (
+    appearance,
+    sign_of_removed_offset,
+    sign_of_rescaling,
+    sign_of_stretched_result,
+)
 
 _SCALE_IT = "Use Calibrate scene with its own metadata, or Apply scale factors, to scale it."
 _USE_IT = "It is calibrated already, so use it as it is."
@@ -100,8 +105,7 @@ class Guard:
         """Some providers take an offset out of the pixels, and leave it in the metadata."""
         if not scaling.offset_may_be_removed:
             return
-        # They convert the files as they do so. Sampling JPEG 2000 would also cost seconds.
-        if layer.source.name.lower().endswith(".jp2"):
+        if clues.is_jpeg_2000(layer.source):
             if scaling.offset.origin == OFFSET_REMOVED:
                 self.feedback.warn(
                     f"{OFFSET_REMOVED}, but these are JPEG 2000 files, which providers pass on "

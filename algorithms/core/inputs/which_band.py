@@ -14,6 +14,7 @@ from .band_lists import band_named, bands_called
 from .evidence import Claim, Evidence, Rank, weigh
 from .layer_order import Order, order_of
 from .values import USUAL_KELVIN, median_kelvin
+from .which_quantity import own_quantity
 
 Neighbours = Callable[[str], Sequence[str]]  # the names of the rasters beside a file
 _MAY_COUNT_FILES = Evidence(Rank.LOOSE, "the names suggest so, but may only count the files")
@@ -152,6 +153,13 @@ def _finished(layer: LayerAccount, order: Order, statement: Statement) -> LayerA
 
 def _request(layer: LayerAccount, scene: Scene, order: Order, key: str) -> str:
     name, count = clues.original_name(layer.source), layer.source.band_count
+    own = None if clues.is_result(layer.source) else own_quantity(layer.source)
+    if own and scene.bands[0].scaling and all(band.stores is not own.value for band in scene.bands):
+        return (
+            f"{name} holds {own.value.label}, as {own.evidence.reason}, and {scene.metadata.name} "
+            "describes no such band. Pick the metadata that came with it, or use Apply scale "
+            "factors."
+        )
     ids = ", ".join(band.id for band in scene.bands)
     if count == 1:
         example = scene.bands[0].label

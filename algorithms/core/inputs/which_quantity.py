@@ -16,6 +16,8 @@ from .evidence import Claim, Evidence, Rank
 
 def with_quantity(layer: LayerAccount) -> LayerAccount:
     """What the layer itself shows, or else what its product holds."""
+    if layer.band and clues.is_jpeg_2000(layer.source):
+        layer = replace(layer, band=layer.band.as_original())
     own, of_product = own_quantity(layer.source), _quantity_of_product(layer)
     claim = own or of_product
     # A stack that is named after its product holds any of that product's quantities.

@@ -23,9 +23,10 @@ Finder = Callable[[Block], Array]
 
 def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> tuple[Mask, ...]:
     """Those of `asked` that the product can give. With none of the sky's, it refuses."""
-    flagged = {flag.mask for band in scene.bands for flag in band.flags} - {Mask.SATURATED}
-    saturates = any(band.saturation for band in scene.bands)
-    possible = flagged | ({Mask.SATURATED} if saturates else set())
+    possible = {flag.mask for band in scene.bands for flag in band.flags}
+    flagged = possible - {Mask.SATURATED}
+    if any(band.saturation for band in scene.bands):
+        possible.add(Mask.SATURATED)
     lacking = [mask for mask in asked if mask not in possible]
     words = " or ".join(mask.value for mask in lacking)
     if lacking and (not flagged or len(lacking) == len(asked)):

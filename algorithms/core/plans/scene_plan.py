@@ -69,6 +69,7 @@ class _Planner:
             raise _Unusable(band.problem)
         if not layer:
             raise _Unusable(self._why_absent(band))
+        band = layer.require_band()  # whose factors can depend on its file
         fill = stages.fill(layer.source, band.scaling) if band.scaling else (stages.FILL,)
         chain = [*fill, *self._physics(band.with_adjustment(self._options.adjust))]
         self._guard.expect_stored(layer, band.stores, "Pick the metadata that came with it.")

@@ -154,6 +154,7 @@ class Band:
     nodata: float | None = None  # the stored number that marks fill, if that is not 0
     signed: bool = False  # whether stored numbers under 0 are measurements
     offset_may_be_removed: bool = False  # some providers take it out of the pixels
+    original_offset: Coefficient | None = None  # what the vendor's own files keep, where one has
 
     @property
     def invalid(self) -> tuple[tuple[float, float], ...]:
@@ -208,9 +209,16 @@ class Band:
         return replace(self, scale=scale, offset=offset, gain=gain, bias=bias)
 
     def without_offset(self, origin: str) -> Band:
-        if not (self.offset_may_be_removed and self.scale and self.offset and self.offset.value):
+        band = self.as_original()
+        if not (band.offset_may_be_removed and band.scale and band.offset and band.offset.value):
+            return band
+        return band.stored_with(band.scale, Coefficient(0.0, origin))
+
+    def as_original(self) -> Band:
+        """This band as the vendor's own files hold it, and not as a provider converted it."""
+        if not self.scale or not self.original_offset:
             return self
-        return self.stored_with(self.scale, Coefficient(0.0, origin))
+        return replace(self.stored_with(self.scale, self.original_offset), original_offset=None)
 
     def solar_irradiance(self, chander: bool) -> Coefficient | None:
         """ESUN: the product's own or else the published one, or strictly Chander's."""
@@ -263,9 +271,17 @@ class Scene:
 
     def assuming(self, assumption: str) -> Scene:
         """This scene with another warning about its scale factors, or with none."""
-        others = (warning for warning in self.warnings if warning != self.assumption)
-        warnings = tuple(filter(None, (*others, assumption)))
+        warnings = self._warnings_with(assumption, instead_of=self.assumption)
         return replace(self, assumption=assumption, warnings=warnings)
+
+    def doubting_offset(self, doubt: str) -> Scene:
+        """This scene with another warning that its offset may be gone, or with none."""
+        warnings = self._warnings_with(doubt, instead_of=self.offset_doubt)
+        return replace(self, offset_doubt=doubt, warnings=warnings)
+
+    def _warnings_with(self, warning: str, instead_of: str) -> tuple[str, ...]:
+        others = (other for other in self.warnings if other != instead_of)
+        return tuple(filter(None, (*others, warning)))
 
     def without_offset(self, origin: str) -> Scene:
         """This scene, once a provider has taken the offset out of its pixels."""
@@ -273,8 +289,7 @@ class Scene:
         if bands == self.bands:
             note = f"{origin}, which changes nothing here: there is no such offset to remove."
             return replace(self, notes=(*self.notes, note))
-        warnings = tuple(warning for warning in self.warnings if warning != self.offset_doubt)
-        return replace(self, bands=bands, warnings=warnings).assuming("")
+        return replace(self, bands=bands).assuming("").doubting_offset("")
 
     def address_of(self, band: Band) -> str:
         return self.addresses.get(band.tiles[0].file, "") if len(band.tiles) == 1 else ""

@@ -10,6 +10,7 @@ import re
 import shutil
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from contextlib import ExitStack
@@ -34,6 +35,7 @@ _TIME_OUTS = {  # unless the user has set others
     "GDAL_HTTP_LOW_SPEED_LIMIT": "1",
 }
 _POLL_SECONDS = 0.1
+_TIMED_OUT = "The connection timed out or was dropped. Check it, and run again."
 # GDAL's words for a failure, and what they mean. The first that fits holds.
 _ADVICE = {
     r"code[:=] ?(40[0139])": (
@@ -45,16 +47,15 @@ _ADVICE = {
         "or download the file."
     ),
     r"code[:=] ?(429|5\d\d)": "The server is busy or out of order. Run again later.",
-    r"code[:=] ?0|too slow|timed out": (
-        "The connection timed out or was dropped. Check it, and run again."
-    ),
+    r"code[:=] ?0|too slow|timed out": _TIMED_OUT,
     r"Range downloading": "The server cannot send part of a file. Download the file.",
     r"not recognized|not in a format": (
         "The address gave no GeoTIFF or JPEG 2000, as happens when a server asks for a login. "
         "Download the file."
     ),
     r"code[:=] ?20[06]|TIFF|Read": (
-        "The connection was dropped, or the file on the server is damaged. Run again."
+        "The server stopped sending: the connection was dropped, a signature has expired, or the "
+        "file is damaged. Run again."
     ),
 }
 _OTHER_ADVICE = "Check the connection and the room in the temporary folder, and run again."
@@ -108,7 +109,7 @@ class _Transfer:
     def __init__(self, address: str, extent: Extent | None, path: str) -> None:
         self._remote, self._extent, self._path = f"/vsicurl/{address}", extent, path
         self._name = without_secrets(address)
-        self._done = 0.0
+        self._done, self._last_progress = 0.0, 0.0
         self._abandoned = threading.Event()
 
     def run(self, feedback: Feedback) -> None:
@@ -131,7 +132,7 @@ class _Transfer:
         try:
             self._copy_window(dataset)
         except RadiometryError:
-            if not self._abandoned.is_set():
+            if not self._abandoned.is_set() and not self._has_stalled():
                 self._open()  # GDAL gives the server's answer only where opening fails
             raise
 
@@ -144,7 +145,8 @@ class _Transfer:
         return dataset
 
     def _copy_window(self, dataset: gdal.Dataset) -> None:
-        with gdal_errors(f"read {self._name}", _advice_on):
+        self._last_progress = time.monotonic()
+        with gdal_errors(f"read {self._name}", self._advice_on_pixels):
             grid = grid_of(dataset)
             window = Window(0, 0, grid.width, grid.height)
             if self._extent:
@@ -157,8 +159,15 @@ class _Transfer:
                 callback=self._note_progress,
             ).FlushCache()
 
+    def _advice_on_pixels(self, cause: str) -> str:
+        return _TIMED_OUT if self._has_stalled() and "got 0 bytes" in cause else _advice_on(cause)
+
+    def _has_stalled(self) -> bool:
+        limit = gdal.GetConfigOption("GDAL_HTTP_LOW_SPEED_TIME", "")
+        return limit.isdecimal() and time.monotonic() - self._last_progress >= int(limit)
+
     def _note_progress(self, done: float, *_details: object) -> int:
-        self._done = done
+        self._done, self._last_progress = done, time.monotonic()
         return 0 if self._abandoned.is_set() else 1
 
 

@@ -83,3 +83,10 @@ def test_haze_is_not_removed_from_its_cirrus_band_alone(tmp_path):
         row(tmp_path / f"{L30}.{label}.tif", STORED, "i2")
     with pytest.raises(RadiometryError, match="gives surface reflectance. Set haze removal to"):
         calibrate_scene(tmp_path, tmp_path / "o", Options(haze=Haze.DOS1))
+
+
+def test_a_thermal_band_in_celsius_is_not_scaled_again(tmp_path, out):
+    band = row(tmp_path / f"{L30}.B10.tif", [25.0, 24.37], "f4")
+    for job in (calibrate_scene, radiometry.apply_scale_factors):
+        with pytest.raises(RadiometryError, match="look like °C already"):
+            job(band, out)

@@ -385,3 +385,23 @@ def test_masks_from_several_rasters_of_several_kinds(tmp_path, calibrated):
     rasters.write(tmp_path / "layers.tif", np.uint8([[[0, 1, 0]], [[0, 0, 1]]]), transform=None)
     result = calibrated(save(made_up(assets), tmp_path), Options(masks=(Mask.CLOUD, Mask.SNOW)))
     assert_close(read(result.layers[0]), [NAN, 0.2, NAN], atol=1e-7)
+
+
+@needs_data
+def test_saturation_with_only_a_landsat_item(tmp_path, calibrated):
+    row(tmp_path / "red.tif", [9000] * 3)
+    row(tmp_path / "qa_radsat.tif", [0, 0b1000, 0b100])
+    result = calibrated(
+        save(items.real("LC08*047027*"), tmp_path), Options(masks=(Mask.SATURATED,))
+    )
+    assert_close(read(result.layers[0]), [0.0475, NAN, 0.0475], atol=1e-7)
+
+
+@needs_data
+def test_a_band_that_the_item_does_not_describe(tmp_path, calibrated, out):
+    item = items.real("LC08*SR_stac")
+    save(item, tmp_path)
+    thermal = row(tmp_path / f"{item['id']}_ST_B10.TIF", [44947])
+    with pytest.raises(RadiometryError, match="describes no such band.* Apply scale factors"):
+        calibrated(thermal)
+    assert_close(read(radiometry.apply_scale_factors(thermal, out).path), 302.62974, rtol=1e-6)

@@ -64,6 +64,20 @@ def test_a_band_on_disk_is_not_read_from_the_web(server, item, tmp_path):
     assert server.requests == []
 
 
+def test_a_picked_clip_is_joined_by_a_band_from_the_web(server, tmp_path):
+    nir = items.red(f"{server.url}/r.tif?{SIGNATURE}", scale=2e-4)
+    nir["eo:bands"] = [{"common_name": "nir"}]
+    assets = {"red": items.red("b.tif", scale=1e-4), "nir": nir}
+    items.save(items.made_up(assets), tmp_path / "in")
+    clip = rasters.write(tmp_path / "in" / "site_red.tif", STORED[:40, :40])
+    stack = tmp_path / "o" / "stack.vrt"
+    with pytest.raises(RadiometryError, match="set EXTENT"):
+        calibrate_scene(clip, tmp_path / "o", remote=True, stack=stack)
+    calibrate_scene(clip, tmp_path / "o", Options(extent=FIELD), remote=True, stack=stack)
+    field = STORED[10:30, 10:30]
+    assert_close(np.sort(read(stack), axis=0), [field * 1e-4, field * 2e-4], rtol=1e-6)
+
+
 def test_a_field_of_a_full_size_cog(server, item, tmp_path):
     """The extent is at the corner of four blocks, which is the worst case."""
     whole = rasters.write(tmp_path / "whole.tif", np.tile(STORED, (11, 11))[:10980, :10980])

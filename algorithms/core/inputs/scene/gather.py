@@ -123,8 +123,8 @@ class _Search:
             self._take_picked(self._picked)
         else:
             self._take_product()
-            if downloads:
-                self._take_remote(downloads)
+        if downloads:
+            self._take_remote(downloads)
         if self._unknown and not self._found:
             self._unknown[0].require_band()
         layers = tuple(self._found[band] for band in self._wanted if band in self._found)
@@ -319,7 +319,8 @@ class _Search:
             if conventions.is_supporting(file.name) or names.is_listed(self._scene, file.name):
                 continue
             sentence = f"{file.name} is there, but is not named as a band of this product."
-            if content := conventions.content_in_name(file.name):
+            content = conventions.content_in_name(file.name)
+            if content and is_of_another_level(self._scene, file):
                 return [f"{sentence} It is named as {content.quantity.label}."]
             return [
                 f"{sentence} If it is one, pick it as INPUT and set {self._statement.bands_key}."

@@ -8,17 +8,23 @@ from dataclasses import replace
 
 from ...coefficient import Coefficient
 from ..conventions import acquisition_in
-from ..scene import Band, Scene
+from ..scene import Scene
 from ..stac.bands import counterpart, known_as
 from ..stac.item import Item
-from .bands import assumption_of, published_bands, scl_flags, with_factors_of
+from .bands import (
+    HOW_TO_STATE_THE_OFFSET,
+    assumption_of,
+    published_bands,
+    scl_flags,
+    with_factors_of,
+)
 
 _PRODUCT_NAMES = ("s2:product_uri", "sentinel:product_id")
 # Earth Search's own flag, which is true where it has taken the offset out of its GeoTIFFs.
 _OFFSET_FLAGS = ("earthsearch:boa_offset_applied", "sentinel:boa_offset_applied")
 _FLAG_MAY_BE_WRONG = (
     "The item says that Sentinel-2's offset is still in the pixels, which Earth Search gets wrong "
-    "on some items. If water or shadow comes out far below 0, set OFFSET_REMOVED."
+    f"on some items. {HOW_TO_STATE_THE_OFFSET}"
 )
 
 
@@ -68,25 +74,15 @@ def _with_assumed_factors(item: Item, scene: Scene) -> Scene:
 def _as_flagged(item: Item, scene: Scene) -> Scene:
     """The flag outranks the item's own offset, which stays at −0.1 where the flag is true."""
     flag = item.properties.member(*_OFFSET_FLAGS)
-    affected = [band for band in scene.bands if _has_offset(band) and not _is_original(scene, band)]
-    if not affected or not flag.text:
+    if not flag.text or not any(band.offset and band.offset.value for band in scene.bands):
         return scene
     if flag.text.lower() != "true":
-        warnings = (*scene.warnings, _FLAG_MAY_BE_WRONG)
-        return replace(scene, warnings=warnings, offset_doubt=_FLAG_MAY_BE_WRONG)
-    origin = f"{flag.key} is true"
-    bands = (band.without_offset(origin) if band in affected else band for band in scene.bands)
-    return replace(scene, bands=tuple(bands)).assuming("")
-
-
-def _has_offset(band: Band) -> bool:
-    return bool(band.offset and band.offset.value)
-
-
-def _is_original(scene: Scene, band: Band) -> bool:
-    """Earth Search also lists ESA's own files, from which nothing is removed."""
-    names = (band.tiles[0].file, *(file.name for file in scene.listed_files(band)))
-    return any(name.lower().endswith(".jp2") for name in names)
+        return scene.doubting_offset(_FLAG_MAY_BE_WRONG)
+    bands = tuple(
+        replace(band.without_offset(f"{flag.key} is true"), original_offset=band.offset)
+        for band in scene.bands
+    )
+    return replace(scene, bands=bands).assuming("")
 
 
 def _distance(item: Item) -> Coefficient | None:

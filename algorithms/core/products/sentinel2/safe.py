@@ -19,7 +19,13 @@ from ..published import table
 from ..scene import Band, Flag, Mask, Scene, Tile
 from . import naming
 from .angles import mean_elevation, zenith_grid
-from .bands import assumption_of, published_bands, scl_flags, with_factors_of
+from .bands import (
+    HOW_TO_STATE_THE_OFFSET,
+    assumption_of,
+    published_bands,
+    scl_flags,
+    with_factors_of,
+)
 
 NAMING = naming.NAMING
 _ROOT = re.compile(r"LEVEL-(1C|2AP?)_(USER_PRODUCT|TILE_ID)")
@@ -105,7 +111,7 @@ def _product(document: Node, metadata: Entry, level: str) -> Scene:
     masks = [*in_tile_folder, *(node.text for node in tile.all("MASK_FILENAME"))]
     flags = _flags(scene, files, masks)
     bands = [_with_factors(band, document, scene) for band in _bands(scene, files, flags)]
-    return replace(scene, bands=tuple(bands))
+    return _doubted(replace(scene, bands=tuple(bands)), tile_name)
 
 
 def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
@@ -133,7 +139,17 @@ def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
         for band in _bands(scene, images, _flags(scene, files, files))
     )
     assumption = assumption_of(baseline[1], "This tile has no product XML")
-    return replace(scene, bands=tuple(bands)).assuming(assumption)
+    return _doubted(replace(scene, bands=tuple(bands)).assuming(assumption), metadata.name)
+
+
+def _doubted(scene: Scene, tile_name: str) -> Scene:
+    has_offset = any(band.offset and band.offset.value for band in scene.bands)
+    if not has_offset or not tile_name.lower().endswith("granule_metadata.xml"):
+        return scene
+    return scene.doubting_offset(
+        f"{tile_name} is named as by Earth Search, whose sentinel-2-l2a collection has the offset "
+        f"taken out of its pixels, and no STAC item is there to tell. {HOW_TO_STATE_THE_OFFSET}"
+    )
 
 
 def _rasters_of_tile_folder(folder: Entry) -> list[str]:

@@ -28,14 +28,12 @@ def joined(vendors: Scene, item: Scene) -> Scene:
         vendors,
         sun_elevation=vendors.sun_elevation or item.sun_elevation,
         footprint=vendors.footprint or item.footprint,
-        offset_doubt=item.offset_doubt,
         addresses={**vendors.addresses, **item.addresses},
     )
     if vendors.variants:
         return scene
     bands = tuple(_joined_band(vendors, band, item) for band in vendors.bands)
-    remarks = [text for text in item.warnings if text not in (item.assumption, *scene.warnings)]
-    scene = replace(scene, bands=bands, warnings=(*scene.warnings, *remarks))
+    scene = replace(scene, bands=bands).doubting_offset(item.offset_doubt)
     rescaled = any(old.scaling != new.scaling for old, new in zip(vendors.bands, bands))
     if rescaled:
         scene = scene.assuming("")
@@ -52,7 +50,7 @@ def _joined_band(vendors: Scene, band: Band, item: Scene) -> Band:
     if listed.flags and not any(folder.find(flag.file) for flag in band.flags):
         band = replace(band, flags=listed.flags)
     present = vendors.listed_files(band)
-    if present and present != item.listed_files(listed):
+    if present and present != item.listed_files(listed) and not listed.original_offset:
         return band  # the vendor's own file, of which the item says nothing
     if not present:
         others = (*listed.other_files, *(tile.file for tile in band.tiles), *band.other_files)
@@ -60,5 +58,6 @@ def _joined_band(vendors: Scene, band: Band, item: Scene) -> Band:
     if not (listed.scale and listed.offset and band.scaling) or item.assumption:
         return band
     if vendors.assumption or not band.scaling.agrees_with(listed.scale.value, listed.offset.value):
-        return band.stored_with(listed.scale, listed.offset)
+        band = band.stored_with(listed.scale, listed.offset)
+        return replace(band, original_offset=listed.original_offset)
     return band
