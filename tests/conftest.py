@@ -39,6 +39,17 @@ def out(tmp_path):
     return tmp_path / "out" / "result.tif"
 
 
+@pytest.fixture
+def calibrated(tmp_path):
+    """Calibrate a scene, by default with its negative values kept."""
+
+    def call(product, options=None, **stated):
+        options = options or radiometry.Options(clamp=False)
+        return radiometry.calibrate_scene(product, tmp_path / "out", options, **stated)
+
+    return call
+
+
 class Log:
     def __init__(self):
         self.notes, self.warnings, self.progress = [], [], []

@@ -12,7 +12,8 @@ from ..files.archive import is_archive
 from ..files.folder import Entry
 from ..files.places import AnyPath, Places
 from ..products import conventions
-from ..products.reader import is_raster, read_metadata
+from ..products.metadata import read_metadata
+from ..products.reader import is_raster
 from ..products.scene import Scene
 from ..products.shelf import Shelf, read_shelf, without_copies
 from ..raster.source import Source

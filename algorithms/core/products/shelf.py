@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ..errors import RadiometryError
 from ..files.folder import Entry
 from . import conventions
-from .reader import NotMetadata, is_another_programs, plainest_first, read_metadata
+from .metadata import is_another_programs, plainest_first, read_metadata
+from .reader import NotMetadata
 from .scene import Scene
 from .vendors import FINDERS
 

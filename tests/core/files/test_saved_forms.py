@@ -127,3 +127,9 @@ def test_any_moment_round_trips(moment):
 def test_damaged_metadata_reads_or_is_refused(tmp_path_factory, syntax, random):
     path = tmp_path_factory.getbasetemp() / "damaged.txt"
     assert fuzzing.fault_in(fuzzing.damage(SYNTAXES[syntax].encode(), random), path) is None
+
+
+@pytest.mark.parametrize("name", ["MTL.json", "a_MTL_copy.json", "a_MTL (1).JSON"])
+def test_an_mtl_in_json_is_not_passed_over_as_another_programs(tmp_path, name):
+    (tmp_path / name).write_text(SYNTAXES["json"], "utf-8")
+    assert read_scene(tmp_path).bands[2].gain.value == 0.621654

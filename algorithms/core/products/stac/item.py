@@ -17,7 +17,9 @@ from .hrefs import address_of, local_names, name_in
 
 ENDINGS = (".json", ".geojson")
 # An item can have any name, and so can the JSON of every other program. An MTL can be JSON too.
-NAMING = Naming(metadata=r".*\.(geo)?json", shared_metadata=r"(?!(.*[_. -])?MTL\b).*\.(geo)?json")
+NAMING = Naming(
+    metadata=r".*\.(geo)?json", shared_metadata=r"(?!(.*[_. -])?MTL[_. (-]).*\.(geo)?json"
+)
 _LARGEST_ITEM = 4 * 2**20  # bytes; real ones have under a tenth of that
 
 
