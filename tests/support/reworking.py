@@ -1,11 +1,12 @@
 """Reworks a real scene at random, as people do, with GDAL's own programs."""
 
 import shutil
+import subprocess
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from osgeo import gdal
-from osgeo_utils import gdal_merge
 
 from . import DATA, SCENES
 
@@ -128,7 +129,9 @@ def _stacked(product, clips, folder, done, random):
     if program == "gdalbuildvrt":
         gdal.BuildVRT(str(file), parts, separate=True).FlushCache()
     else:
-        gdal_merge.main(["gdal_merge", "-q", "-separate", "-o", str(file), *parts])
+        # In a process of its own, as it sets or relies on GDAL's mode of exceptions.
+        merge = [sys.executable, "-m", "osgeo_utils.gdal_merge", "-q", "-separate"]
+        subprocess.run([*merge, "-o", file, *parts], check=True)
     if program == "described":
         label = random.choice(["B{band}", "{colour}", "{stem}", "Band {count}"])
         dataset = gdal.Open(str(file), gdal.GA_Update)
