@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import calibration
+from ..calibration import Array
 from ..products.scene import Band, Scaling
 from ..quantity import Quantity
 from ..raster.source import Source, sample
@@ -53,10 +54,10 @@ def appearance(source: Source) -> Claim[Quantity] | None:
 
 def median_kelvin(source: Source, band: Band) -> float:
     """The typical temperature that `source` would give if it were the thermal `band`."""
-    values = sample(source.unscaled())
-    if not (values > 0).any():
+    values = _positive_stored(source)
+    if not values.size:
         return np.nan
-    dn = np.median(values[values > 0])
+    dn = np.median(values)
     if band.scale and band.offset:
         return float(calibration.rescale(dn, band.scale.value, band.offset.value))
     if not (band.gain and band.bias and band.k1 and band.k2):
@@ -67,8 +68,7 @@ def median_kelvin(source: Source, band: Band) -> float:
 
 def contrast(source: Source) -> float:
     """The spread of the stored numbers, as a share of their mean."""
-    values = sample(source.unscaled())
-    values = values[values > 0]
+    values = _positive_stored(source)
     return float(values.std() / values.mean()) if values.size else np.nan
 
 
@@ -106,10 +106,15 @@ def sign_of_removed_offset(source: Source, scaling: Scaling) -> str:
     """Why a negative offset cannot still be in the stored numbers, if so."""
     if scaling.offset.value >= 0:
         return ""
-    values = sample(source.unscaled())
-    values = values[values > 0]
+    values = _positive_stored(source)
     lowest = (_LOWEST_REFLECTANCE - scaling.offset.value) / scaling.scale.value
     share = np.mean(values < lowest) if values.size >= _FEWEST_TO_JUDGE else 0
     if share <= _SHARE_OF_OUTLIERS:
         return ""
     return f"{share:.0%} of its values are under {lowest:.0f}, which would be far below 0"
+
+
+def _positive_stored(source: Source) -> Array:
+    """A sample of the stored numbers, without those that may be fill."""
+    values = sample(source.unscaled())
+    return values[values > 0]

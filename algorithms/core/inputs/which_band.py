@@ -154,7 +154,7 @@ def _finished(layer: LayerAccount, order: Order, statement: Statement) -> LayerA
 def _request(layer: LayerAccount, scene: Scene, order: Order, key: str) -> str:
     name, count = clues.original_name(layer.source), layer.source.band_count
     own = None if clues.is_result(layer.source) else own_quantity(layer.source)
-    if own and scene.bands[0].scaling and all(band.stores is not own.value for band in scene.bands):
+    if own and scene.bands[0].scaling and not scene.stores(own.value):
         return (
             f"{name} holds {own.value.label}, as {own.evidence.reason}, and {scene.metadata.name} "
             "describes no such band. Pick the metadata that came with it, or use Apply scale "

@@ -22,8 +22,7 @@ def with_quantity(layer: LayerAccount) -> LayerAccount:
     claim = own or of_product
     # A stack that is named after its product holds any of that product's quantities.
     if own and of_product and layer.band and own.evidence.rank is not Rank.TAGS:
-        stored = {band.stores for band in layer.require_scene().bands}
-        claim = of_product if own.value in stored else own
+        claim = of_product if layer.require_scene().stores(own.value) else own
     if not claim:
         return layer
     content = _named_content(layer.source)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -37,7 +36,7 @@ def with_scene(
     if unsure_variant:
         layer = layer.doubting(unsure_variant)
     for name in () if clues.is_result(source) else scene.doubtful_names:
-        if any(re.search(name.pattern, stem_of(file)) for file in clues.file_names(source)):
+        if any(map(name.fits, clues.file_names(source))):
             layer = layer.doubting(f"{layer.name} {name.why}")
     if not scene.acquired or (tie and tie.rank is Rank.TAGS):
         return layer
@@ -130,9 +129,8 @@ def _checked_against(layer: LayerAccount, scene: Scene) -> LayerAccount:
 
 
 def _of_another_processing(layer: LayerAccount, scene: Scene) -> LayerAccount:
-    stored = {band.stores for band in scene.bands}
     own = own_quantity(layer.source)
-    if Quantity.DN in stored or layer.is_tied or (own and own.value in stored):
+    if scene.stores(Quantity.DN) or layer.is_tied or (own and scene.stores(own.value)):
         return replace(layer, is_tied=True).warning(
             f"{layer.name} is named as another processing of {scene.id}, whose coefficients "
             "may differ."

@@ -174,7 +174,7 @@ def _as_delivered(scene: Scene, listed: str, corrected: bool) -> Scene:
 def _is_radiance(name: str, scene: Scene, listed: str) -> bool:
     if NAMING.content_of(name) or NAMING.is_supporting(name):
         return False
-    if any(re.search(doubtful.pattern, stem_of(name)) for doubtful in scene.doubtful_names):
+    if any(doubtful.fits(name) for doubtful in scene.doubtful_names):
         return False
     return holds(stem_of(name), stem_of(listed)) or holds(stem_of(name), scene.id.upper())
 

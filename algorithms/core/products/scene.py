@@ -14,6 +14,7 @@ from ..calibration.thermal import ZERO_CELSIUS
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..files.folder import Entry
+from ..files.names import stem_of
 from ..quantity import Quantity
 from .published import earth_sun_distance
 
@@ -75,6 +76,9 @@ class DoubtfulName:
 
     pattern: str
     why: str  # what follows the raster's name in the refusal, with the remedy
+
+    def fits(self, path: str) -> bool:
+        return bool(re.search(self.pattern, stem_of(path)))
 
 
 @dataclass(frozen=True)
@@ -180,6 +184,10 @@ class Band:
         )
 
     @property
+    def has_removable_offset(self) -> bool:
+        return bool(self.offset_may_be_removed and self.offset and self.offset.value)
+
+    @property
     def title(self) -> str:
         return self.name if self.name == self.id.lower() else f"{self.label} {self.name}".strip()
 
@@ -210,7 +218,7 @@ class Band:
 
     def without_offset(self, origin: str) -> Band:
         band = self.as_original()
-        if not (band.offset_may_be_removed and band.scale and band.offset and band.offset.value):
+        if not band.scale or not band.has_removable_offset:
             return band
         return band.stored_with(band.scale, Coefficient(0.0, origin))
 
@@ -263,6 +271,10 @@ class Scene:
     def is_table(self) -> bool:
         """Whether this is a user's table of coefficients, which names no product's files."""
         return all(band.stores is Quantity.DN and not band.tiles for band in self.bands)
+
+    def stores(self, quantity: Quantity) -> bool:
+        """Whether any band's pixels are `quantity`."""
+        return any(band.stores is quantity for band in self.bands)
 
     def holding(self, quantity: Quantity) -> Scene:
         """The variant whose pixels are `quantity`, or else this one."""

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -109,8 +111,9 @@ def inspect(path: str, name: str = "", in_product: bool = False) -> list[Source]
     parts = parts_of_layers(path) if is_virtual(path) else []
     if len(parts) < count:
         return layers
+    open_once = lru_cache(maxsize=_PARTS_LOOKED_AT)(open_dataset)  # layers often share a file
     return [
-        replace(layer, parts=own, record=layer.record or _record_of_parts(own))
+        replace(layer, parts=own, record=layer.record or _record_of_parts(own, open_once))
         for layer, own in zip(layers, parts)
     ]
 
@@ -161,14 +164,16 @@ def patches(band: gdal.Band, grid: Grid) -> Array:
     return np.concatenate(found)
 
 
-def _record_of_parts(parts: tuple[Part, ...]) -> Provenance | None:
+def _record_of_parts(
+    parts: tuple[Part, ...], open_part: Callable[[str], gdal.Dataset]
+) -> Provenance | None:
     """gdalbuildvrt does not copy the tags of the files that it joins."""
     records = []
     for part in parts[:_PARTS_LOOKED_AT]:
         if not os.path.isfile(part.path):
             return None
         with gdal_errors(f"open {part.path} as a raster", DAMAGED):
-            dataset = open_dataset(part.path)
+            dataset = open_part(part.path)
             tags = dataset.GetRasterBand(part.layer).GetMetadata() or {}
         if not (record := from_tags(tags, part.path)):
             return None

@@ -37,7 +37,7 @@ def survey(scene: Scene) -> tuple[list[str], int]:
 def is_of_another_level(scene: Scene, file: Entry) -> bool:
     """Whether the name shows a quantity that the scene does not hold."""
     content = conventions.content_in_name(file.name)
-    return bool(content and all(band.stores is not content.quantity for band in scene.bands))
+    return bool(content and not scene.stores(content.quantity))
 
 
 def _is_foreign(scene: Scene, file: Entry) -> bool:
@@ -50,4 +50,4 @@ def _is_foreign(scene: Scene, file: Entry) -> bool:
     if acquisition != conventions.acquisition_of(scene):
         return True
     # Only raw DN are the same in every processing of an acquisition.
-    return all(band.stores is not Quantity.DN for band in scene.bands) and not scene.variants
+    return not scene.stores(Quantity.DN) and not scene.variants

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from ...coefficient import Coefficient
@@ -36,6 +37,11 @@ def published_bands(level: str) -> list[Band]:
         for row in table("sentinel2_bands")
         if not (surface and row["name"] == "cirrus")
     ]
+
+
+def distance_of(factor: float) -> Coefficient:
+    """The Earth–Sun distance in AU, from the conversion factor U, which is 1/d²."""
+    return Coefficient(1 / math.sqrt(factor), "1 / √U")
 
 
 def scl_flags(file: str) -> tuple[Flag, ...]:

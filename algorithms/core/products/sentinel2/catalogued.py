@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ from ..stac.item import Item
 from .bands import (
     HOW_TO_STATE_THE_OFFSET,
     assumption_of,
+    distance_of,
     published_bands,
     scl_flags,
     with_factors_of,
@@ -74,7 +74,7 @@ def _with_assumed_factors(item: Item, scene: Scene) -> Scene:
 def _as_flagged(item: Item, scene: Scene) -> Scene:
     """The flag outranks the item's own offset, which stays at −0.1 where the flag is true."""
     flag = item.properties.member(*_OFFSET_FLAGS)
-    if not flag.text or not any(band.offset and band.offset.value for band in scene.bands):
+    if not flag.text or not any(band.has_removable_offset for band in scene.bands):
         return scene
     if flag.text.lower() != "true":
         return scene.doubting_offset(_FLAG_MAY_BE_WRONG)
@@ -87,6 +87,4 @@ def _as_flagged(item: Item, scene: Scene) -> Scene:
 
 def _distance(item: Item) -> Coefficient | None:
     factor = item.number("s2:reflectance_conversion_factor")
-    return (
-        Coefficient(1 / math.sqrt(factor.value), "1 / √U") if factor and factor.value > 0 else None
-    )
+    return distance_of(factor.value) if factor and factor.value > 0 else None

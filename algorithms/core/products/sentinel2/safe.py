@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from contextlib import suppress
 from dataclasses import replace
@@ -22,6 +21,7 @@ from .angles import mean_elevation, zenith_grid
 from .bands import (
     HOW_TO_STATE_THE_OFFSET,
     assumption_of,
+    distance_of,
     published_bands,
     scl_flags,
     with_factors_of,
@@ -102,7 +102,7 @@ def _product(document: Node, metadata: Entry, level: str) -> Scene:
             tile.value("SENSING_TIME") or document.required("PRODUCT_START_TIME"), "The time"
         ),
         sun_elevation=mean_elevation(tile),
-        stated_distance=Coefficient(1 / math.sqrt(factor), "1 / √U"),
+        stated_distance=distance_of(factor),
         footprint=tuple(zip(corners[1::2], corners[0::2])),
         zenith_grid=zenith_grid(tile),
         sidecars=(tile_name,),
@@ -143,7 +143,7 @@ def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
 
 
 def _doubted(scene: Scene, tile_name: str) -> Scene:
-    has_offset = any(band.offset and band.offset.value for band in scene.bands)
+    has_offset = any(band.has_removable_offset for band in scene.bands)
     if not has_offset or not tile_name.lower().endswith("granule_metadata.xml"):
         return scene
     return scene.doubting_offset(

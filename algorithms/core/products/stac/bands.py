@@ -23,12 +23,12 @@ _COMMON_NAME = re.compile(
 )
 
 
-def bands_of(item: Item) -> tuple[Band, ...]:
-    """Each band once, from the best of the assets that hold it."""
+def bands_of(item: Item, layers: Sequence[tuple[Asset, int, Layer]]) -> tuple[Band, ...]:
+    """Each band among the item's spectral `layers` once, from the best asset that holds it."""
     flags = flags_of(item)
     found = [
         (with_meaning(replace(_band(asset, index, layer), flags=flags), item, asset, layer), asset)
-        for asset, index, layer in spectral_layers(item)
+        for asset, index, layer in layers
     ]
     bands = _without_twins(sorted(found, key=lambda pair: bool(pair[0].problem)))
     if len({band.tiles for band in bands}) == 1:

@@ -55,7 +55,7 @@ def _as_stated(item: Item) -> Scene:
         sensor=f"{platform} {'/'.join(instruments) or item.text('eo:instrument')}".strip()
         or "STAC item",
         level=item.text("processing:level") or "unstated",
-        bands=bands_of(item),
+        bands=bands_of(item, layers),
         metadata=item.file,
         acquired=parse_moment(time, "datetime") if time else None,
         timed=has_time_of_day(time),
