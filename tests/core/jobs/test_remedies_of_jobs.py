@@ -101,6 +101,57 @@ def test_give_the_response_or_the_constants(tmp_path, out):
     assert read(out)[0, 0] == pytest.approx(1282.71 / np.log(666.09 / 9.1 + 1))
 
 
+@pytest.mark.parametrize(
+    ("wrong", "remedy"),
+    [
+        ({"esun": 15330}, "must be from"),
+        ({"doy": 400}, "from 1 to 366"),
+        ({"earth_sun_distance": 150e6}, "must be from"),
+    ],
+)
+def test_correct_an_impossible_number(scene, tmp_path, out, wrong, remedy):
+    radiance = radiometry.dn_to_radiance(scene.band("3"), tmp_path / "radiance.tif").path
+    with pytest.raises(RadiometryError, match=remedy):
+        radiometry.radiance_to_reflectance(radiance, out, **wrong)
+    right = {"esun": 1533, "doy": 267, "earth_sun_distance": synthetic.DISTANCE}
+    radiometry.radiance_to_reflectance(radiance, out, **{key: right[key] for key in wrong})
+    assert_close(read(out), RED, atol=1e-6)
+
+
+def test_correct_the_percentile(tmp_path, out):
+    toa = rasters.write(tmp_path / "toa.tif", np.float32([[0.06, 0.3]]))
+    with pytest.raises(RadiometryError, match="must be from 0 to 10"):
+        radiometry.dark_object_subtraction(toa, out, percentile=50)
+    radiometry.dark_object_subtraction(toa, out, percentile=1)
+    assert_close(read(out), [0.01, 0.25], atol=1e-6)
+
+
+@pytest.mark.parametrize("damaged", ["metadata", "band"])
+def test_download_it_again(scene, tmp_path, damaged):
+    file = scene.mtl if damaged == "metadata" else scene.band("3")
+    whole = file.read_bytes()
+    file.write_bytes(whole[: len(whole) // 3])
+    with pytest.raises(RadiometryError, match="[Dd]ownload it again"):
+        one_band(scene.mtl, tmp_path / "o")
+    file.write_bytes(whole)
+    assert_close(read(one_band(scene.mtl, tmp_path / "o")), RED, atol=1e-6)
+
+
+def test_use_coefficients_for_frames_with_their_dark_level_off(tmp_path, out):
+    image, dark = (
+        rasters.write(tmp_path / name, np.uint16([values]), transform=None)
+        for name, values in (("image.tif", [15, 30]), ("dark.tif", [10, 10]))
+    )
+    cleared = tmp_path / "cleared.tif"
+    radiometry.subtract_dark(
+        image, cleared, dark_frames=[dark], dark_temperatures=[290], temperature=290
+    )
+    with pytest.raises(RadiometryError, match="Fit them to frames treated the same way"):
+        radiometry.dn_to_radiance(cleared, out, gain=2, bias=-20)
+    radiometry.dn_to_radiance(cleared, out, gain=2, bias=0)
+    assert_close(read(out), [10, 40], atol=1e-5)
+
+
 @needs_data
 @pytest.mark.parametrize("present", [1, 2])
 def test_calibrate_the_tiles_one_by_one(tmp_path, out, present):
