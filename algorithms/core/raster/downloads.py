@@ -11,6 +11,7 @@ import shutil
 import tempfile
 import threading
 import time
+import traceback
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from contextlib import ExitStack
@@ -185,7 +186,15 @@ def _in_background(work: Callable[[], None]) -> Future[None]:
             work()
             outcome.set_result(None)
         except Exception as error:
+            _release_frames(error)
             outcome.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
     return outcome
+
+
+def _release_frames(error: BaseException | None) -> None:
+    """A traceback keeps its datasets open, and closing one after GDAL has shut down crashes."""
+    while error:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__

@@ -1,5 +1,6 @@
 """REMOTE, against a server that each test starts on loopback."""
 
+import gc
 import logging
 import tempfile
 import traceback
@@ -41,6 +42,11 @@ def item(server, tmp_path):
         return items.save({**items.made_up({"red": asset}), "links": links}, tmp_path / "in")
 
     return save
+
+
+def open_datasets_of(server):
+    datasets = (one for one in gc.get_objects() if type(one) is gdal.Dataset)
+    return [name for one in datasets if server.url in (name := one.GetDescription())]
 
 
 def test_it_is_off_by_default_and_then_nothing_is_asked(server, item, tmp_path):
@@ -234,6 +240,7 @@ def test_a_failure_names_its_cause_and_loses_nothing(
     assert "SECRET" not in "".join(traceback.format_exception(None, failure.value, None))
     assert [file.read_bytes() for file in folder.iterdir()] == [b"earlier"]
     assert not list((tmp_path / "temporary").iterdir())
+    assert open_datasets_of(server) == []
     server.fault = None
     assert calibrate_scene(item(), folder, options, remote=True).layers == [str(earlier)]
     assert_close(read(earlier), (STORED[10:30, 10:30] if extent else STORED) / 10000, rtol=1e-6)
