@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import traceback
+from functools import partial
 from typing import Any, ClassVar
 
 from qgis.core import (
+    QgsApplication,
     QgsMessageLog,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -105,6 +107,13 @@ def _core_feedback(feedback: QgsProcessingFeedback) -> Feedback:
     return Feedback(
         info=lambda text: feedback.pushInfo(printable(text)),
         warn=lambda text: feedback.pushWarning(printable(text)),
-        progress=lambda done: feedback.setProgress(100 * done),
+        progress=partial(_show_progress, feedback),
         cancelled=feedback.isCanceled,
     )
+
+
+def _show_progress(feedback: QgsProcessingFeedback, done: float) -> None:
+    feedback.setProgress(100 * done)
+    # qgis_process looks for Ctrl+C only when the progress changes, which a silent server stops.
+    if QgsApplication.platform() == "qgis_process":
+        QgsApplication.processEvents()

@@ -2,6 +2,8 @@
 
 import gc
 import logging
+import signal
+import subprocess
 import tempfile
 import traceback
 
@@ -263,3 +265,20 @@ def test_through_qgis_process(server, item, qgis_process, tmp_path):
     assert done.returncode == 0 and "SECRET" not in done.stdout + done.stderr
     (layer,) = (tmp_path / "o").iterdir()
     assert_close(read(layer), STORED[10:30, 10:30] / 10000, rtol=1e-6)
+
+
+@pytest.mark.parametrize("grace", [0, 2])
+def test_ctrl_c_while_the_server_is_silent(server, item, qgis_process, tmp_path, grace):
+    server.fault, server.grace = "stall", grace
+    parameters = {"INPUT": item(), "REMOTE": "true", "OUTPUT": tmp_path / "o"}
+    command = [qgis_process.program, *qgis_process.arguments("calibratescene", **parameters)]
+    env = {**qgis_process.env, "GDAL_HTTP_LOW_SPEED_TIME": "3600"}
+    with subprocess.Popen(command, env=env, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert server.stalled.wait(120)
+            process.send_signal(signal.SIGINT)
+            errors = process.communicate(timeout=120)[1]
+        finally:
+            process.kill()
+    assert process.returncode == 1 and "Cancelled" in errors
+    assert not list((tmp_path / "o").glob("*"))
