@@ -2,11 +2,12 @@
 CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/radiometry
 BIN := $(CACHE)/venv/bin
 PYTHON := /usr/bin/python3
+SCREEN := xvfb fonts-dejavu-core
 export QT_QPA_PLATFORM := offscreen
 export PYTHONDONTWRITEBYTECODE := 1
 export SCENE
 
-.PHONY: demo test test-debian13 fuzz lint bench zip wheel translations qgis tools
+.PHONY: demo test test-debian13 fuzz lint bench pictures zip wheel translations qgis tools
 
 demo: qgis
 	@PYTHONPATH=tests $(PYTHON) tests/demo.py "$$SCENE"
@@ -28,11 +29,15 @@ lint: tools
 	mkdir -p "$(CACHE)/lint" && ln -sfn "$(CURDIR)" "$(CACHE)/lint/radiometry"
 	cd "$(CACHE)/lint" && $(BIN)/mypy --config-file radiometry/pyproject.toml -p radiometry
 
-PARTS ?= speed
+PARTS ?= speed pane
 bench: qgis
-	@bash .ci/packages python3-venv time
+	@bash .ci/packages python3-venv time $(SCREEN)
 	@bash .ci/environment "$(CACHE)/rio-toa" tests/benchmarks/requirements.txt
 	@cd tests && $(PYTHON) -m benchmarks "$(CACHE)/rio-toa/bin/rio" $(PARTS)
+
+pictures: qgis
+	@bash .ci/packages $(SCREEN)
+	@PYTHONPATH=tests $(PYTHON) tests/pictures.py
 
 zip:
 	@python3 .ci/build_zip.py dist
@@ -47,5 +52,5 @@ qgis:
 	@bash .ci/packages qgis python3-qgis python3-gdal gdal-bin
 
 tools: qgis
-	@bash .ci/packages python3-venv git grass-core
+	@bash .ci/packages python3-venv git grass-core $(SCREEN)
 	@bash .ci/environment "$(CACHE)/venv" .ci/requirements.txt --system-site-packages

@@ -16,7 +16,7 @@ __version__ = "1.0.0"  # as in metadata.txt
 def classFactory(iface: Any) -> Any:
     from .plugin import RadiometryPlugin
 
-    return RadiometryPlugin()
+    return RadiometryPlugin(iface)
 
 
 def _core() -> ModuleType:

@@ -1,10 +1,13 @@
-"""Registers the Processing provider, in QGIS Desktop and in qgis_process."""
+"""Registers the Processing provider, in QGIS Desktop and in qgis_process, and the menus."""
 
 from __future__ import annotations
 
+import sys
+import traceback
 from contextlib import ExitStack
+from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsMessageLog
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from .algorithms.core.paths import RESOURCES
@@ -12,7 +15,8 @@ from .algorithms.provider import RadiometryProvider
 
 
 class RadiometryPlugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: Any = None) -> None:
+        self._iface = iface
         self._provider: RadiometryProvider | None = None
         self._translator = QTranslator()
         self._cleanup = ExitStack()
@@ -28,16 +32,12 @@ class RadiometryPlugin:
         self._provider.refreshAlgorithms()
 
     def initGui(self) -> None:
-        from processing.gui.ProviderActions import ProviderContextMenuActions
-
-        from .algorithms.desktop.edit_copy import EditCopyAction
-
         self.initProcessing()
-        actions = [EditCopyAction()]
-        ProviderContextMenuActions.registerProviderContextMenuActions(actions)
-        self._cleanup.callback(
-            ProviderContextMenuActions.deregisterProviderContextMenuActions, actions
-        )
+        for extra in (self._add_menu, self._add_model_action, self._answer_to_our_name):
+            try:
+                extra()
+            except Exception:  # what a QGIS version lacks must not cost it the algorithms
+                QgsMessageLog.logMessage(traceback.format_exc(), "Radiometry")
 
     def unload(self) -> None:
         self._cleanup.close()
@@ -45,3 +45,25 @@ class RadiometryPlugin:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self._provider = None
         QCoreApplication.removeTranslator(self._translator)
+
+    def _add_menu(self) -> None:
+        from .algorithms.desktop.menu import add_menu
+
+        self._cleanup.callback(add_menu(self._iface))
+
+    def _add_model_action(self) -> None:
+        from processing.gui.ProviderActions import ProviderContextMenuActions
+
+        from .algorithms.desktop.edit_copy import EditCopyAction
+
+        actions = [EditCopyAction()]
+        ProviderContextMenuActions.registerProviderContextMenuActions(actions)
+        self._cleanup.callback(
+            ProviderContextMenuActions.deregisterProviderContextMenuActions, actions
+        )
+
+    def _answer_to_our_name(self) -> None:
+        """A code host's zip installs as radiometry-main, which `import` cannot spell."""
+        if "radiometry" not in sys.modules:
+            sys.modules["radiometry"] = sys.modules[__name__.rpartition(".")[0]]
+            self._cleanup.callback(sys.modules.pop, "radiometry", None)

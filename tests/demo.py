@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from support import ROOT, synthetic
+from support import ROOT, import_plugin
 from support.process import Profile
 
 RESULTS = ROOT / "build" / "demo"
@@ -14,7 +14,10 @@ def main(given):
     if given:
         picked = Path(given).expanduser().resolve()
     else:
-        picked = synthetic.Scene(RESULTS / "synthetic-input", synthetic.landscape).mtl
+        import_plugin()
+        from radiometry.algorithms.core.jobs.sample import write_sample
+
+        picked = Path(write_sample(RESULTS / "synthetic-input").scene)
         print(f"Generated a SYNTHETIC Landsat 7 scene (not real data) in {picked.parent}")
     results = RESULTS / "results"
     with tempfile.TemporaryDirectory() as folder:

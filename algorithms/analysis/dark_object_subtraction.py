@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
@@ -9,12 +10,12 @@ from qgis.core import QgsProcessingOutputNumber
 from .. import core
 from ..core.plans.haze import PERCENTILE
 from ..support import parameters
-from ..support.base import Algorithm
+from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
 from ..support.translation import tr
 
 
-class DarkObjectSubtraction(Algorithm):
+class DarkObjectSubtraction(PreviewedAlgorithm):
     ID = "darkobjectsubtraction"
     GROUP = "analysis"
 
@@ -71,8 +72,9 @@ class DarkObjectSubtraction(Algorithm):
             QgsProcessingOutputNumber("HAZE", tr("Haze subtracted from the first band")),
         ]
 
-    def execute(self, request: Request) -> dict[str, Any]:
-        written = core.dark_object_subtraction(
+    def job(self, request: Request) -> Job:
+        return partial(
+            core.dark_object_subtraction,
             request.raster(),
             request.raster_output(),
             method=(core.Haze.DOS1, core.Haze.COST)[request.choice("METHOD")],
@@ -83,4 +85,7 @@ class DarkObjectSubtraction(Algorithm):
             force=request.flag("FORCE"),
             **request.writing(),
         )
+
+    def execute(self, request: Request) -> dict[str, Any]:
+        written = self.job(request)()
         return {**request.result(written), "HAZE": written.coefficients["HAZE"].value}

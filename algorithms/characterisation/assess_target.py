@@ -88,11 +88,11 @@ class AssessTarget(Algorithm):
     def _targets(self, request: Request) -> list[core.GroundTarget]:
         source = self.parameterAsSource(request.parameters, "TARGETS", request.context)
         if source is None:
-            raise core.RadiometryError(tr("TARGETS is not a readable polygon layer."))
+            raise core.RadiometryError(tr("`TARGETS` is not a readable polygon layer."))
         fields, name = split_list(request.text("REFERENCE")), request.text("NAME")
         for field in filter(None, (*fields, name)):
             if source.fields().lookupField(field) < 0:
-                raise core.RadiometryError(tr("TARGETS has no field called {}.").format(field))
+                raise core.RadiometryError(tr("`TARGETS` has no field called {}.").format(field))
         crs = source.sourceCrs().toWkt() if source.sourceCrs().isValid() else ""
         return [
             core.GroundTarget(

@@ -3,25 +3,42 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, NoReturn, Protocol
 
 from .errors import Cancelled
 
 _LOG = logging.getLogger("radiometry")
 
 
+class Rehearsal(Protocol):
+    """Follows a job that is only to show what it would do. See jobs/rehearsal.py."""
+
+    def note_account(self, account: Any) -> None: ...
+
+    def stop_at_plans(self, plans: Sequence[Any]) -> NoReturn: ...
+
+    def stop_at_metadata(self, scene: Any, chander_esun: bool) -> NoReturn: ...
+
+
 @dataclass(frozen=True)
 class Feedback:
     """Callbacks for messages, progress (0 to 1) and cancelling.
 
-    Only `cancelled` is ever called from another thread than the caller's.
+    Only `cancelled` is ever called from another thread than the caller's. A message names a
+    parameter by its key, in backticks, and `wording` rewrites that for a report or a summary.
+    `replacing` gets the files that are about to be written and the function that puts them in
+    place, so that a caller who holds them open can let go meanwhile.
     """
 
     info: Callable[[str], None] = _LOG.info
     warn: Callable[[str], None] = _LOG.warning
     progress: Callable[[float], None] = lambda _done: None
     cancelled: Callable[[], bool] = lambda: False
+    wording: Callable[[str], str] = str
+    replacing: Callable[[Sequence[str], Callable[[], None]], None] = lambda _files, move: move()
+    rehearsal: Rehearsal | None = None
 
     def check(self) -> None:
         """Raise `Cancelled` if the caller has asked to stop."""

@@ -1,1 +1,1 @@
-"""What only QGIS Desktop needs: loading results, the manual and menu entries."""
+"""What only QGIS Desktop needs: the preview, the menu, loading results and the manual."""

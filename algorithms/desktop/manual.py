@@ -63,7 +63,10 @@ def _block(lines: list[str]) -> Html:
         return table(cells[0], cells[2:])
     if _ITEM.match(text):
         items = (element("li", _inline(item)) for item in _ITEM.split(text)[1:])
-        return element("ul" if text.startswith("-") else "ol", *items)
+        if text.startswith("-"):
+            return element("ul", *items)
+        # A picture can stand between two steps of one list.
+        return Html(f'<ol start="{text.partition(".")[0]}">{"".join(items)}</ol>')
     return element("p", _inline(text))
 
 

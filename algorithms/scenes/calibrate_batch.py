@@ -12,11 +12,12 @@ from qgis.core import (
 )
 
 from .. import core
+from ..desktop.replacing import layers_within
 from ..support import parameters
 from ..support.base import Algorithm
 from ..support.request import Request
 from ..support.translation import tr
-from . import scene_options
+from . import scene_options, scene_outputs
 
 
 class CalibrateBatch(Algorithm):
@@ -75,11 +76,17 @@ class CalibrateBatch(Algorithm):
         ]
 
     def execute(self, request: Request) -> dict[str, Any]:
-        folder = request.file_output()
+        folder, options = request.file_output(), scene_options.read(request)
+        scene_outputs.refuse_vrt_of_temporary_input(request, options, folder)
+        if request.text("SCHEDULER") and (loaded := layers_within(folder)):
+            raise core.RadiometryError(
+                f"The layer {loaded[0].name()} is in {folder}, and a cluster cannot make QGIS let "
+                "go of its file. Remove that folder's layers, or leave `SCHEDULER` empty."
+            )
         result = core.calibrate_batch(
             request.file("INPUT"),
             folder,
-            scene_options.read(request),
+            options,
             skip_done=request.flag("SKIP_DONE"),
             stack=request.flag("STACK"),
             report=request.flag("REPORT"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import (
@@ -13,13 +14,13 @@ from qgis.core import (
 from .. import core
 from ..desktop.loading import present_scene
 from ..support import parameters
-from ..support.base import Algorithm
+from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
 from ..support.translation import tr
-from . import scene_options
+from . import scene_options, scene_outputs
 
 
-class CalibrateScene(Algorithm):
+class CalibrateScene(PreviewedAlgorithm):
     ID = "calibratescene"
     GROUP = "scenes"
 
@@ -44,25 +45,17 @@ class CalibrateScene(Algorithm):
         )
 
     def definitions(self) -> list[Any]:
-        return [
-            parameters.file(
-                "INPUT",
-                tr("Scene: its metadata file (MTL) or archive"),
-                tr(
-                    "A .tar, .tar.gz or .zip needs no unpacking. A folder or a band file works too."
-                ),
-                parameters.metadata_kinds() + ";;" + parameters.raster_kinds(),
-            ),
+        rarely = [
             parameters.file(
                 "METADATA",
-                tr("Metadata file, if the scene above is a raster kept elsewhere"),
+                tr("Metadata file, if it is kept elsewhere"),
                 tr("For clips or a stack in a folder of their own. Otherwise leave it empty."),
                 parameters.metadata_kinds(),
                 optional=True,
             ),
             parameters.text(
                 "LAYER_BANDS",
-                tr("Bands of the raster's layers, if their names do not show them"),
+                tr("Bands of the layers, if no name shows them"),
                 tr(
                     "In order, such as 2,3,4,5 or 2-7: one for each layer of the picked stack, or "
                     "for the picked file and those numbered like it. A - leaves one out."
@@ -74,6 +67,17 @@ class CalibrateScene(Algorithm):
                 tr("Set the bands and an extent, and only that part is transferred."),
                 False,
             ),
+        ]
+        return [
+            parameters.file(
+                "INPUT",
+                tr("Scene: its metadata file (MTL) or archive"),
+                tr(
+                    "A .tar, .tar.gz or .zip needs no unpacking. A folder or a band file works too."
+                ),
+                parameters.metadata_kinds() + ";;" + parameters.raster_kinds(),
+            ),
+            *map(parameters.advanced, rarely),
             *scene_options.definitions(),
             parameters.advanced(
                 parameters.switch(
@@ -85,32 +89,46 @@ class CalibrateScene(Algorithm):
             ),
             parameters.explained(
                 QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")),
-                tr("It gets one file for each band."),
+                tr("It gets the bands, and a stack and a report that are left temporary."),
             ),
             parameters.explained(
                 _StackDestination("STACK", tr("Stack"), optional=True),
                 tr("One .vrt or .tif of the reflective bands less pan. It loads in true colour."),
             ),
-            parameters.report(tr("A quicklook, histograms, pixel counts and all coefficients.")),
+            parameters.report(
+                tr("A quicklook, each band's formula and range, and its coefficients.")
+            ),
             QgsProcessingOutputMultipleLayers("LAYERS", tr("Band files")),
         ]
 
+    def job(self, request: Request) -> Job:
+        return self._job(request, scene_outputs.read(request))
+
     def execute(self, request: Request) -> dict[str, Any]:
-        folder, report = request.file_output("OUTPUT"), request.file_output("REPORT")
-        result = core.calibrate_scene(
+        outputs = scene_outputs.read(request)
+        result = self._job(request, outputs)()
+        if result.stack:
+            request.load_if_asked("STACK", result.stack.path)
+        present_scene(result, scene_options.read(request), request.context, request.flag("LOAD"))
+        stack = result.stack and result.stack.path
+        files = {"OUTPUT": outputs.folder, "STACK": stack, "REPORT": result.report}
+        return {"LAYERS": result.layers, **{key: path for key, path in files.items() if path}}
+
+    def _job(self, request: Request, outputs: scene_outputs.Outputs) -> Job:
+        options = scene_options.read(request)
+        scene_outputs.refuse_vrt_of_temporary_input(request, options, outputs.folder)
+        return partial(
+            core.calibrate_scene,
             request.file("INPUT"),
-            folder,
-            scene_options.read(request),
+            outputs.folder,
+            options,
             metadata=request.file("METADATA"),
             layer_bands=request.text("LAYER_BANDS"),
             remote=request.flag("REMOTE"),
-            stack=request.raster_output("STACK"),
-            report=report,
+            stack=outputs.stack,
+            report=outputs.report,
             feedback=request.feedback,
         )
-        present_scene(result, request.context, request.flag("LOAD"))
-        files = {"OUTPUT": folder, "STACK": result.stack and result.stack.path, "REPORT": report}
-        return {"LAYERS": result.layers, **{key: path for key, path in files.items() if path}}
 
 
 class _StackDestination(QgsProcessingParameterRasterDestination):

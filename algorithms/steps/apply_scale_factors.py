@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from .. import core
 from ..support import parameters
-from ..support.base import Algorithm
+from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
 from ..support.translation import tr
 
 
-class ApplyScaleFactors(Algorithm):
+class ApplyScaleFactors(PreviewedAlgorithm):
     ID = "applyscalefactors"
 
     def displayName(self) -> str:
@@ -66,8 +67,9 @@ class ApplyScaleFactors(Algorithm):
             *parameters.raster_output(tr("Rescaled"), tr("Float32 reflectance, or kelvin.")),
         ]
 
-    def execute(self, request: Request) -> dict[str, Any]:
-        written = core.apply_scale_factors(
+    def job(self, request: Request) -> Job:
+        return partial(
+            core.apply_scale_factors,
             request.raster(),
             request.raster_output(),
             preset=core.Preset(request.choice("PRESET")),
@@ -75,4 +77,3 @@ class ApplyScaleFactors(Algorithm):
             offset=request.number("OFFSET"),
             **request.calibrating(),
         )
-        return request.result(written)

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
 
 from .. import core
 from ..support import parameters
-from ..support.base import Algorithm
+from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
 from ..support.translation import tr
 
 
-class ClampNegatives(Algorithm):
+class ClampNegatives(PreviewedAlgorithm):
     ID = "clampnegatives"
 
     def displayName(self) -> str:
-        return tr("Clamp negatives")
+        return tr("4. Clamp negatives")
 
     def keywords(self) -> str:
         return tr("clip,negative,zero,minimum,reflectance")
@@ -37,8 +38,11 @@ class ClampNegatives(Algorithm):
             QgsProcessingOutputNumber("CLAMPED", tr("Number of clamped pixels")),
         ]
 
-    def execute(self, request: Request) -> dict[str, Any]:
-        written = core.clamp_negatives(
-            request.raster(), request.raster_output(), **request.writing()
+    def job(self, request: Request) -> Job:
+        return partial(
+            core.clamp_negatives, request.raster(), request.raster_output(), **request.writing()
         )
+
+    def execute(self, request: Request) -> dict[str, Any]:
+        written = self.job(request)()
         return {**request.result(written), "CLAMPED": written.counts["clamped"]}

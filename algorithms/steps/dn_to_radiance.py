@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from .. import core
 from ..support import parameters
-from ..support.base import Algorithm
+from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
 from ..support.translation import tr
 
 
-class DnToRadiance(Algorithm):
+class DnToRadiance(PreviewedAlgorithm):
     ID = "dntoradiance"
 
     def displayName(self) -> str:
-        return tr("DN to radiance")
+        return tr("2. DN to radiance")
 
     def keywords(self) -> str:
         return tr(
@@ -58,8 +59,9 @@ class DnToRadiance(Algorithm):
             *parameters.raster_output(tr("Radiance"), tr("Float32, in W/(m² sr µm).")),
         ]
 
-    def execute(self, request: Request) -> dict[str, Any]:
-        written = core.dn_to_radiance(
+    def job(self, request: Request) -> Job:
+        return partial(
+            core.dn_to_radiance,
             request.raster(),
             request.raster_output(),
             gain=request.number("GAIN"),
@@ -69,4 +71,3 @@ class DnToRadiance(Algorithm):
             adjust=request.flag("ADJUST"),
             **request.calibrating(),
         )
-        return request.result(written)

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from .. import core
 from ..support import parameters
-from ..support.base import Algorithm
+from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
 from ..support.translation import tr
 
 
-class RadianceToReflectance(Algorithm):
+class RadianceToReflectance(PreviewedAlgorithm):
     ID = "radiancetoreflectance"
 
     def displayName(self) -> str:
-        return tr("Radiance to TOA reflectance")
+        return tr("3. Radiance to TOA reflectance")
 
     def keywords(self) -> str:
         return tr("top of atmosphere,toa,esun,sun elevation,solar,calibrate,landsat,mtl")
@@ -58,8 +59,9 @@ class RadianceToReflectance(Algorithm):
             *parameters.raster_output(tr("TOA reflectance"), tr("Float32, where 1 is 100%.")),
         ]
 
-    def execute(self, request: Request) -> dict[str, Any]:
-        written = core.radiance_to_reflectance(
+    def job(self, request: Request) -> Job:
+        return partial(
+            core.radiance_to_reflectance,
             request.raster(),
             request.raster_output(),
             esun=request.number("ESUN"),
@@ -69,4 +71,3 @@ class RadianceToReflectance(Algorithm):
             chander_esun=request.choice("ESUN_SOURCE") == 1,
             **request.calibrating(),
         )
-        return request.result(written)

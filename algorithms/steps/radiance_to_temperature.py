@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from .. import core
 from ..support import parameters
-from ..support.base import Algorithm
+from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
 from ..support.translation import tr
 
 
-class RadianceToTemperature(Algorithm):
+class RadianceToTemperature(PreviewedAlgorithm):
     ID = "radiancetotemperature"
 
     def displayName(self) -> str:
@@ -51,8 +52,9 @@ class RadianceToTemperature(Algorithm):
             ),
         ]
 
-    def execute(self, request: Request) -> dict[str, Any]:
-        written = core.radiance_to_temperature(
+    def job(self, request: Request) -> Job:
+        return partial(
+            core.radiance_to_temperature,
             request.raster(),
             request.raster_output(),
             k1=request.number("K1"),
@@ -61,4 +63,3 @@ class RadianceToTemperature(Algorithm):
             celsius=request.choice("UNIT") == 1,
             **request.calibrating(),
         )
-        return request.result(written)

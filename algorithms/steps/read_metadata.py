@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from .. import core
 from ..support import parameters
-from ..support.base import Algorithm
+from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
 from ..support.translation import tr
 
 
-class ReadMetadata(Algorithm):
+class ReadMetadata(PreviewedAlgorithm):
     ID = "readmetadata"
 
     def displayName(self) -> str:
@@ -49,14 +50,17 @@ class ReadMetadata(Algorithm):
             QgsProcessingOutputNumber("K2", "K2"),
         ]
 
-    def execute(self, request: Request) -> dict[str, Any]:
-        report = request.file_output("REPORT")
-        numbers = core.read_calibration(
+    def job(self, request: Request) -> Job:
+        return partial(
+            core.read_calibration,
             request.file("METADATA"),
             band=request.text("BAND"),
             chander_esun=request.choice("ESUN_SOURCE") == 1,
             adjust=request.flag("ADJUST"),
-            report=report,
             feedback=request.feedback,
         )
+
+    def execute(self, request: Request) -> dict[str, Any]:
+        report = request.file_output("REPORT")
+        numbers: dict[str, Any] = self.job(request)(report=report)
         return {**numbers, "REPORT": report} if report else numbers

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from .. import core
 from ..support import parameters
-from ..support.base import Algorithm
+from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
 from ..support.translation import tr
 
 
-class ZerosToNodata(Algorithm):
+class ZerosToNodata(PreviewedAlgorithm):
     ID = "zerostonodata"
 
     def displayName(self) -> str:
-        return tr("Reclassify zeros to NoData")
+        return tr("1. Reclassify zeros to NoData")
 
     def keywords(self) -> str:
         return tr("fill,border,black,background,null,nodata,zero,landsat")
@@ -34,7 +35,7 @@ class ZerosToNodata(Algorithm):
             *parameters.raster_output(tr("DN without fill"), tr("The input, with 0 as NoData.")),
         ]
 
-    def execute(self, request: Request) -> dict[str, Any]:
-        return request.result(
-            core.zeros_to_nodata(request.raster(), request.raster_output(), **request.writing())
+    def job(self, request: Request) -> Job:
+        return partial(
+            core.zeros_to_nodata, request.raster(), request.raster_output(), **request.writing()
         )

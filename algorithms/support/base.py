@@ -20,8 +20,10 @@ from ..core import Feedback, RadiometryError
 from ..core.paths import ICON
 from ..core.raster.tags import printable
 from ..desktop.manual import page_url
-from .request import Request
+from ..desktop.replacing import replace_loaded
+from .request import LOWEST_NUMBER, Request
 from .translation import tr
+from .wording import Wording
 
 
 def group_name(group_id: str) -> str:
@@ -48,6 +50,21 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def execute(self, request: Request) -> dict[str, Any]:
         raise NotImplementedError
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        """None has QGIS open its plain dialog."""
+        try:
+            from ..desktop.dialog import dialog_for
+
+            dialog = dialog_for(self.create(), parent, LOWEST_NUMBER)
+            self.extend_dialog(dialog)
+        except Exception:
+            QgsMessageLog.logMessage(traceback.format_exc(), "Radiometry")
+            return None
+        return dialog
+
+    def extend_dialog(self, dialog: Any) -> None:
+        """Add to the dialog what only this algorithm has."""
 
     def name(self) -> str:
         return self.ID
@@ -87,11 +104,11 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
+        log = _core_feedback(feedback or QgsProcessingFeedback(), Wording(self))
         try:
-            log = _core_feedback(feedback or QgsProcessingFeedback())
             return self.execute(Request(self, parameters, context, log))
         except RadiometryError as error:
-            message = str(error)
+            message = log.wording(str(error))
         except QgsProcessingException:
             raise
         except Exception as error:
@@ -103,12 +120,14 @@ class Algorithm(QgsProcessingAlgorithm):
         raise QgsProcessingException(printable(message))
 
 
-def _core_feedback(feedback: QgsProcessingFeedback) -> Feedback:
+def _core_feedback(feedback: QgsProcessingFeedback, wording: Wording) -> Feedback:
     return Feedback(
-        info=lambda text: feedback.pushInfo(printable(text)),
-        warn=lambda text: feedback.pushWarning(printable(text)),
+        info=lambda text: feedback.pushInfo(printable(wording(text))),
+        warn=lambda text: feedback.pushWarning(printable(wording(text))),
         progress=partial(_show_progress, feedback),
         cancelled=feedback.isCanceled,
+        wording=wording,
+        replacing=partial(replace_loaded, cancelled=feedback.isCanceled),
     )
 
 

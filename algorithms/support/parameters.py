@@ -117,7 +117,7 @@ def metadata(optional: bool = True) -> Parameter:
 def band() -> Parameter:
     return text(
         "BAND",
-        tr("Sensor band, if the file name does not show it"),
+        tr("Sensor band, if no name shows it"),
         tr(
             "Such as 4, B4, 6_VCID_1 or red. For a multi-band raster, a list such as 2,3,4 or "
             "2-4, with - for a layer to leave out. "

@@ -5,17 +5,27 @@ from __future__ import annotations
 import math
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProperty
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingUtils,
+    QgsProperty,
+)
 
 from ..core import Extent, Feedback, RadiometryError
 from ..core.files.text import parse_typed_number
 from ..core.inputs.opening import Layer
-from ..core.jobs.writing import Written
-from ..desktop.loading import present
+from ..core.jobs.result import Written
+from ..desktop.loading import load_on_completion, present
 from .parameters import are_files
+
+# QGIS holds "Not set" as about −10⁹, so one click on the arrow of an empty box gives nearly that.
+LOWEST_NUMBER = -9e8
 
 
 @dataclass(frozen=True)
@@ -24,6 +34,7 @@ class Request:
     parameters: dict[str, Any]
     context: QgsProcessingContext
     feedback: Feedback
+    previewing: bool = False  # then asking for an output makes no temporary folder
 
     def is_set(self, key: str) -> bool:
         return self._raw(key) is not None
@@ -31,7 +42,15 @@ class Request:
     def number(self, key: str) -> float | None:
         """The raw value, because QGIS reads both an unset number and `0,62` as 0."""
         raw = self._raw(key)
-        return None if raw is None else parse_typed_number(str(raw), key)
+        if raw is None:
+            return None
+        number = parse_typed_number(str(raw), f"`{key}`")
+        if number < LOWEST_NUMBER:
+            raise RadiometryError(
+                f"`{key}` is {number:.0f}, which is what a click on the arrow of an empty box "
+                "enters. Clear the box, or type the number."
+            )
+        return number
 
     def text(self, key: str) -> str:
         raw = self._raw(key)
@@ -41,7 +60,7 @@ class Request:
     def flag(self, key: str) -> bool:
         word = self.text(key).lower()
         if word not in ("", "true", "false", "yes", "no", "on", "off", "1", "0", "1.0", "0.0"):
-            raise RadiometryError(f"{key} is {word!r}, but must be true or false.")
+            raise RadiometryError(f"`{key}` is {word!r}, but must be true or false.")
         return word in ("true", "yes", "on", "1", "1.0")
 
     def choice(self, key: str) -> int:
@@ -56,14 +75,15 @@ class Request:
         """A number that is required, or has a default."""
         number = self.number(key)
         if number is None:
-            raise RadiometryError(f"{key} is not set. Type it.")
+            raise RadiometryError(f"`{key}` is not set. Type it.")
         return number
 
     def numbers(self, key: str) -> list[float]:
         """A list, in which a comma is a decimal mark if anything else separates the numbers."""
         text = self.text(key)
         parts = re.split(r"[;\s]+" if re.search(r"[;\s]", text) else ",", text)
-        return [parse_typed_number(part.strip(","), key) for part in parts if part.strip(",")]
+        numbers = filter(None, (part.strip(",") for part in parts))
+        return [parse_typed_number(number, f"`{key}`") for number in numbers]
 
     def whole_number(self, key: str) -> int | None:
         number = self.number(key)
@@ -87,7 +107,7 @@ class Request:
             return Layer(path)
         layer = self.algorithm.parameterAsRasterLayer(self.parameters, key, self.context)
         if layer is None:
-            raise RadiometryError(f"{key} is {self.text(key)!r}, which is not a readable raster.")
+            raise RadiometryError(f"`{key}` is {self.text(key)!r}, which is not a readable raster.")
         return _as_core_layer(layer)
 
     def optional_raster(self, key: str) -> Layer | None:
@@ -101,14 +121,19 @@ class Request:
         return [_as_core_layer(layer) for layer in layers]
 
     def raster_output(self, key: str = "OUTPUT") -> str:
-        if key != "OUTPUT" and not self.is_set(key):
-            return ""
-        return str(self.algorithm.parameterAsOutputLayer(self.parameters, key, self.context))
+        return self._output(key, self.algorithm.parameterAsOutputLayer)
 
     def file_output(self, key: str = "OUTPUT") -> str:
-        if key != "OUTPUT" and not self.is_set(key):
-            return ""
-        return str(self.algorithm.parameterAsFileOutput(self.parameters, key, self.context))
+        return self._output(key, self.algorithm.parameterAsFileOutput)
+
+    def is_left_temporary(self, key: str) -> bool:
+        """Whether the output is wanted, and its place is left to QGIS."""
+        return bool(self._destination(key) == QgsProcessing.TEMPORARY_OUTPUT)
+
+    def load_if_asked(self, key: str, path: str) -> None:
+        """For an output whose path did not come from `raster_output`."""
+        if project := getattr(self.parameters.get(key), "destinationProject", None):
+            load_on_completion(path, key, project, self.context)
 
     def writing(self) -> dict[str, Any]:
         """The arguments that every step takes."""
@@ -128,12 +153,25 @@ class Request:
         return {key: written.path}
 
     def _raw(self, key: str) -> Any:
-        raw = self.parameters.get(key)
-        if isinstance(raw, QgsProperty):
-            raw = raw.value(self.context.expressionContext())[0]
-        if is_empty(raw):
-            raw = self.algorithm.parameterDefinition(key).defaultValue()
+        raw = self._evaluated(self.parameters.get(key))
+        if is_empty(raw) and (definition := self.algorithm.parameterDefinition(key)):
+            raw = definition.defaultValue()
         return None if is_empty(raw) else raw
+
+    def _evaluated(self, raw: Any) -> Any:
+        is_expression = isinstance(raw, QgsProperty)
+        return raw.value(self.context.expressionContext())[0] if is_expression else raw
+
+    def _output(self, key: str, resolve: Callable[..., str]) -> str:
+        if key != "OUTPUT" and not self.is_set(key):
+            return ""
+        if self.previewing and (self.is_left_temporary(key) or not self._destination(key)):
+            return os.path.join(QgsProcessingUtils.tempFolder(), f"{key}.tif")
+        return str(resolve(self.parameters, key, self.context))
+
+    def _destination(self, key: str) -> str:
+        raw = self._raw(key)
+        return str(self._evaluated(getattr(raw, "sink", raw)) or "")
 
     def _is_loaded(self, path: str) -> bool:
         """A layer of the project may carry NoData that its file does not."""

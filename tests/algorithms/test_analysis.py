@@ -138,7 +138,10 @@ def test_ndvi_refusals(run, scene, tmp_path):
         ((nir, red), "not swapped"),
         ((red, rasters.write(tmp_path / "a.tif", read(nir), transform=shifted)), "different grids"),
         ((red, rasters.write(tmp_path / "b.tif", read(nir), epsg=32634)), "different grids"),
-        ((rasters.write(tmp_path / "c.tif", [read(red)] * 2), nir), "Set RED_BAND"),
+        (
+            (rasters.write(tmp_path / "c.tif", [read(red)] * 2), nir),
+            "Set “Red band of a stack” .RED_BAND.",
+        ),
     ):
         with pytest.raises(QgsProcessingException, match=message):
             run("ndvi", RED=inputs[0], NIR=inputs[1])

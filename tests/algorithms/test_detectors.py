@@ -169,7 +169,7 @@ def test_fields_of_any_size_or_noise(run, frame, log, flat_rows, dark_rows, nois
 
 
 def test_destripe_messages(run, frame, scene, log):
-    with pytest.raises(QgsProcessingException, match="need DETECTORS"):
+    with pytest.raises(QgsProcessingException, match="need “Detectors per scan” .DETECTORS."):
         run("destripe", INPUT=scene.band("3"), DIRECTION=1)
     with pytest.raises(QgsProcessingException, match="does not match"):
         run("destripe", INPUT=scene.band("3"), FLAT_FIELD=frame("flat", [[1, 1]]))

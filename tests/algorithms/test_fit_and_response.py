@@ -200,7 +200,7 @@ def test_exact_temperature(run, tmp_path):
     assert_close(temperature(K1=774.8853, K2=1321.0789), kelvin + 0.12, atol=0.015)
     fitted = run("bandeffective", RESPONSE=TIRS, BAND="10")
     assert_close(temperature(K1=fitted["K1"], K2=fitted["K2"]), kelvin, atol=0.01)
-    with pytest.raises(QgsProcessingException, match="10, 11. Set BAND"):
+    with pytest.raises(QgsProcessingException, match="10, 11. Set “Sensor band” .BAND."):
         temperature(RESPONSE=TIRS)
 
 

@@ -48,6 +48,7 @@ def test_the_result_records_where_each_number_came_from(run, scene):
         "FORMAT": "1",
         "QUANTITY": "toa_reflectance",
         "SCENE": scene.id,
+        "ACQUIRED": "2002-09-24T09:45:00Z",
         "BAND": "3",
         "SOURCE": str(scene.band("3")),
         "METADATA": str(scene.mtl),
@@ -117,7 +118,11 @@ def test_every_band_of_a_stack(run, scene, described):
 
 @pytest.mark.parametrize(
     ("pixels", "band", "message"),
-    [(DN, "", "Set BAND to one of 1, 2"), ([DN, DN], "", "list of 2"), ([DN, DN], "3", "has 2")],
+    [
+        (DN, "", "Set “Sensor band” .BAND. to one of 1, 2"),
+        ([DN, DN], "", "list of 2"),
+        ([DN, DN], "3", "has 2"),
+    ],
 )
 def test_an_unknown_band_is_asked_for(run, scene, pixels, band, message):
     source = rasters.write(scene.folder / "clip.tif", pixels)

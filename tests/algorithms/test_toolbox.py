@@ -2,6 +2,7 @@
 
 import re
 import runpy
+from html import escape
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
@@ -33,12 +34,15 @@ def test_every_algorithm_and_parameter_has_help(algorithms):
     for algorithm in algorithms:
         page = page_of(algorithm).read_text("utf-8")
         assert f"<h1>{algorithm.displayName()}</h1>" in page
+        labels, _, keys = page.partition("<h2>Keys and the command line</h2>")
         assert algorithm.group() and algorithm.shortHelpString() and algorithm.outputDefinitions()
         is_model = isinstance(algorithm, QgsProcessingModelAlgorithm)
         assert is_model or (len(algorithm.tags()) > 3 and not algorithm.icon().pixmap(16).isNull())
         for parameter in algorithm.parameterDefinitions():
             assert parameter.help(), parameter.name()
-            assert f"<code>{parameter.name()}</code>" in page, (algorithm.name(), parameter.name())
+            label = re.split("[,:] ", parameter.description())[0]
+            assert f"<b>{escape(label)}" in labels, (algorithm.name(), label)
+            assert f"<code>{parameter.name()}</code>" in keys, (algorithm.name(), parameter.name())
 
 
 def test_links_of_the_manual_lead_somewhere(algorithms):
@@ -82,7 +86,7 @@ def test_a_model_result_loads_named_and_stretched(run, tmp_path):
     layer = QgsRasterLayer(path)
     details.setOutputLayerName(layer)
     details.postProcessor().postProcessLayer(layer, context, None)
-    assert layer.name() == f"B3 red, TOA reflectance ({scene.id})"
+    assert layer.name() == f"B3 red, TOA reflectance, clamped ({scene.id})"
     stretch = layer.renderer().contrastEnhancement()
     statistics = layer.dataProvider().bandStatistics(1)
     assert statistics.minimumValue < stretch.minimumValue() < 0.05

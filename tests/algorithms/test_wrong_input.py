@@ -27,7 +27,7 @@ def refused(run, log, out):
             run(algorithm, OUTPUT=out, **parameters)
         assert not out.exists()
         assert np.isfinite(read(run(algorithm, FORCE=True, **parameters)["OUTPUT"])).any()
-        assert log.warned("as FORCE is set")
+        assert log.warned("for this job” (FORCE, advanced) is set")
 
     return check
 
@@ -96,7 +96,12 @@ def test_quality_and_angle_bands(refused, run, scene, ending):
 
 
 def test_a_typed_band_that_the_vendors_name_contradicts(refused, scene):
-    refused("BAND is 3, but .* shows band 4", "dntoradiance", INPUT=scene.band("4"), BAND="3")
+    refused(
+        "“Sensor band” .BAND. is 3, but .* shows band 4",
+        "dntoradiance",
+        INPUT=scene.band("4"),
+        BAND="3",
+    )
 
 
 def test_dn_with_its_own_scale(refused, tmp_path):

@@ -1,15 +1,18 @@
-"""`make bench`. Usage: python -m benchmarks RIO_PROGRAM [speed] [scale] [batch]"""
+"""`make bench`. Usage: python -m benchmarks RIO_PROGRAM [speed] [pane] [scale] [batch]"""
 
 import math
 import os
 import shutil
+import statistics
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from support.desktop import Desktop
 from support.process import Profile
 
 from . import scenes
@@ -82,6 +85,34 @@ def speed(bench, work, rio):
     bench.compare([Case("One band: gdal_calc.py", step, check=check), ours], rounds=5)
 
 
+def pane(_bench, work, _rio):
+    """From a change of the input to the answer on screen, against the run in the same dialog."""
+    landsat = scenes.grow(work / "scene", SIDE)
+    cases = {
+        "Calibrate scene, Landsat": ("calibratescene", landsat, f"{GAIN} × DN"),
+        "DN to radiance, one band": ("dntoradiance", band_file(work / "scene", 4), f"{GAIN} × DN"),
+    }
+    if sentinel := scenes.grow_sentinel_2(work / "S2.SAFE"):
+        cases["Calibrate scene, Sentinel-2"] = ("calibratescene", sentinel, "0.0001 × DN − 0.1")
+    print("\n| Median of 9 | Seconds | Range | Share of the run |\n|---|---|---|---|")
+    with Desktop(work / "desktop") as desktop:
+        for name, (algorithm, source, formula) in cases.items():
+            seconds = []
+            for _ in range(9):
+                desktop.open(algorithm)
+                desktop.preview()
+                taken, text = desktop.time_preview(INPUT=source)
+                if formula not in text:
+                    sys.exit(f"The pane lacks {formula}:\n{text}")
+                seconds.append(taken)
+            start = time.perf_counter()
+            desktop.run()
+            median, run = statistics.median(seconds), time.perf_counter() - start
+            span = f"{min(seconds):.2f}–{max(seconds):.2f}"
+            print(f"| {name} | {median:.2f} | {span} | {median / run:.1%} |", flush=True)
+            desktop.start_afresh()
+
+
 def scale(bench, work, _rio):
     small, large = work / "small", work / "large"
     scenes.grow(small, SIDE)
@@ -143,7 +174,7 @@ def main(rio, *parts):
         with tempfile.TemporaryDirectory(dir="/var/tmp") as folder:
             work = Path(folder)
             bench = Bench(work, Profile(work / "profile").with_checkout())
-            {"speed": speed, "scale": scale, "batch": batch}[part](bench, work, rio)
+            {"speed": speed, "pane": pane, "scale": scale, "batch": batch}[part](bench, work, rio)
 
 
 main(*sys.argv[1:])

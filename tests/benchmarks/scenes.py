@@ -1,11 +1,13 @@
 """Full-size Landsat 8 scenes, grown from real pixels where those are at hand."""
 
+import os
+import shutil
 import tarfile
 
 import numpy as np
 from osgeo import gdal, osr
 
-from support import SCENES, rasters, synthetic
+from support import DATA, SCENES, rasters, synthetic
 
 SCENE_ID = "LC08_L1TP_041027_20150604_20170226_01_T1"
 BANDS = range(1, 8)
@@ -14,6 +16,11 @@ MULTIPLIER, ADDEND, GAIN, BIAS = 2e-5, -0.1, 0.01, -50.0
 TILED = ("TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=2")
 STRIPED = ("COMPRESS=DEFLATE", "PREDICTOR=2")
 REAL = SCENES / "L8_C1_041027_2015"
+REAL_SENTINEL_2 = (
+    DATA / "sentinel2" / "S2A_MSIL1C_20220125T151701_N0400_R125_T18LTM_20220125T190036.SAFE"
+)
+_SENTINEL_2_SIDES = dict.fromkeys(("02", "03", "04", "08"), 10980)
+_SENTINEL_2_SIDES.update(dict.fromkeys(("01", "09", "10"), 1830))
 _ROWS = 1024
 _FILL_EDGE = 50  # of the real subset
 
@@ -32,6 +39,37 @@ def grow(folder, side, options=TILED):
     mtl = folder / f"{SCENE_ID}_MTL.txt"
     mtl.write_text(_mtl())
     return mtl
+
+
+def grow_sentinel_2(folder):
+    """A real Level-1C product's metadata with full-size JPEG 2000 bands, or None without it."""
+    if not REAL_SENTINEL_2.is_dir():
+        return None
+    shutil.copytree(REAL_SENTINEL_2, folder, copy_function=shutil.copyfile)
+    grown = {}  # by side
+    for file in sorted(folder.glob("GRANULE/*/IMG_DATA/*_B??.jp2")):
+        band = file.stem[-2:]
+        side = _SENTINEL_2_SIDES.get(band, 5490)
+        file.unlink()
+        if side in grown:
+            os.link(grown[side], file)
+        else:
+            grown[side] = _write_jpeg_2000(file, side)
+    return folder / "MTD_MSIL1C.xml"
+
+
+def _write_jpeg_2000(path, side):
+    plain = path.with_name("plain.tif")
+    _write_mirrored(plain, _seed(4) // 4, side, ["TILED=YES"], fill=0)
+    lossless = ["REVERSIBLE=YES", "QUALITY=100", "BLOCKXSIZE=1024", "BLOCKYSIZE=1024"]
+    west, north = 199980, 8700040  # the corner of its tile
+    place = {
+        "outputSRS": "EPSG:32718",
+        "outputBounds": (west, north, west + 109800, north - 109800),
+    }
+    gdal.Translate(str(path), str(plain), format="JP2OpenJPEG", creationOptions=lossless, **place)
+    plain.unlink()
+    return path
 
 
 def pack(folder, archive):

@@ -123,4 +123,4 @@ def test_without_dask(scene, tmp_path):
     script = (
         "sys.modules['distributed'] = None; radiometry.calibrate_batch(*arguments, scheduler='x')"
     )
-    assert "SCHEDULER needs Dask" in child.python(script, scene.folder, tmp_path).stderr
+    assert "`SCHEDULER` needs Dask" in child.python(script, scene.folder, tmp_path).stderr

@@ -67,7 +67,7 @@ def test_colour_in_name(qgis_process, refusal, tmp_path, out, name, is_asked):
     _, band = copies(TM, tmp_path, "MTL.txt", "_B4.TIF")
     renamed = band.rename(tmp_path / f"{name}.tif")
     if is_asked:
-        assert "Set BAND to one of" in refusal("dntoradiance", INPUT=renamed)
+        assert "Set “Sensor band” (BAND) to one of" in refusal("dntoradiance", INPUT=renamed)
     qgis_process.run("dntoradiance", INPUT=renamed, OUTPUT=out, **({"BAND": 4} if is_asked else {}))
     assert_close(read(out), radiance("4"), atol=5e-3)
     assert np.nanmedian(read(out)) == pytest.approx(61.562, abs=2e-3)
@@ -127,7 +127,9 @@ def test_level_2_stack(qgis_process, refusal, layers, tmp_path, out):
     copies(LEVEL_2, tmp_path, "MTL.txt")
     stored = np.uint16([9000, 10000, 11000, 20000, 15000, 12000])
     stack, expected = constant(tmp_path / "merged.tif", *stored), stored * 2.75e-5 - 0.2
-    assert "Set LAYER_BANDS" in refusal("calibratescene", INPUT=stack)
+    assert "Set “Bands of the layers” (LAYER_BANDS, advanced)" in refusal(
+        "calibratescene", INPUT=stack
+    )
     assert "Apply scale factors" in refusal("dntoradiance", INPUT=stack)
     results = layers(stack, LAYER_BANDS="2,3,4,5,6,7")
     assert_close([read(layer)[0, 0] for layer in results], expected, atol=1e-7)
@@ -164,7 +166,9 @@ def test_clips_elsewhere(refusal, layers, tmp_path):
     (work := tmp_path / "work").mkdir()
     for band in bands:
         gdal.Translate(str(work / f"clip_{band.stem[-2:]}.tif"), str(band), srcWin=(0, 0, 20, 20))
-    assert "as METADATA" in refusal("calibratescene", INPUT=work / "clip_B4.tif")
+    assert "as “Metadata file” (METADATA, advanced)" in refusal(
+        "calibratescene", INPUT=work / "clip_B4.tif"
+    )
     for picked in (work / "clip_B4.tif", work):
         red, nir = layers(picked, METADATA=mtl)
         for layer, band in ((red, "3"), (nir, "4")):

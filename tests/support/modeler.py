@@ -26,20 +26,20 @@ class Model:
         component.setPosition(QPointF(*at))
         self.model.addModelParameter(definition, component)
 
-    def step(self, step, algorithm, result=None, at=(0, 0), label="", **inputs):
+    def step(self, step, algorithm, result=None, at=(0, 0), label="", key="OUTPUT", **inputs):
         child = QgsProcessingModelChildAlgorithm(f"radiometry:{algorithm}")
         child.setChildId(step)
         child.setDescription(label or child.algorithm().displayName())
         child.setPosition(QPointF(*at))
-        for key, value in inputs.items():
+        for name, value in inputs.items():
             source = value if isinstance(value, Source) else Source.fromStaticValue(value)
-            child.addParameterSources(key, [source])
+            child.addParameterSources(name, [source])
         if result:
-            output = QgsProcessingModelOutput("OUTPUT", result)
+            output = QgsProcessingModelOutput(key, result)
             output.setChildId(step)
-            output.setChildOutputName("OUTPUT")
+            output.setChildOutputName(key)
             output.setPosition(QPointF(at[0] + 130, at[1] + 85))
-            child.setModelOutputs({"OUTPUT": output})
+            child.setModelOutputs({key: output})
         self.model.addChildAlgorithm(child)
 
     def save(self, path):

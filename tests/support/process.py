@@ -32,8 +32,11 @@ class Profile:
         self.program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
         self.folder = folder
 
-    def with_checkout(self):
+    def link_checkout(self):
         self.plugin.symlink_to(ROOT)
+
+    def with_checkout(self):
+        self.link_checkout()
         return self.enable()
 
     def enable(self):

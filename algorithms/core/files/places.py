@@ -46,7 +46,7 @@ class Places(ExitStack):
             raise RadiometryError(
                 f"{path} is a web address, and this input must be a file on this computer. "
                 "Download it, and pick the copy. Given a STAC item, Calibrate scene can read the "
-                "bands from the web: set REMOTE."
+                "bands from the web: set `REMOTE`."
             )
         entry = self.find(path)
         if not entry:

@@ -106,8 +106,9 @@ class LayerAccount:
         record = self.source.record or Provenance(source=self.source.name, parts=self._parts)
         if self.scene:
             # A table with no date describes a sensor, not a scene.
-            scene_id = self.scene.id if self.scene.acquired else record.scene
-            record = replace(record, scene=scene_id, metadata=str(self.scene.metadata))
+            if self.scene.acquired:
+                record = replace(record, scene=self.scene.id, acquired=self.scene.moment)
+            record = replace(record, metadata=str(self.scene.metadata))
         if self.band:
             record = replace(record, band=self.band.id, parts=())
         elif self.stated_band:
@@ -135,7 +136,7 @@ class LayerAccount:
             raise RadiometryError(
                 self.why_no_scene
                 or f"No metadata was found for {clues.original_name(self.source)}. Pick its MTL "
-                "or other metadata file (METADATA), or type every number."
+                "or other metadata file as `METADATA`, or type every number."
             )
         return self.scene
 
@@ -196,7 +197,7 @@ class Account:
         ]
         if not sentences:
             return ""
-        return f"{' '.join(sentences)} If that is wrong, set {self.statement.bands_key}."
+        return f"{' '.join(sentences)} If that is wrong, set `{self.statement.bands_key}`."
 
 
 @dataclass(frozen=True)

@@ -32,11 +32,13 @@ class Guard:
 
     def refuse(self, message: str) -> None:
         if not self.force:
-            raise RadiometryError(f"{message} FORCE (advanced) only skips this check.")
-        self.feedback.warn(f"{message} Going ahead, as FORCE is set.")
+            raise RadiometryError(f"{message} `FORCE` only skips this check.")
+        self.feedback.warn(f"{message} Going ahead, as `FORCE` is set.")
 
     def accept(self, account: Account) -> tuple[LayerAccount, ...]:
         """The account's layers, once its doubts are refused and its assumptions are told."""
+        if self.feedback.rehearsal:
+            self.feedback.rehearsal.note_account(account)
         for layer in account.layers:
             self.expect_spectral(layer, account.statement.bands_key)
         for doubt in account.doubts:
@@ -52,7 +54,7 @@ class Guard:
             return
         remedy = "Pick a spectral band."
         if bands_key and layer.source.band_count > 1:
-            remedy = f"List the bands in {bands_key}, with {LEFT_OUT} for this layer."
+            remedy = f"List the bands in `{bands_key}`, with {LEFT_OUT} for this layer."
         subject = f"{clues.original_name(layer.source)} {layer.source.description}".strip()
         self.refuse(
             f"{subject} is a quality (QA), angle or other supporting band, with nothing to "
@@ -108,8 +110,8 @@ class Guard:
         if clues.is_jpeg_2000(layer.source):
             if scaling.offset.origin == OFFSET_REMOVED:
                 self.feedback.warn(
-                    f"{OFFSET_REMOVED}, but these are JPEG 2000 files, which providers pass on "
-                    "with the offset still in them. If so, the results are too bright."
+                    "`OFFSET_REMOVED` is set, but these are JPEG 2000 files, which providers pass "
+                    "on with the offset still in them. If so, the results are too bright."
                 )
             return
         if sign := sign_of_removed_offset(layer.source, scaling):

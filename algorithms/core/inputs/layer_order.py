@@ -18,7 +18,7 @@ from .wavelengths import usual_centre
 _KELVIN_APART = 10.0  # between a sensor's two thermal bands
 _AS_LISTED = Evidence(Rank.LISTED, "the metadata lists that file's layers")
 _ASSUMED = Evidence(Rank.LOOSE, "it does not name its layers, and is read in that order")
-_FORCED = Evidence(Rank.LOOSE, "nothing confirms that order, but it is used as FORCE is set")
+_FORCED = Evidence(Rank.LOOSE, "nothing confirms that order, but it is used as `FORCE` is set")
 _THE_ONLY_BAND = Evidence(Rank.CONVENTION, "the product has no other band")
 
 

@@ -129,7 +129,7 @@ class Locator(Places):
         if not scenes:
             raise RadiometryError(
                 f"{folder} holds no scene's metadata, such as an MTL file. Pick that file, as "
-                "METADATA if the rasters in this folder are to be calibrated."
+                "`METADATA` if the rasters in this folder are to be calibrated."
             )
         return scenes[0]
 
@@ -175,7 +175,7 @@ class Locator(Places):
         if len(owners) > 1:
             raise RadiometryError(
                 f"{raster} could belong to {len(owners)} scenes beside it "
-                f"({_some([scene.id for scene in owners])}). Pick its metadata file (METADATA)."
+                f"({_some([scene.id for scene in owners])}). Pick its metadata file as `METADATA`."
             )
         if owners:
             return owners[0]

@@ -52,7 +52,7 @@ def account_of_listed(sources: Sequence[Source], scene: Scene, band: Band) -> La
     if band.index > len(sources):
         raise RadiometryError(
             f"{scene.metadata} lists band {band.id} as layer {band.index} of {sources[0].name}, "
-            f"which has {len(sources)}. Leave that band out with BANDS."
+            f"which has {len(sources)}. Leave that band out with `BANDS`."
         )
     listed = Evidence(Rank.LISTED, "the metadata gives its address")
     layer = LayerAccount(sources[band.index - 1], scene, listed, band, listed, is_tied=True)
@@ -83,7 +83,7 @@ def _with_stated_bands(layers: list[LayerAccount], statement: Statement) -> list
     named = spectral if len(stated) == len(spectral) else layers
     if len(stated) != len(named):
         raise RadiometryError(
-            f"{statement.bands_key} names {len(stated)} band(s), but {layers[0].source.name} has "
+            f"`{statement.bands_key}` names {len(stated)} band(s), but {layers[0].source.name} has "
             f"{len(layers)}. Give one for each, separated by commas, with {LEFT_OUT} for a layer "
             "to leave out."
         )
@@ -91,5 +91,5 @@ def _with_stated_bands(layers: list[LayerAccount], statement: Statement) -> list
         replace(layer, stated_band=text) for layer, text in zip(named, stated) if text != LEFT_OUT
     ]
     if not kept:
-        raise RadiometryError(f"{statement.bands_key} leaves out every layer. Name a band in it.")
+        raise RadiometryError(f"`{statement.bands_key}` leaves out every layer. Name a band in it.")
     return kept

@@ -112,7 +112,7 @@ def _weighed(
         claims = [Claim(tagged[0], Evidence(Rank.TAGS, "its tags say so"))]
     if layer.stated_band:
         stated = band_named(scene, layer.stated_band)
-        claims = [*claims, Claim(stated, Evidence(Rank.STATED, f"{key} says so"))]
+        claims = [*claims, Claim(stated, Evidence(Rank.STATED, f"`{key}` says so"))]
     verdict = weigh(claims)
     winner, dissent = verdict.winner, verdict.dissent
     if not winner:
@@ -123,14 +123,14 @@ def _weighed(
         return layer
     against = f"band {dissent.value.id}: {dissent.evidence.reason}."
     if layer.stated_band:
-        dispute = f"{key} is {winner.value.id}, but {layer.place} shows {against}"
-        remedy = f"Correct {key}, or else the file's name or the layer's description."
+        dispute = f"`{key}` is {winner.value.id}, but {layer.place} shows {against}"
+        remedy = f"Correct `{key}`, or else the file's name or the layer's description."
     else:
         dispute = (
             f"{layer.place} is band {winner.value.id}, as {winner.evidence.reason}, but also "
             f"shows {against}"
         )
-        remedy = f"Set {key} to the right one."
+        remedy = f"Set `{key}` to the right one."
     return layer.doubting(f"{dispute} {remedy}") if verdict.contradicted else layer.warning(dispute)
 
 
@@ -142,7 +142,7 @@ def _finished(layer: LayerAccount, order: Order, statement: Statement) -> LayerA
     if layer.band:
         if layer.stated_band and claim and claim.evidence.is_firm and claim.value != layer.band:
             return layer.warning(
-                f"{statement.bands_key} is {layer.band.id}, but {layer.place} shows band "
+                f"`{statement.bands_key}` is {layer.band.id}, but {layer.place} shows band "
                 f"{claim.value.id}: {claim.evidence.reason}."
             )
         return layer
@@ -164,10 +164,10 @@ def _request(layer: LayerAccount, scene: Scene, order: Order, key: str) -> str:
     if count == 1:
         example = scene.bands[0].label
         question = f"Cannot tell which band of {scene.id} is in {name}."
-        remedy = f"Set {key} to one of {ids}, or add the band to its name, as in _{example}."
+        remedy = f"Set `{key}` to one of {ids}, or add the band to its name, as in _{example}."
         if key == LAYER_BANDS:
             remedy += " For a set of numbered files, list their bands in order."
     else:
         question = f"Cannot tell which bands of {scene.id} are in {name}."
-        remedy = f"Set {key} to a comma-separated list of {count} of {ids}, in the layers' order."
+        remedy = f"Set `{key}` to a comma-separated list of {count} of {ids}, in the layers' order."
     return " ".join(filter(None, (question, layer.why_no_band or order.caution, remedy)))

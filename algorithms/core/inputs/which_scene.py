@@ -88,7 +88,7 @@ def _lies_with(scene: Scene, path: str) -> bool:
 def _remedy_for_mosaic(scene: Scene) -> str:
     if not scene.bands[0].scaling:
         return _MERGE_LATER
-    return f"{_MERGE_LATER} If all have the same factors, Apply scale factors can take a PRESET."
+    return f"{_MERGE_LATER} If all have the same factors, Apply scale factors can take a `PRESET`."
 
 
 def _merged_scenes(source: Source, scenes_of_parts: Sequence[Scene]) -> list[str]:

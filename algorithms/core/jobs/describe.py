@@ -56,12 +56,16 @@ def read_calibration(
         terms.update(band_terms(chosen, chander_esun))
         if remark := band_remark(chosen):
             feedback.warn(f"Band {chosen.id}: {remark}.")
+    if feedback.rehearsal:
+        feedback.rehearsal.stop_at_metadata(scene, chander_esun)
     for key, term in terms.items():
         if term:
             feedback.info(f"{key} = {term}")
     if report:
-        with staged_outputs(scene.files()) as staging:
-            staging.write_text(os.fspath(report), metadata_report(scene, chander_esun))
+        with staged_outputs(scene.files(), feedback) as staging:
+            staging.write_text(
+                os.fspath(report), metadata_report(scene, chander_esun, feedback.wording)
+            )
     return {
         "SENSOR": scene.sensor,
         "LEVEL": scene.level,

@@ -16,7 +16,8 @@ from ..plans.haze import PERCENTILE, with_haze
 from ..plans.options import Haze
 from ..plans.plan import BandPlan
 from ..quantity import Quantity
-from .writing import Written, run_plans
+from .result import Written
+from .writing import run_plans
 
 
 def dark_object_subtraction(
@@ -45,7 +46,7 @@ def dark_object_subtraction(
     if method is Haze.COST and (elevation := given["SUN_ELEVATION"]):
         warn_of_sun(elevation, None, feedback)
     if dark_value is not None and len(plans) > 1:
-        feedback.warn(f"DARK_VALUE applies to all {len(plans)} bands alike, though haze differs.")
+        feedback.warn(f"`DARK_VALUE` applies to all {len(plans)} bands alike, though haze differs.")
     split = 0.4 if dark_value is None else 0.0
     plans = with_haze(plans, method, feedback.part(0, split), None, percentile, typed(dark_value))
     return run_plans(plans, output, create_options, feedback.part(split, 1))

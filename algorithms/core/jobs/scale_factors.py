@@ -20,7 +20,8 @@ from ..plans.plan import BandPlan
 from ..products.presets import Preset
 from ..products.scene import Scaling
 from ..quantity import Quantity
-from .writing import Written, run_plans
+from .result import Written
+from .writing import run_plans
 
 _OWN = "the raster's own"
 
@@ -113,10 +114,10 @@ def _expect_agreement(
 ) -> None:
     if own and not own.agrees_with(preset.scale.value, preset.offset.value):
         guard.refuse(
-            f"PRESET has the scale {preset.scale} and offset {preset.offset.value:g}, but "
-            f"{layer.place} has {own.scale} and {own.offset.value:g}. Set PRESET to its first "
-            "option, which takes them from the input. If it was rescaled since, type SCALE and "
-            "OFFSET."
+            f"`PRESET` has the scale {preset.scale} and offset {preset.offset.value:g}, but "
+            f"{layer.place} has {own.scale} and {own.offset.value:g}. Set `PRESET` to its first "
+            "option, which takes them from the input. If it was rescaled since, type `SCALE` and "
+            "`OFFSET`."
         )
 
 
@@ -126,8 +127,8 @@ def _no_factors(layer: LayerAccount) -> RadiometryError:
     if clues.is_result(layer.source):
         return RadiometryError(f"{layer.name} is calibrated already. Use it as it is.")
     return RadiometryError(
-        f"Nothing shows the scale factors of {layer.place}. Choose its product in PRESET, pick its "
-        f"metadata (METADATA), or type SCALE and OFFSET. {layer.why_no_scene}".strip()
+        f"Nothing shows the scale factors of {layer.place}. Choose its product in `PRESET`, pick "
+        f"its metadata as `METADATA`, or type `SCALE` and `OFFSET`. {layer.why_no_scene}".strip()
     )
 
 
@@ -143,11 +144,11 @@ def _plan(
         quantity = Quantity.UNKNOWN
         guard.feedback.warn(
             f"Nothing shows what quantity {layer.name} holds, so the result is not tagged as one. "
-            "Choose PRESET to say it."
+            "Choose `PRESET` to say it."
         )
     # Our own Int16 results are tagged, and their scale is still to be applied.
     if not (clues.is_result(layer.source) and layer.source.is_scaled):
-        guard.expect_stored(layer, quantity, "Choose the PRESET of that quantity.")
+        guard.expect_stored(layer, quantity, "Choose the `PRESET` of that quantity.")
     known_offset = scaling.offset if scaling else None
     if offset is None and not known_offset:
         known_offset = Coefficient(0.0, "none was given")
@@ -157,6 +158,6 @@ def _plan(
         quantity,
     )
     if scaling and offset is None:
-        guard.expect_offset(layer, scaling, "Type 0 as OFFSET.")
+        guard.expect_offset(layer, scaling, "Type 0 as `OFFSET`.")
     source = layer.source.as_stored(scaling.invalid if scaling else ())
     return BandPlan.of(replace(layer, source=source), *stages.fill(source, scaling), rescale)

@@ -33,7 +33,8 @@ from ..quantity import Quantity
 from ..raster.blocks import Block
 from ..raster.target import Target, TargetBand
 from .laboratory.response import temperature_stage
-from .writing import Written, run_plans, write_target
+from .result import Written
+from .writing import run_plans, write_target
 
 _DIM_BELOW_ESUN = 800.0  # beyond 1 µm, real radiance can be as small as a reflectance
 
@@ -55,11 +56,12 @@ def zeros_to_nodata(
         )
     dtype = np.result_type(*(source.dtype for source in sources))
     nodata = np.nan if dtype.kind == "f" else 0
-    bands = [_without_zeros(layer, nodata) for layer in layers]
+    plans = [BandPlan.of(layer, stages.ZEROS) for layer in layers]
+    bands = [_without_zeros(plan, nodata) for plan in plans]
     target = Target(
         os.fspath(output), first.grid, bands, first.block, dtype, nodata, create_options
     )
-    return write_target(target, sources, feedback)
+    return write_target(target, sources, feedback, plans)
 
 
 def dn_to_radiance(
@@ -157,7 +159,7 @@ def radiance_to_temperature(
 ) -> Written:
     """Brightness temperature = K2 / ln(K1 / L + 1), or exactly, given the band's `response`."""
     if response and (k1, k2) != (None, None):
-        raise RadiometryError("Both RESPONSE and K1 or K2 are given. Give one or the other.")
+        raise RadiometryError("Both `RESPONSE` and `K1` or `K2` are given. Give one or the other.")
     guard = Guard(force, feedback)
     plans = []
     per_band = () if response else (k1, k2)
@@ -218,7 +220,7 @@ def _layers(
 def _how_to_leave_out(layer: LayerAccount) -> str:
     if layer.source.band_count == 1:
         return ""
-    return f" For the other layers, list the bands in BAND, with {LEFT_OUT} for each such layer."
+    return f" For the other layers, list the bands in `BAND`, with {LEFT_OUT} for each such layer."
 
 
 def _expect_no_other_quantity(layer: LayerAccount, guard: Guard) -> None:
@@ -269,15 +271,16 @@ def _expect_one_dark_level(layer: LayerAccount, radiance: stages.Stage, guard: G
 def _distance(
     layer: LayerAccount, distance: float | None, doy: float | None, feedback: Feedback
 ) -> Coefficient:
+    stated = layer.scene.distance if layer.scene else None
     if distance is not None:
-        return Coefficient(distance, TYPED)
+        return Coefficient(distance, TYPED, overrides=stated)
     if doy is not None:
-        return earth_sun_distance(doy)
+        return replace(earth_sun_distance(doy), overrides=stated)
     return choose("DOY", None, layer.require_scene().distance, layer, feedback)
 
 
-def _without_zeros(layer: LayerAccount, nodata: float) -> TargetBand:
-    source = layer.source
+def _without_zeros(plan: BandPlan, nodata: float) -> TargetBand:
+    source = plan.source
     is_fill = Pointwise(source.unscaled(), lambda dn: np.isnan(stages.ZEROS.apply(dn)), bool)
 
     def compute(block: Block) -> Array:
@@ -285,7 +288,6 @@ def _without_zeros(layer: LayerAccount, nodata: float) -> TargetBand:
         fill = is_fill(stored) | block.hidden(source) if source.has_mask else is_fill(stored)
         return np.where(fill, nodata, stored)
 
-    plan = BandPlan.of(layer, stages.ZEROS)
     return TargetBand(
         compute, plan.record, plan.description, plan.unit, source.scale, source.offset
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,10 +22,12 @@ from ..quantity import Quantity
 from ..raster.blocks import Block
 from ..raster.tags import Provenance
 from ..raster.target import Target, TargetBand
-from .writing import Written, write_target
+from .result import Written
+from .writing import write_target
 
 _SPANS = {"RED": (0.62, 0.69), "NIR": (0.745, 1.0)}  # µm
 _ONE_RUN = "Take both from one run."
+_NAMES = {"RED": "red", "NIR": "near-infrared"}
 _USUAL = {"RED": 0.66, "NIR": 0.84}
 
 
@@ -45,18 +48,20 @@ def ndvi(
     pair = layers[0].source, layers[1].source
     require_same_grid(*pair)
     if (pair[0].path, pair[0].index) == (pair[1].path, pair[1].index):
-        raise RadiometryError("RED and NIR are the same band. Pick two different ones.")
+        raise RadiometryError("`RED` and `NIR` are the same band. Pick two different ones.")
     first, second = (layer.origin for layer in layers)
     if (
         Quantity.UNKNOWN not in (first.quantity, second.quantity)
         and first.quantity != second.quantity
     ):
         guard.refuse(
-            f"RED holds {first.quantity.label}, but NIR holds {second.quantity.label}. {_ONE_RUN}"
+            f"`RED` holds {first.quantity.label}, but `NIR` holds {second.quantity.label}. "
+            f"{_ONE_RUN}"
         )
     if first.scene and second.scene and first.scene != second.scene:
         guard.refuse(
-            f"RED is from {first.scene}, but NIR is from another scene, {second.scene}. {_ONE_RUN}"
+            f"`RED` is from {first.scene}, but `NIR` is from another scene, {second.scene}. "
+            f"{_ONE_RUN}"
         )
 
     def compute(block: Block) -> Array:
@@ -74,11 +79,12 @@ def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> LayerA
     name = layers[0].source.name
     if number is not None and not 1 <= number <= len(layers):
         raise RadiometryError(
-            f"{key}_BAND is {number}, but {name} has {len(layers)}. Set it from 1 to {len(layers)}."
+            f"`{key}_BAND` is {number}, but {name} has {len(layers)}. "
+            f"Set it from 1 to {len(layers)}."
         )
     if number is None and len(layers) > 1:
         number = _nearest_layer(layers, key)
-        guard.feedback.info(f"{key} is layer {number}: {layers[number - 1].source.description}")
+        guard.feedback.info(f"`{key}` is layer {number}: {layers[number - 1].source.description}")
     layer = layers[(number or 1) - 1]
     guard.expect_spectral(layer)
     guard.expect(
@@ -87,9 +93,9 @@ def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> LayerA
     centre, (low, high) = layer.centre, _SPANS[key]
     if centre and not low <= centre.value <= high:
         message = (
-            f"{key} is {layer.source.description or layer.name} at {centre.value:g} µm "
-            f"({centre.evidence.reason}), outside {low:g} to {high:g} µm. Pick the {key} band, and "
-            "check that the two are not swapped."
+            f"`{key}` is {layer.source.description or layer.name} at {centre.value:g} µm "
+            f"({centre.evidence.reason}), outside {low:g} to {high:g} µm. Pick the {_NAMES[key]} "
+            "band, and check that the two are not swapped."
         )
         if centre.evidence.is_firm:
             guard.refuse(message)
@@ -104,8 +110,8 @@ def _nearest_layer(layers: Sequence[LayerAccount], key: str) -> int:
     fitting = [number for number, centre in centres.items() if low <= centre <= high]
     if not fitting:
         raise RadiometryError(
-            f"{layers[0].source.name} has {len(layers)} bands. Set {key}_BAND to the number of "
-            f"its {key} layer, counting from 1."
+            f"{layers[0].source.name} has {len(layers)} bands. Set `{key}_BAND` to the number of "
+            f"its {_NAMES[key]} layer, counting from 1."
         )
     return min(fitting, key=lambda number: abs(centres[number] - _USUAL[key]))
 
@@ -117,7 +123,5 @@ def _record(red: Provenance, nir: Provenance) -> Provenance:
         for name, coefficient in record.coefficients.items()
     }
     bands = ",".join(filter(None, (red.band, nir.band)))
-    steps = (*red.steps, "ndvi")
-    return Provenance(
-        Quantity.NDVI, red.scene, bands, red.source, red.metadata, steps, coefficients
-    )
+    record = replace(red, band=bands, coefficients={}, parts=())
+    return record.after("ndvi", Quantity.NDVI, coefficients)

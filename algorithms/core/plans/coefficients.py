@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..coefficient import TYPED, Coefficient, typed
+from ..coefficient import TYPED, Coefficient
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..inputs.account import LayerAccount
@@ -24,15 +24,17 @@ def choose(
     """The number that was typed for the parameter `key`, or else the one that is `stated`."""
     if given is not None and stated and not math.isclose(given, stated.value, rel_tol=_FAR_APART):
         feedback.warn(
-            f"The typed {key} {given:g} is far from the product's {stated}. "
-            f"Leave {key} empty to use the product's."
+            f"The typed {given:g} is far from the product's {stated}. "
+            f"Leave `{key}` empty to use the product's."
         )
-    if chosen := typed(given) or stated:
-        return chosen
+    if given is not None:
+        return Coefficient(float(given), TYPED, overrides=stated)
+    if stated:
+        return stated
     where = layer.scene.metadata if layer.scene else "The metadata"
     band = f" for band {layer.band.id}" if layer.band else ""
     reason = f": {layer.band.problem}" if layer.band and layer.band.problem else ""
-    raise RadiometryError(f"{where} gives no {key}{band}{reason}. Type {key} if you know it.")
+    raise RadiometryError(f"{where} gives no {key}{band}{reason}. Type `{key}` if you know it.")
 
 
 def choose_for_band(

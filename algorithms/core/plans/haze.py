@@ -37,11 +37,13 @@ def with_haze(
     """`plans`, which give TOA reflectance, with haze removal added. This reads their pixels."""
     if not 0 <= percentile <= _HIGHEST_PERCENTILE:
         raise RadiometryError(
-            f"PERCENTILE is {percentile:g}, but must be from 0 to {_HIGHEST_PERCENTILE:g}."
+            f"`PERCENTILE` is {percentile:g}, but must be from 0 to {_HIGHEST_PERCENTILE:g}."
         )
     transmittances = [_transmittance(plan, method, feedback) for plan in plans]
     if dark_value:
         darks = [dark_value] * len(plans)
+    elif feedback.rehearsal:
+        darks = [stages.NOT_FOUND_YET] * len(plans)
     else:
         finders = [_Darkest(plan, percentile) for plan in plans]
         sweep_kernels([(finder.kernel.plan, finder) for finder in finders], feedback, threads)
@@ -59,7 +61,7 @@ def _transmittance(plan: BandPlan, method: Haze, feedback: Feedback) -> Coeffici
     if "SUN_ELEVATION" not in known:
         raise RadiometryError(
             f"COST needs the sun elevation, which the tags of {plan.source.name} do not give. "
-            "Use DOS1, or type SUN_ELEVATION in Dark object subtraction."
+            "Use DOS1, or type `SUN_ELEVATION` in Dark object subtraction."
         )
     stages.require_sun(known["SUN_ELEVATION"])
     centre = known.get("WAVELENGTH")

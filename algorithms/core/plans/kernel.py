@@ -41,7 +41,7 @@ class Pointwise:
 
 
 class Kernel:
-    """Computes the blocks of one band. With `counting`, its tally has exact counts."""
+    """Computes the blocks of one band. With `counting`, its tally is exact."""
 
     def __init__(self, plan: BandPlan, counting: bool = False) -> None:
         self.plan = plan
@@ -62,9 +62,11 @@ class Kernel:
         values = self.unclamped(block, stored)
         self.tally.keep(block.window, values)
         if self._counting:
-            self.tally.count(valid=~np.isnan(values), clamped=self._clamps and values < 0)
+            self.tally.count(clamped=self._clamps and values < 0)
         if self._clamps:
             values = in_chunks(CLAMP.apply, values, values.dtype, out=values)
+        if self._counting:
+            self.tally.measure(values)
         encoding = self.plan.encoding
         if encoding.is_float:
             return values

@@ -52,7 +52,7 @@ def finders(
             found.append((source, partial(_flagged, source, flags)))
         elif flags[0].mask is not Mask.SATURATED or band.stores is not Quantity.DN:
             # Only in raw DN does the top value show saturation too.
-            remote = ", set REMOTE" if file in companions.scene.addresses else ""
+            remote = ", set `REMOTE`" if file in companions.scene.addresses else ""
             raise RadiometryError(
                 f"Masking {flags[0].mask.value} needs {file}, which is not in "
                 f"{companions.folder}. Download it{remote}, or leave that mask out."

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ..calibration import Array
+from ..coefficient import Coefficient
 from ..feedback import Feedback
 from ..inputs.account import LayerAccount
 from ..products.scene import Scene
@@ -31,11 +32,11 @@ class BandPlan:
     masks_saturated: bool = False
     masks: tuple[Callable[[Block], Array], ...] = ()
     encoding: Encoding = FLOAT32
-    scene: Scene | None = None
+    layer: LayerAccount | None = None  # the account that it was made from
 
     @classmethod
     def of(cls, layer: LayerAccount, *stages: Stage) -> BandPlan:
-        return cls(layer.source, layer.origin, layer.title, stages, scene=layer.scene)
+        return cls(layer.source, layer.origin, layer.title, stages, layer=layer)
 
     def then(self, stage: Stage, *reads: Source) -> BandPlan:
         return replace(self, stages=(*self.stages, stage), companions=(*self.companions, *reads))
@@ -47,6 +48,10 @@ class BandPlan:
     @property
     def name(self) -> str:
         return self.title or f"Band {self.source.index}"
+
+    @property
+    def scene(self) -> Scene | None:
+        return self.layer.scene if self.layer else None
 
     @property
     def grid(self) -> Grid:
@@ -77,10 +82,14 @@ class BandPlan:
             return self.title or self.source.description
         return ", ".join(filter(None, (self.title, quantity.label)))
 
+    @property
+    def coefficients(self) -> dict[str, Coefficient]:
+        """Those of its own stages, without what earlier steps used."""
+        return {name: one for stage in self.stages for name, one in stage.coefficients.items()}
+
     def log(self, feedback: Feedback) -> None:
         """Say which coefficients are used, and where each came from."""
-        used = {name: one for stage in self.stages for name, one in stage.coefficients.items()}
-        terms = [f"{name} = {coefficient}" for name, coefficient in used.items()]
+        terms = [f"{name} = {coefficient}" for name, coefficient in self.coefficients.items()]
         if terms:
             feedback.info(f"{self.name}: {'; '.join(terms)}")
 

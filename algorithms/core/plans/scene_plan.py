@@ -74,7 +74,7 @@ class _Planner:
         chain = [*fill, *self._physics(band.with_adjustment(self._options.adjust))]
         self._guard.expect_stored(layer, band.stores, "Pick the metadata that came with it.")
         if band.scaling:
-            self._guard.expect_offset(layer, band.scaling, "Set OFFSET_REMOVED.")
+            self._guard.expect_offset(layer, band.scaling, "Set `OFFSET_REMOVED`.")
         source = layer.source.as_stored(band.invalid)
         plan = BandPlan.of(replace(layer, source=source), *chain)
         extent, grid = self._options.extent, source.grid
@@ -98,7 +98,7 @@ class _Planner:
     def _why_absent(self, band: Band) -> str:
         absent = f"no file for it is in {self._companions.folder}"
         if self._scene.address_of(band):
-            return f"{absent}. Download it, or set REMOTE in Calibrate scene"
+            return f"{absent}. Download it, or set `REMOTE` in Calibrate scene"
         return f"{absent}, and it has no http(s) address" if self._companions.downloads else absent
 
     def _physics(self, band: Band) -> list[Stage]:
@@ -173,6 +173,6 @@ def _remark_on_sun(
     if scene.sun_elevation and reflects:
         warn_of_sun(scene.sun_elevation, scene, feedback)
     if options.chander_esun and reflects and not uses_sun:
-        feedback.warn("The ESUN source changes nothing here: the product is reflectance already.")
+        feedback.warn("`ESUN_SOURCE` changes nothing here: the product is reflectance already.")
     if options.per_pixel_sun and not uses_sun:
         feedback.warn("The per-pixel sun changes nothing here: these results have no sun term.")

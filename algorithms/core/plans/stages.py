@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from .. import calibration
 from ..calibration import Array
 from ..coefficient import Coefficient
@@ -20,6 +22,8 @@ DISTANCE_RANGE = (0.98, 1.02)
 CELSIUS = "degC"
 SUBTRACT_DARK = "subtractdark"
 DARK_LEVEL = "DARK_LEVEL"  # the DN that it took off
+# In a rehearsal, which cannot wait for a pass over the pixels.
+NOT_FOUND_YET = Coefficient(math.nan, "found in the pixels during the run")
 
 
 @dataclass(frozen=True)
@@ -105,9 +109,11 @@ def radiance_of_reflectance(
 
 
 def haze_removal(method: str, dark: Coefficient, transmittance: Coefficient) -> Stage:
+    terms = {"DARK_VALUE": dark, "TRANSMITTANCE": transmittance}
+    if dark is NOT_FOUND_YET:
+        return Stage(method, np.asarray, Quantity.DOS_REFLECTANCE, terms)
     require("The dark value", dark, -1 < dark.value < 1, "a reflectance between -1 and 1")
     haze = calibration.haze_of(dark.value, transmittance.value)
-    terms = {"DARK_VALUE": dark, "TRANSMITTANCE": transmittance}
     return Stage(
         method,
         lambda values: calibration.remove_haze(values, haze, transmittance.value),

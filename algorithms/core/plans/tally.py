@@ -31,12 +31,30 @@ class Tally:
         shape = -(-grid.height // self._stride), -(-grid.width // self._stride)
         self.preview = np.full(shape, np.nan, np.float32)
         self.counts: Counter[str] = Counter()
+        self.lowest, self.highest, self._total = np.inf, -np.inf, 0.0
         self._lock = threading.Lock()
 
     def count(self, **pixels: Array) -> None:
         totals = {name: int(np.count_nonzero(flags)) for name, flags in pixels.items()}
         with self._lock:
             self.counts.update(totals)
+
+    def measure(self, values: Array) -> None:
+        """Take finished `values` into the count of valid pixels, their range and their mean."""
+        valid = ~np.isnan(values)
+        self.count(valid=valid)
+        if not valid.any():
+            return
+        lowest, highest = np.fmin.reduce(values, None), np.fmax.reduce(values, None)
+        total = values.sum(axis=1, where=valid).sum(dtype=float)
+        with self._lock:
+            self.lowest = min(self.lowest, float(lowest))
+            self.highest = max(self.highest, float(highest))
+            self._total += total
+
+    @property
+    def mean(self) -> float:
+        return self._total / self.counts["valid"]
 
     def keep(
         self, window: Window, pixels: Array, convert: Callable[[Array], Array] = np.asarray

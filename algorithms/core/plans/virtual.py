@@ -25,7 +25,7 @@ def refuse_inexpressible(account: SceneAccount, options: Options) -> None:
         "masks": bool(options.masks),
         "Int16 values": options.int16,
         "reading from a .tar.gz": not account.folder.store.lasting,
-        "bands that are read with REMOTE": bool(account.downloads and account.downloads.used),
+        "bands that are read with `REMOTE`": bool(account.downloads and account.downloads.used),
     }
     if refused := [what for what, asked in chosen.items() if asked]:
         raise RadiometryError(

@@ -46,8 +46,9 @@ _RAW_DN = DoubtfulName(
 _COMPOSITE = DoubtfulName(
     r"^(?!.*(ANALYTIC|BGRN)).*(?<![A-Z])COMPOSITE",
     "is a composite, and nothing shows whether of radiance or of surface reflectance. If you "
-    "ordered surface reflectance, add _SR to its name, or use Apply scale factors with PRESET 3. "
-    "If you ordered the radiance of this one scene, add _AnalyticMS.",
+    "ordered surface reflectance, add _SR to its name, or use Apply scale factors with the "
+    "`PRESET` for surface reflectance × 10000. If you ordered the radiance of this one scene, add "
+    "_AnalyticMS.",
 )
 
 

@@ -24,7 +24,7 @@ def earth_sun_distance(day_of_year: float) -> Coefficient:
     """The Earth–Sun distance in AU on a day of the year."""
     if day_of_year not in range(1, 367):
         raise RadiometryError(
-            f"The day of year (DOY) is {day_of_year:g}, but must be a whole number from 1 to 366."
+            f"`DOY` is {day_of_year:g}, but must be a whole number from 1 to 366."
         )
     day = int(day_of_year)
     distance = float(table("earth_sun_distance")[day - 1]["distance"])

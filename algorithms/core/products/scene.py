@@ -233,7 +233,7 @@ class Band:
         if chander and self.esun and not self.chander_esun:
             raise RadiometryError(
                 f"Chander et al. 2009 give no ESUN for band {self.id} of this sensor. "
-                "Set the ESUN source to the product's own."
+                "Set `ESUN_SOURCE` to the product's own."
             )
         return self.chander_esun if chander else self.esun or self.chander_esun
 
@@ -299,7 +299,7 @@ class Scene:
         """This scene, once a provider has taken the offset out of its pixels."""
         bands = tuple(band.without_offset(origin) for band in self.bands)
         if bands == self.bands:
-            note = f"{origin}, which changes nothing here: there is no such offset to remove."
+            note = "`OFFSET_REMOVED` changes nothing here: there is no such offset to remove."
             return replace(self, notes=(*self.notes, note))
         return replace(self, bands=bands).assuming("").doubting_offset("")
 
@@ -323,6 +323,11 @@ class Scene:
     @property
     def date(self) -> str:
         return self.acquired.date().isoformat() if self.acquired else ""
+
+    @property
+    def moment(self) -> str:
+        """The date in ISO 8601, with the time of day if that is known."""
+        return f"{self.acquired:%Y-%m-%dT%H:%M:%SZ}" if self.acquired and self.timed else self.date
 
     @property
     def day_of_year(self) -> int | None:

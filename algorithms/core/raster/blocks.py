@@ -106,7 +106,7 @@ def sweep(
 ) -> None:
     """Call `work` once for each window of `grid`, in no fixed order."""
     if threads is not None and threads < 1:
-        raise RadiometryError(f"THREADS is {threads}, but must be 1 or more.")
+        raise RadiometryError(f"`THREADS` is {threads}, but must be 1 or more.")
     pending = windows(grid.width, grid.height, block_shape)[::-1]
     total = len(pending)
     stop = threading.Event()

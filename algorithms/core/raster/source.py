@@ -52,6 +52,7 @@ class Source:
     offset: float = 0.0
     description: str = ""
     unit: str = ""
+    colour: str = ""  # as GDAL interprets it, such as "red"
     remark: str = ""  # the file's own description
     record: Provenance | None = None
     files: tuple[str, ...] = ()
@@ -283,6 +284,7 @@ def _describe(
         offset=band.GetOffset() or 0.0,
         description=band.GetDescription(),
         unit=band.GetUnitType(),
+        colour=gdal.GetColorInterpretationName(band.GetColorInterpretation()).lower(),
         remark=band.GetDataset().GetMetadataItem("TIFFTAG_IMAGEDESCRIPTION") or "",
         record=from_tags(band.GetMetadata() or {}, name),
         files=files,

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..errors import RadiometryError, file_errors
+from ..feedback import Feedback
 
 _STALE_SIDECARS = (".aux.xml", ".ovr", ".msk")
 _PARTIAL = "partial~"
@@ -27,14 +28,18 @@ class Staging:
         self._inputs = [Path(path) for path in set(inputs) if os.path.isfile(path)]
         self._folders: dict[Path, Path] = {}
 
-    def path_for(self, output: str) -> str:
-        """Where to write `output`. Other files written beside that path move along with it."""
-        final = Path(os.path.abspath(output))
+    def check(self, output: str) -> None:
+        """Refuse a name that `output` may not take. This writes nothing."""
         if output.startswith("/vsi"):
             raise RadiometryError(f"Cannot write {output}: outputs must be ordinary files.")
+        self._check_replaceable(Path(os.path.abspath(output)))
+
+    def path_for(self, output: str) -> str:
+        """Where to write `output`. Other files written beside that path move along with it."""
+        self.check(output)
+        final = Path(os.path.abspath(output))
         if final in self._folders:
             raise RadiometryError(f"Two outputs are both called {final}. Rename one.")
-        self._check_replaceable(final)
         prefix = f".radiometry-{zlib.crc32(os.fsencode(final.name)):08x}-"
         with file_errors(f"write {final}"):
             final.parent.mkdir(parents=True, exist_ok=True)
@@ -48,6 +53,10 @@ class Staging:
         with file_errors(f"write {output}"):
             Path(staged).write_bytes(text.encode(encoding, "replace"))
         return staged
+
+    @property
+    def outputs(self) -> list[str]:
+        return [str(final) for final in self._folders]
 
     def commit(self) -> None:
         moves = {final: self._moves(final, folder) for final, folder in self._folders.items()}
@@ -92,12 +101,12 @@ class Staging:
 
 
 @contextmanager
-def staged_outputs(inputs: Iterable[str]) -> Iterator[Staging]:
+def staged_outputs(inputs: Iterable[str], feedback: Feedback) -> Iterator[Staging]:
     """A `Staging` that is committed if the block succeeds, and leaves nothing if it fails."""
     staging = Staging(inputs)
     try:
         yield staging
-        staging.commit()
+        feedback.replacing(staging.outputs, staging.commit)
     finally:
         staging.discard()
 
@@ -132,6 +141,6 @@ def _replace(staged: Path, final: Path) -> None:
         os.replace(staged, final)
     except OSError as error:
         raise RadiometryError(
-            f"Cannot replace {final}: {error.strerror}. If it is loaded, remove the layer "
-            f"{final.stem} from the project, or choose another name."
+            f"Cannot replace {final}: {error.strerror}. If another program has it open, close it "
+            "there. Otherwise choose another name."
         ) from error

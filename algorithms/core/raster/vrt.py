@@ -101,8 +101,9 @@ def _element(
 
 def _reference(source: Source, grid: Grid, vrt: str) -> str:
     path, relative = source.path, 0
-    if os.path.dirname(path) == os.path.dirname(os.path.abspath(vrt)):
-        path, relative = os.path.basename(path), 1  # so that the folder can be moved
+    folder = os.path.join(os.path.dirname(os.path.abspath(vrt)), "")
+    if path.startswith(folder):  # so that the folder can be moved
+        path, relative = path[len(folder) :].replace(os.sep, "/"), 1
     left, top, width, height = 0.0, 0.0, float(grid.width), float(grid.height)
     if source.grid != grid and source.grid.upright and grid.upright:
         x, across, y, down = source.grid.upright

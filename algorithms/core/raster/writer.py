@@ -11,6 +11,7 @@ from contextlib import ExitStack, suppress
 import numpy as np
 from osgeo import gdal
 
+from ..calibration import Array
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from .blocks import Block, sweep
@@ -20,7 +21,7 @@ from .gdal_state import gdal_errors
 from .grid import TILE, Grid
 from .source import open_dataset
 from .staging import Staging
-from .target import Target, gdal_type, label
+from .target import Target, gdal_type, georeference, label
 
 _DISK_ADVICE = "Check that the disk has room and that the creation options are valid."
 _CONVERSION_SHARE = 0.6  # of the progress bar
@@ -46,6 +47,16 @@ def write(
             os.path.dirname(staged[target.path]), os.path.basename(target.path)
         )
     return list(staged.values())
+
+
+def write_plain(path: str, pixels: Array, grid: Grid) -> None:
+    """One small band as a vendor delivers it, with no tags of ours."""
+    with gdal_errors(f"write {path}", _DISK_ADVICE):
+        shape = grid.width, grid.height, 1
+        dataset = gdal.GetDriverByName(GEOTIFF).Create(path, *shape, gdal_type(pixels.dtype))
+        georeference(dataset, grid)
+        dataset.GetRasterBand(1).WriteArray(pixels)
+        dataset.FlushCache()
 
 
 def _by_grid(targets: Sequence[Target]) -> dict[Grid, list[Target]]:

@@ -28,7 +28,7 @@ def picture(channels: Sequence[Array]) -> Html:
         share = ((channel[valid] - low) / ((high - low) or 1)).clip(0, 1)
         rgba[valid, index] = 255 * share ** (1 / _GAMMA)
     encoded = base64.b64encode(_png(rgba)).decode()
-    return Html(f'<img alt="Quicklook" width="{_WIDTH}" src="data:image/png;base64,{encoded}">')
+    return Html(f'<img alt="Quicklook" class="quicklook" src="data:image/png;base64,{encoded}">')
 
 
 def histogram(values: Array) -> Html:

@@ -2,25 +2,52 @@
 
 from __future__ import annotations
 
-from ..coefficient import Coefficient
+import math
+from collections.abc import Callable, Mapping
+
+from ..coefficient import TYPED, Coefficient
 from ..products.scene import Band, Scene
 from ..quantity import Quantity
-from .page import Html, element, page, table
+from .methods import number, term_of
+from .page import Html, element, lines, page, table
 
 BAND_KEYS = ("GAIN", "BIAS", "ESUN", "K1", "K2")
 
 
-def scene_table(scene: Scene) -> Html:
+def acquisition_of(scene: Scene) -> str:
     moment = "%Y-%m-%d %H:%M:%S UTC" if scene.timed else "%Y-%m-%d"
+    return f"{scene.acquired:{moment}}, day {scene.day_of_year}" if scene.acquired else ""
+
+
+def scene_table(scene: Scene) -> Html:
     facts = {
         "Sensor": scene.sensor,
         "Level": scene.level,
-        "Acquired": scene.acquired and f"{scene.acquired:{moment}}, day {scene.day_of_year}",
+        "Acquired": acquisition_of(scene),
         "Sun elevation, degrees": scene.sun_elevation,
         "Earth–Sun distance, AU": scene.distance,
         "Metadata": scene.metadata,
     }
     return table((), [(name, fact) for name, fact in facts.items() if fact])
+
+
+def coefficient_table(coefficients: Mapping[str, Coefficient], quantity: Quantity) -> Html:
+    """Each with its value, unit and origin, and what it overrides."""
+    rows = []
+    for name, coefficient in coefficients.items():
+        label, unit = term_of(name, quantity)
+        value = "" if math.isnan(coefficient.value) else f"{number(coefficient.value)} {unit}"
+        rows.append((label, value.strip(), _origin(coefficient)))
+    return table((), rows)
+
+
+def _origin(coefficient: Coefficient) -> Html:
+    if coefficient.overrides:
+        text = f"{coefficient.origin}, overrides {coefficient.overrides}"
+        return element("span", text, kind="override")
+    if coefficient.origin == TYPED:
+        return element("span", TYPED, kind="override")
+    return element("small", coefficient.origin)
 
 
 def band_terms(band: Band, chander_esun: bool) -> dict[str, Coefficient | None]:
@@ -46,12 +73,11 @@ def band_remark(band: Band) -> str:
     return ""
 
 
-def metadata_report(scene: Scene, chander_esun: bool) -> str:
+def metadata_report(scene: Scene, chander_esun: bool, wording: Callable[[str], str]) -> str:
     """A page with the scene and the coefficients of all its bands."""
 
     def cell(term: Coefficient | None) -> Html:
-        parts = (f"{term.value:.10g}", Html("<br>"), element("small", term.origin)) if term else ()
-        return element("span", *parts)
+        return lines((number(term.value), element("small", term.origin)) if term else ())
 
     rows = [
         (
@@ -64,7 +90,7 @@ def metadata_report(scene: Scene, chander_esun: bool) -> str:
     return page(
         scene.id,
         scene_table(scene),
-        *(element("p", note) for note in (*scene.warnings, *scene.notes)),
+        *(element("p", wording(note)) for note in (*scene.warnings, *scene.notes)),
         element("p", "Radiance = GAIN × DN + BIAS, in W/(m² sr µm). ESUN is in W/(m² µm)."),
         table(("Band", *BAND_KEYS, "Note"), rows),
     )

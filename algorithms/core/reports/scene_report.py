@@ -8,9 +8,12 @@ from collections.abc import Sequence
 from ..plans.kernel import Kernel
 from ..products.scene import Band, Scene
 from .figures import histogram, picture
-from .metadata_report import scene_table
-from .page import Html, element, page, table
+from .metadata_report import coefficient_table, scene_table
+from .methods import SYMBOLS, formulas, method_of, number, unit_of
+from .page import Html, element, lines, page, table
 
+_SUMMARY = ("Band", "Result and unit", "Formula", "Minimum", "Mean", "Maximum")
+_ON_COUNTS = "Fill includes pixels with no physical value. Saturated pixels are at the top DN."
 _COUNTS = ("valid", "fill", "saturated", "masked", "clamped")
 _COMPOSITES = {
     "True colour": ("red", "green", "blue"),
@@ -19,28 +22,39 @@ _COMPOSITES = {
 
 
 def scene_report(
-    scene: Scene, bands: Sequence[tuple[Band, Kernel, str]], warnings: Sequence[str]
+    scene: Scene, bands: Sequence[tuple[Band, Kernel, str]], messages: Sequence[str]
 ) -> str:
     """`bands` holds each band with the kernel that computed it and the path of its file."""
+    lead = element("div", *_quicklook(bands)), element("div", scene_table(scene))
+    summary = table(_SUMMARY, (_summary(band, kernel) for band, kernel, _ in bands))
     counts = [
         (band.title, *(f"{kernel.tally.counts[name]:,}" for name in _COUNTS))
         for band, kernel, _ in bands
     ]
-    notes = [element("li", note) for note in (*warnings, *scene.notes)]
+    notes = [element("li", message) for message in messages]
     return page(
         scene.id,
-        *_quicklook(bands),
-        scene_table(scene),
+        element("div", *lead, kind="beside"),
+        element("div", summary, kind="bands"),
+        element("p", element("small", f"{SYMBOLS} The figures are of all valid pixels.")),
         *([element("h2", "Messages"), element("ul", *notes)] if notes else []),
-        element("h2", "Pixels"),
-        table(("Band", *(name.capitalize() for name in _COUNTS)), counts),
-        element(
-            "p",
-            "Fill includes pixels with no physical value. Saturated pixels are at the top DN. "
-            "The counts are exact. The picture and the histograms use a regular sample.",
+        element("h2", "Details"),
+        _folded(
+            "Pixel counts",
+            table(("Band", *(name.capitalize() for name in _COUNTS)), counts),
+            element("p", _ON_COUNTS),
         ),
-        *(part for _, kernel, path in bands for part in _band_section(kernel, path)),
+        *(_band_details(kernel, path) for _, kernel, path in bands),
     )
+
+
+def _summary(band: Band, kernel: Kernel) -> tuple[object, ...]:
+    plan, tally = kernel.plan, kernel.tally
+    result = lines((plan.record.quantity.label, unit_of(plan.unit) or "no unit"))
+    figures = ["–"] * 3
+    if tally.counts["valid"]:
+        figures = [number(value, 5) for value in (tally.lowest, tally.mean, tally.highest)]
+    return band.title, result, lines(formulas(plan)), *figures
 
 
 def _quicklook(bands: Sequence[tuple[Band, Kernel, str]]) -> list[Html]:
@@ -48,19 +62,22 @@ def _quicklook(bands: Sequence[tuple[Band, Kernel, str]]) -> list[Html]:
     for caption, names in _COMPOSITES.items():
         channels = [previews[name] for name in names if name in previews]
         if len(channels) == 3 and len({channel.shape for channel in channels}) == 1:
-            return [picture(channels), element("p", caption)]
+            return [picture(channels), element("p", element("small", caption))]
     band, kernel, _ = bands[0]
-    return [picture([kernel.tally.preview] * 3), element("p", band.title)]
+    return [picture([kernel.tally.preview] * 3), element("p", element("small", band.title))]
 
 
-def _band_section(kernel: Kernel, path: str) -> list[Html]:
-    plan = kernel.plan
-    record = plan.record
-    rows = [(name, f"{one.value:.10g}", one.origin) for name, one in record.coefficients.items()]
-    unit = "" if plan.unit == "1" else f" in {plan.unit}"
-    return [
-        element("h2", plan.description + unit),
-        element("p", f"{os.path.basename(path)}: {', '.join(record.steps)}"),
+def _band_details(kernel: Kernel, path: str) -> Html:
+    record = kernel.plan.record
+    return _folded(
+        f"{kernel.plan.name}: histogram, steps and coefficients",
+        element("p", os.path.basename(path)),
         histogram(kernel.tally.sample),
-        table(("Coefficient", "Value", "Origin"), rows),
-    ]
+        element("p", element("small", "From a regular sample, before any clamping.")),
+        element("ol", *(element("li", method_of(step)) for step in record.steps)),
+        coefficient_table(record.coefficients, record.quantity),
+    )
+
+
+def _folded(heading: str, *content: Html) -> Html:
+    return element("details", element("summary", heading), *content)

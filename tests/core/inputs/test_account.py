@@ -40,7 +40,7 @@ def test_it_writes_nothing_and_returns_its_doubts(scene, tmp_path):
     assert {layer.quantity for layer in whole.layers} == {Quantity.DN}
     assert whole.warnings == whole.doubts == []
     (doubt,) = account_of(scene.band("4"), bands="3").doubts
-    assert "BAND is 3, but" in doubt
+    assert "`BAND` is 3, but" in doubt
     assert sorted(tmp_path.rglob("*")) == before
 
 
@@ -69,7 +69,7 @@ def test_a_loose_name_needs_no_band_and_is_told(scene, tmp_path, log, name, band
 def test_a_stated_band_overrules_a_loose_name(scene, out, log):
     source = shutil.copy(scene.band("4"), scene.folder / "Lake_Red.tif")
     radiometry.dn_to_radiance(source, out, band="4", feedback=log.feedback)
-    assert tags(out)["GAIN"] == "0.639764" and log.warned("BAND is 4, but")
+    assert tags(out)["GAIN"] == "0.639764" and log.warned("`BAND` is 4, but")
 
 
 def test_a_virtual_stack_is_known_by_its_files_even_after_a_step(scene, tmp_path, out, log):
@@ -128,7 +128,8 @@ def test_reflectance_factors_typed_as_gain_and_bias(tmp_path, out, log):
     typed = {"metadata": mtl, "gain": gain, "bias": bias, "feedback": log.feedback}
     radiance = radiometry.dn_to_radiance(band, tmp_path / "l.tif", **typed).path
     radiometry.radiance_to_reflectance(radiance, out, feedback=log.feedback)
-    assert log.warned("typed GAIN 2e-05 is far from") and log.warned("darker than the air alone")
+    assert log.warned("2e-05 is far from the product's") and log.warned("Leave `GAIN` empty")
+    assert log.warned("darker than the air alone")
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def test_pick_the_metadata_of_one_scene(scene, by_steps, by_scene):
         assert_right(route(clip, metadata=scene.mtl), RED)
     with refused("Pick the metadata file of one"):
         by_scene(scene.folder)
-    with refused("leave METADATA empty"):
+    with refused("leave `METADATA` empty"):
         by_scene(scene.mtl, metadata=other.mtl)
     assert_right(by_scene(scene.mtl)[2], RED)
 
@@ -122,9 +122,9 @@ def test_pick_the_metadata_of_its_level(tmp_path, by_scene, ending, kind):
 def test_state_the_bands(bare, by_steps, by_scene, name, descriptions, bands):
     raster = rasters.write(bare.folder / name, [DN] * len(descriptions), Description=descriptions)
     expected = [EXAMPLE[band][3] for band in bands.split()]
-    with refused("Set BAND"):
+    with refused("Set `BAND`"):
         by_steps(raster)
-    with refused("Set LAYER_BANDS"):
+    with refused("Set `LAYER_BANDS`"):
         by_scene(raster)
     assert_right(by_steps(raster, band=bands), expected)
     assert_right(by_scene(raster, layer_bands=bands), expected)
@@ -132,7 +132,7 @@ def test_state_the_bands(bare, by_steps, by_scene, name, descriptions, bands):
 
 def test_state_the_bands_of_a_full_stack(bare, by_scene):
     stack = rasters.write(bare.folder / "s.tif", [DN, DN[:, ::-1], DN, DN, DN // 9])
-    with refused("nothing confirms that order. Set LAYER_BANDS"):
+    with refused("nothing confirms that order. Set `LAYER_BANDS`"):
         by_scene(stack)
     assert_right(by_scene(stack, layer_bands="61,4,3,2,1")[2:4], [RED, NIR[::-1]])
     assert len(by_scene(stack, Options(force=True))) == 5
@@ -156,7 +156,7 @@ def test_correct_the_list_of_numbered_files(bare, by_scene):
         (first, "3,4", "Give one band for each"),
         (first, "3,3,4", "Name each band once"),
         (bare.mtl, "3,4", "Pick the stack, or one of the files"),
-        (bare.mtl, None, "pick it as INPUT and set LAYER_BANDS"),
+        (bare.mtl, None, "pick it as `INPUT` and set `LAYER_BANDS`"),
     ):
         with refused(remedy):
             by_scene(picked, layer_bands=bands)
@@ -164,9 +164,9 @@ def test_correct_the_list_of_numbered_files(bare, by_scene):
 
 
 def test_correct_the_band_or_the_name(scene, by_steps, by_scene):
-    with refused("Correct BAND, or else the file's name"):
+    with refused("Correct `BAND`, or else the file's name"):
         by_steps(scene.band("4"), band="3")
-    with refused("Correct LAYER_BANDS"):
+    with refused("Correct `LAYER_BANDS`"):
         by_scene(scene.band("4"), layer_bands="3")
     assert_right(by_steps(scene.band("4"), band="4"), NIR)
     assert_right(by_steps(scene.band("4").rename(scene.folder / "x.tif"), band="3"), RED)
@@ -189,7 +189,7 @@ def test_pick_one_of_them(bare, by_scene, names, descriptions):
 
 def test_leave_the_quality_layer_out(scene, by_steps):
     stack = rasters.write(scene.folder / "s.tif", [DN, DN], Description=["B4", "QA_PIXEL"])
-    with refused("List the bands in BAND, with - for this layer"):
+    with refused("List the bands in `BAND`, with - for this layer"):
         by_steps(stack)
     assert_right([by_steps(stack, band=bands) for bands in ("4,-", "4")], [[NIR], [NIR]])
     with refused("Pick a spectral band"):
@@ -269,7 +269,7 @@ def test_a_float_composite_is_scaled_before_ndvi(tmp_path, out):
     composite = rasters.write(tmp_path / "median.tif", STORED.T[:, None] + np.float32([-0.5, 0.5]))
     with refused("holds DN.*Apply scale factors"):
         radiometry.ndvi(composite, composite, out, red_band=1, nir_band=2)
-    with refused("Choose its product in PRESET"):
+    with refused("Choose its product in `PRESET`"):
         apply_scale_factors(composite, out)
     scaled = apply_scale_factors(composite, tmp_path / "s.tif", preset=Preset(1)).path
     with refused("Set RED_BAND"):
@@ -283,19 +283,19 @@ def test_pick_the_nir_band(tmp_path, out):
     stack = rasters.write(
         tmp_path / "s.tif", np.float32([[[0.1]], [[0.2]], [[0.3]]]), Description=names
     )
-    with refused("Red_Edge1 at 0.72.*Pick the NIR band"):
+    with refused("Red_Edge1 at 0.72.*Pick the near-infrared band"):
         radiometry.ndvi(stack, stack, out, nir_band=2)
     assert_right(read(radiometry.ndvi(stack, stack, out).path), 0.5)
 
 
 def test_correct_the_preset_or_type_the_factors(tmp_path, out):
     export = rasters.write(tmp_path / "export.tif", STORED, Description=["SR_B4"])
-    with refused("Set PRESET to its first option.*type SCALE and OFFSET"):
+    with refused("Set `PRESET` to its first option.*type `SCALE` and `OFFSET`"):
         apply_scale_factors(export, out, preset=Preset(3))
     assert_right(read(apply_scale_factors(export, out).path), SURFACE)
     assert_right(read(apply_scale_factors(export, out, scale=1e-4, offset=0).path), [0.9, 2])
     band = rasters.write(tmp_path / "T38KQA_20220214T070051_B04_10m.tif", STORED)
-    with refused("holds surface reflectance.*Choose the PRESET of that quantity"):
+    with refused("holds surface reflectance.*Choose the `PRESET` of that quantity"):
         apply_scale_factors(band, out, preset=Preset(6))
     assert_right(read(apply_scale_factors(band, out, preset=Preset(4)).path), [0.8, 1.9])
 
@@ -321,7 +321,7 @@ def test_use_the_raster_from_before_the_stretch(scene, by_steps, by_scene):
 def test_type_what_the_metadata_lacks(tmp_path, out):
     scene = synthetic.Scene(tmp_path, SUN_ELEVATION=None)
     radiance = dn_to_radiance(scene.band("3"), tmp_path / "l.tif").path
-    with refused("Type SUN_ELEVATION"):
+    with refused("Type `SUN_ELEVATION`"):
         radiance_to_reflectance(radiance, out)
     radiance_to_reflectance(radiance, out, sun_elevation=synthetic.SUN_ELEVATION)
     assert_right(read(out), RED)
@@ -396,7 +396,7 @@ def test_pick_the_metadata_of_its_own_place(tmp_path, out, name):
 def test_state_the_bands_of_a_level_2_stack(tmp_path, out):
     copies(LEVEL_2, tmp_path, "MTL.txt")
     stack = rasters.write(tmp_path / "merged.tif", STORED.T[:, np.newaxis], transform=None)
-    with refused("Set BAND"):
+    with refused("Set `BAND`"):
         apply_scale_factors(stack, out)
     assert_right(read(apply_scale_factors(stack, out, band="4 5").path), SURFACE)
     with refused("applied already. Use it as it is"):

@@ -29,7 +29,7 @@ def one_band(product, folder, band="3", **options):
         ({"masks": (Mask.CLOUD,)}, "Leave that mask out", {}),
         ({"format": Format.VRT, "per_pixel_sun": True}, "Choose a GeoTIFF format", {}),
         ({"extent": Extent(0, 0, 9, 9)}, "Check it and its CRS", {"extent": WHOLE_SCENE}),
-        ({"haze": Haze.DOS1, "radiance": True}, "Set haze removal to none", {}),
+        ({"haze": Haze.DOS1, "radiance": True}, "Set `HAZE` to None", {}),
     ],
 )
 def test_change_the_option(scene, tmp_path, wrong, remedy, right):
@@ -86,7 +86,7 @@ def test_the_two_bands_of_ndvi(scene, tmp_path, out):
 
 def test_type_the_sun_for_cost(tmp_path, out):
     toa = rasters.write(tmp_path / "toa.tif", np.float32([[0.06, 0.3]]))
-    with pytest.raises(RadiometryError, match="type SUN_ELEVATION"):
+    with pytest.raises(RadiometryError, match="type `SUN_ELEVATION`"):
         radiometry.dark_object_subtraction(toa, out, method=Haze.COST)
     radiometry.dark_object_subtraction(toa, out, method=Haze.COST, sun_elevation=30)
     assert_close(read(out), [0.01, 0.49], atol=1e-6)

@@ -36,7 +36,7 @@ def test_typed_numbers_override_each_on_its_own(tmp_path, out, log):
     source = rasters.write(tmp_path / "export.tif", STORED)
     apply_scale_factors(source, out, preset=Preset(4), offset=0, feedback=log.feedback)
     assert_close(read(out), VALID / 10000, rtol=1e-6)
-    assert log.warned("The typed OFFSET 0 is far from")
+    assert log.warned("The typed 0 is far from") and log.warned("Leave `OFFSET` empty")
     apply_scale_factors(source, out, scale=0.5, feedback=log.feedback)
     assert_close(read(out), VALID / 2)
     assert tags(out)["QUANTITY"] == "unknown" and log.warned("Nothing shows what quantity")
@@ -94,7 +94,7 @@ def test_a_sentinel_2_band_takes_its_products_offset(out, tmp_path):
     apply_scale_factors(image, out)
     assert_close(read(out), np.where(read(image), read(image) / 1e4 - 0.1, np.nan), atol=1e-7)
     radiometry.dark_object_subtraction(out, tmp_path / "dos.tif", dark_value=0.0)
-    with pytest.raises(RadiometryError, match="PRESET has the scale"):
+    with pytest.raises(RadiometryError, match="`PRESET` has the scale"):
         apply_scale_factors(image, out, preset=Preset.TOA_TIMES_10000)
 
 

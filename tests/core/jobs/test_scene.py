@@ -206,7 +206,7 @@ def test_report(scene, tmp_path, format):
     page = report.read_text("utf-8")
     # Valid, fill, saturated, masked and clamped.
     assert "<td>B3 red</td><td>5</td><td>1</td><td>1</td><td>0</td><td>2</td>" in page
-    assert "<td>GAIN</td><td>0.621654</td><td>RADIANCE_MULT_BAND_3</td>" in page
+    assert "Gain</td><td>0.621654 W/(m² sr µm) per DN</td><td><small>RADIANCE_MULT_BAND_3" in page
     assert page.count("<svg") == 5 and "True colour" in page and "http" not in page
     (tmp_path / "look.png").write_bytes(base64.b64decode(re.search('base64,([^"]+)', page)[1]))
     assert gdal.Open(str(tmp_path / "look.png")).ReadAsArray()[3].tolist() == [[0] + [255] * 5]

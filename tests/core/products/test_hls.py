@@ -81,7 +81,7 @@ def test_clips_of_many_scenes_in_one_folder_run_twice(tmp_path):
 def test_haze_is_not_removed_from_its_cirrus_band_alone(tmp_path):
     for label in ("B04", "B09"):
         row(tmp_path / f"{L30}.{label}.tif", STORED, "i2")
-    with pytest.raises(RadiometryError, match="gives surface reflectance. Set haze removal to"):
+    with pytest.raises(RadiometryError, match="gives surface reflectance. Set `HAZE` to"):
         calibrate_scene(tmp_path, tmp_path / "o", Options(haze=Haze.DOS1))
 
 

@@ -61,6 +61,12 @@ def test_rounded_gain_is_replaced_and_the_log_says_so(log):
     numbers = read_calibration(path, band="6", feedback=log.feedback)
     assert numbers["GAIN"] == pytest.approx((15.303 - 1.238) / 254)
     assert (numbers["K1"], numbers["K2"], numbers["ESUN"]) == (607.76, 1260.56, None)
+    assert sum("other tools may use the rounded RADIANCE_MULT" in note for note in log.notes) == 1
+    assert not any("disagrees" in note for note in log.notes)
+
+
+def test_a_bias_that_is_a_whole_dn_off_is_called_a_disagreement(log):
+    read_calibration(MTL / "test_legacy_L5_WithTrailingWhiteSpace_MTL.txt", feedback=log.feedback)
     assert any("Tools that use the printed value will differ" in note for note in log.notes)
 
 

@@ -175,7 +175,7 @@ def test_two_items_cannot_share_a_file(tmp_path, calibrated):
         save(made_up({"red": red(scale=1e-4, offset=offset)}, item_id=name), tmp_path)
         for name, offset in (("june", 0), ("july", -0.1))
     )
-    with pytest.raises(RadiometryError, match="from june or from july.* METADATA"):
+    with pytest.raises(RadiometryError, match="from june or from july.* `METADATA`"):
         calibrated(first)
     assert_close(read(calibrated(first, metadata=first).layers[0]), 0.2, atol=1e-7)
 

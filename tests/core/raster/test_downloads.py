@@ -55,7 +55,7 @@ def test_it_is_off_by_default_and_then_nothing_is_asked(server, item, tmp_path):
     path = item()
     assert radiometry.read_scene(path).bands
     assert not radiometry.account_of(path, whole_scene=True).layers
-    with pytest.raises(RadiometryError, match="set REMOTE"):
+    with pytest.raises(RadiometryError, match="set `REMOTE`"):
         calibrate_scene(path, tmp_path / "o")
     with pytest.raises(RadiometryError, match="None of the 1 scenes"):
         radiometry.calibrate_batch(path.parent, tmp_path / "o")
@@ -79,7 +79,7 @@ def test_a_picked_clip_is_joined_by_a_band_from_the_web(server, tmp_path):
     items.save(items.made_up(assets), tmp_path / "in")
     clip = rasters.write(tmp_path / "in" / "site_red.tif", STORED[:40, :40])
     stack = tmp_path / "o" / "stack.vrt"
-    with pytest.raises(RadiometryError, match="set EXTENT"):
+    with pytest.raises(RadiometryError, match="set `EXTENT`"):
         calibrate_scene(clip, tmp_path / "o", remote=True, stack=stack)
     calibrate_scene(clip, tmp_path / "o", Options(extent=FIELD), remote=True, stack=stack)
     field = STORED[10:30, 10:30]
@@ -168,7 +168,7 @@ def test_a_signed_query_is_neither_shown_nor_stored(server, item, tmp_path, log)
     assert tags(result.layers[0])["SOURCE"] == f"{server.url}/r.tif"
     assert "SECRET" not in repr((result, log.notes, log.warnings))
     assert [file.name for file in folder.iterdir() if b"SECRET" in file.read_bytes()] == []
-    with pytest.raises(RadiometryError, match="cannot express bands that are read with REMOTE"):
+    with pytest.raises(RadiometryError, match="cannot express bands that are read with `REMOTE`"):
         calibrate_scene(item(), folder, Options(format=Format.VRT), remote=True)
 
 

@@ -70,5 +70,5 @@ def require_cover(source: Source, grid: Grid) -> None:
     if not covers(source, grid):
         raise RadiometryError(
             f"{source.name} does not cover the other bands in their CRS. "
-            "Clip and reproject all the files of a scene alike, or set EXTENT to what they share."
+            "Clip and reproject all the files of a scene alike, or set `EXTENT` to what they share."
         )

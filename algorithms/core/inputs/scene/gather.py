@@ -64,8 +64,8 @@ def _scene_for(entry: Entry, picked: Entry | None, locator: Locator, statement: 
         scene = locator.scene_at(statement.metadata)
         if not picked and not entry.is_folder and locator.scene_at(str(entry)).id != scene.id:
             raise RadiometryError(
-                f"INPUT is the metadata of another scene than METADATA, {scene.id}. Pick a "
-                "raster as INPUT, or leave METADATA empty."
+                f"`INPUT` is the metadata of another scene than `METADATA`, {scene.id}. Pick a "
+                "raster as `INPUT`, or leave `METADATA` empty."
             )
         return scene
     if not picked:
@@ -74,7 +74,7 @@ def _scene_for(entry: Entry, picked: Entry | None, locator: Locator, statement: 
     if not found:
         raise RadiometryError(
             f"{picked} is a raster with no metadata beside it. Pick the scene's MTL or other "
-            "metadata file as METADATA. For scaled reflectance or temperature that came with no "
+            "metadata file as `METADATA`. For scaled reflectance or temperature that came with no "
             "such file, use Apply scale factors."
         )
     return found
@@ -182,7 +182,7 @@ class _Search:
                     self._found[band_id] = layer.doubting(
                         f"{layer.name} could be from {scene.id} or from {other.id}, which both "
                         "list that name. Give each scene a folder of its own, or pick the right "
-                        "one's metadata as METADATA too."
+                        "one's metadata as `METADATA` too."
                     )
 
     def _take_picked(self, picked: Entry) -> None:
@@ -288,7 +288,7 @@ class _Search:
         band = layer.require_band()
         if band.id in self._found and self._statement.bands:
             raise RadiometryError(
-                f"{self._statement.bands_key} names band {band.id} twice. Name each band once."
+                f"`{self._statement.bands_key}` names band {band.id} twice. Name each band once."
             )
         if band.id in self._found:
             raise RadiometryError(
@@ -310,7 +310,7 @@ class _Search:
         if self._scene.is_table:
             return "Give each image a folder of its own with the table, or run the steps."
         if self._picked:
-            return f"Set {self._statement.bands_key}, or move one of them to another folder."
+            return f"Set `{self._statement.bands_key}`, or move one of them to another folder."
         return "Pick one of them as the input."
 
     def _passed_over(self) -> list[str]:
@@ -322,7 +322,6 @@ class _Search:
             content = conventions.content_in_name(file.name)
             if content and is_of_another_level(self._scene, file):
                 return [f"{sentence} It is named as {content.quantity.label}."]
-            return [
-                f"{sentence} If it is one, pick it as INPUT and set {self._statement.bands_key}."
-            ]
+            key = self._statement.bands_key
+            return [f"{sentence} If it is one, pick it as `INPUT` and set `{key}`."]
         return []

@@ -22,9 +22,9 @@ def files_for(count: int, folder: Entry, picked: Entry | None) -> list[Entry]:
     files = _numbered_set(picked, count)
     if len(files) != count:
         raise RadiometryError(
-            f"{LAYER_BANDS} names {count} bands, but there are {len(files)} numbered file(s) like "
-            f"{picked}: {', '.join(file.name for file in files)}. Give one band for each, with "
-            f"{LEFT_OUT} for a file to leave out."
+            f"`{LAYER_BANDS}` names {count} bands, but there are {len(files)} numbered file(s) "
+            f"like {picked}: {', '.join(file.name for file in files)}. Give one band for each, "
+            f"with {LEFT_OUT} for a file to leave out."
         )
     return files
 
@@ -40,8 +40,9 @@ def _only_choice(count: int, folder: Entry) -> list[Entry]:
                 choices.add(tuple(files))
     if len(choices) != 1:
         raise RadiometryError(
-            f"{LAYER_BANDS} names {count} band(s), but {folder} has {len(choices) or 'no'} stacks "
-            "or sets of numbered files of that size. Pick the stack, or one of the files, as INPUT."
+            f"`{LAYER_BANDS}` names {count} band(s), but {folder} has {len(choices) or 'no'} "
+            "stacks or sets of numbered files of that size. Pick the stack, or one of the files, "
+            "as `INPUT`."
         )
     return list(choices.pop())
 

@@ -26,15 +26,15 @@ def connect(address: str, feedback: Feedback) -> Iterator[Any]:
         distributed = importlib.import_module("distributed")
     except ImportError:
         raise RadiometryError(
-            "SCHEDULER needs Dask, which is not installed. Install the package `distributed` "
-            "into this Python, or leave SCHEDULER empty to work on this machine."
+            "`SCHEDULER` needs Dask, which is not installed. Install the package `distributed` "
+            "into this Python, or leave `SCHEDULER` empty to work on this machine."
         ) from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise RadiometryError(
             f"Cannot reach the Dask scheduler at {address}: {error}. Check that it is running, "
-            "or leave SCHEDULER empty to work on this machine."
+            "or leave `SCHEDULER` empty to work on this machine."
         ) from error
     try:
         if not client.nthreads():

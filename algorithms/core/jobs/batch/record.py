@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import RadiometryError, file_errors
+from ...feedback import DEFAULT_FEEDBACK
 from ...plans.options import Format, Haze, Options
 from ...products.scene import Mask
 from ...raster.extent import Extent
@@ -78,7 +79,7 @@ def write_record(
         "inputs": {path: _stamp(path) for path in sorted(set(inputs))},
         "outputs": {os.path.basename(path): _stamp(path) for path in outputs},
     }
-    with staged_outputs(()) as staging:
+    with staged_outputs((), DEFAULT_FEEDBACK) as staging:
         staging.write_text(os.path.join(task.folder, NAME), json.dumps(record, indent=1))
 
 

@@ -82,7 +82,7 @@ class _Batch:
 
     def run(self, skip_done: bool, client: object) -> Counter[str]:
         stopped = None
-        with staged_outputs(()) as staging:
+        with staged_outputs((), self._feedback) as staging:
             summary = os.path.join(self._template.folder, SUMMARY_NAME)
             self._staged = staging.write_text(summary, to_csv([COLUMNS]))
             try:
@@ -140,6 +140,8 @@ class _Batch:
         row.update(outcome)
         if spare := [one for one in (found.location, *found.copies) if one != row["input"]]:
             row["message"] = f"{row['message']} Also found at {', '.join(spare)}.".strip()
+        worded = {**row, "message": self._feedback.wording(row.get("message", ""))}
+        cells = [printable(worded.get(column, "")) for column in COLUMNS]
         with file_errors("write the summary"), open(self._staged, "ab") as stream:
-            stream.write(to_csv([[printable(row.get(column, "")) for column in COLUMNS]]).encode())
+            stream.write(to_csv([cells]).encode())
         return row

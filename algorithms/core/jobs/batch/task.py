@@ -46,7 +46,7 @@ def run_stored_task(stored: dict[str, Any]) -> Outcome:
 
 def _for_a_batch(message: str) -> str:
     """A remedy may name a parameter that only Calibrate scene has."""
-    keys = [key for key in (LAYER_BANDS, "METADATA") if key in message]
+    keys = [key for key in (f"`{LAYER_BANDS}`", "`METADATA`") if key in message]
     return f"{message} To set {' or '.join(keys)}, use Calibrate scene." if keys else message
 
 

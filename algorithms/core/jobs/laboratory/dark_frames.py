@@ -26,7 +26,7 @@ from ...raster.source import Source, sample
 from ...raster.staging import staged_outputs
 from ...raster.target import Target, TargetBand
 from ...raster.writer import write
-from ..writing import Written, describe_output
+from ..result import Written, describe_output
 
 HOT_SIGMAS = 6.0
 _KELVIN = (60.0, 400.0)
@@ -97,7 +97,7 @@ def subtract_dark(
     frames = _frames_by_band(sources, dark_frames)
     _check_temperatures(len(frames[0]), dark_temperatures, temperature, feedback)
     if not hot_sigmas > 0:
-        raise RadiometryError(f"HOT_SIGMAS is {hot_sigmas:g}, but must be above 0.")
+        raise RadiometryError(f"`HOT_SIGMAS` is {hot_sigmas:g}, but must be above 0.")
     terms = {"READOUT_BIAS": readout_bias, "TEMPERATURE": temperature}
     coefficients = {name: Coefficient(value, TYPED) for name, value in terms.items()}
     tally, outputs = Tally(sources[0].grid), dict[str, list[TargetBand]]()
@@ -149,9 +149,8 @@ def subtract_dark(
                 options=(),
             )
         )
-    with staged_outputs(
-        input_files([*sources, *(frame for own in frames for frame in own)])
-    ) as staging:
+    inputs = input_files([*sources, *(frame for own in frames for frame in own)])
+    with staged_outputs(inputs, feedback) as staging:
         write(targets, staging, feedback.part(0.5, 1))
     feedback.info(f"{tally.counts['hot']:,} pixels are hot.")
     return replace(describe_output(main), counts=tally.counts)
@@ -192,7 +191,7 @@ def _survey(
         f"Band {source.index}: the median dark signal is {typical:.5g} DN above the bias."
     )
     if typical <= 0:
-        feedback.warn("The dark frames are not above the readout bias. Check READOUT_BIAS.")
+        feedback.warn("The dark frames are not above the readout bias. Check `READOUT_BIAS`.")
     return typical, calibration.hot_threshold(levels.sample, sigmas)
 
 

@@ -25,7 +25,7 @@ from ...raster.source import Source
 from ...raster.staging import staged_outputs
 from ...raster.target import Target, TargetBand
 from ...raster.writer import write
-from ..writing import Written, describe_output
+from ..result import Written, describe_output
 from .moments import Moments
 from .tables import write_table
 
@@ -93,7 +93,8 @@ def destripe(
             for at, pair in enumerate(zip(gains.tolist(), offsets.tolist()))
         ]
     target = Target(os.fspath(output), first.grid, bands, first.block, options=create_options)
-    with staged_outputs(input_files([*sources, *(field[0] for field in fields)])) as staging:
+    inputs = input_files([*sources, *(field[0] for field in fields)])
+    with staged_outputs(inputs, feedback) as staging:
         write([target], staging, feedback.part(0.5, 1))
         if table:
             write_table(staging, table, ("band", "detector", "gain", "offset"), listed)
@@ -103,10 +104,12 @@ def destripe(
 def _layout(source: Source, rows: bool, detectors: int | None) -> _Layout:
     lines = _Layout(rows, 1).lines_in(source)
     if rows and detectors is None:
-        raise RadiometryError("Stripes along rows need DETECTORS, the number of rows in one scan.")
+        raise RadiometryError(
+            "Stripes along rows need `DETECTORS`, the number of rows in one scan."
+        )
     layout = _Layout(rows, lines if detectors is None else detectors)
     if not 2 <= layout.detectors <= lines:
-        raise RadiometryError(f"DETECTORS is {layout.detectors}, but must be from 2 to {lines}.")
+        raise RadiometryError(f"`DETECTORS` is {layout.detectors}, but must be from 2 to {lines}.")
     return layout
 
 
@@ -151,7 +154,7 @@ def _relative(
         if np.mean(first.std > _UNEVEN * first.mean) > 0.5:
             feedback.warn(
                 "The flat field is noisy, or has several levels. To correct offsets too, give "
-                "its lowest level apart, as DARK_FIELD."
+                "its lowest level apart, as `DARK_FIELD`."
             )
     else:
         # Far-apart columns of a pushbroom see different ground; the rows of a scan do not.

@@ -51,7 +51,7 @@ def fit_calibration(
         )
         for band, fit in fits.items()
     ]
-    with staged_outputs([os.fspath(measurements)]) as staging:
+    with staged_outputs([os.fspath(measurements)], feedback) as staging:
         write_table(staging, output, header, rows)
         if report:
             parts = (part for band in fits for part in _section(band, levels[band], fits[band]))

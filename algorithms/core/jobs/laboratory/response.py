@@ -48,7 +48,8 @@ def band_effective(
     if len(spectra) > 1:
         raise RadiometryError(f"{spectrum} holds {len(spectra)} spectra. Give one.")
     results = [_values(curve, spectra[0] if spectra else None, feedback) for curve in curves]
-    with staged_outputs(os.fspath(path) for path in (response, spectrum) if path) as staging:
+    inputs = [os.fspath(path) for path in (response, spectrum) if path]
+    with staged_outputs(inputs, feedback) as staging:
         write_table(staging, output, BandValues._fields, results)
     return results
 
@@ -77,7 +78,7 @@ def _named(curves: list[Curve], band: str, path: AnyPath) -> Curve:
     if len(found) != 1:
         names = ", ".join(curve.band for curve in curves)
         raise RadiometryError(
-            f"{os.fspath(path)} holds the response of {names}. Set BAND to one of those."
+            f"{os.fspath(path)} holds the response of {names}. Set `BAND` to one of those."
         )
     return found[0]
 

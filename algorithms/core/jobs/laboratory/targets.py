@@ -89,7 +89,7 @@ def assess_targets(
         raise RadiometryError(
             f"No target covers a valid pixel of {sources[0].name}. Check their CRS."
         )
-    with staged_outputs(input_files([*sources, *repeats], protected)) as staging:
+    with staged_outputs(input_files([*sources, *repeats], protected), feedback) as staging:
         write_table(staging, output, Assessment._fields, results)
     return results
 

@@ -31,8 +31,8 @@ from ...raster.staging import Staging, staged_outputs
 from ...raster.target import Target
 from ...raster.writer import write
 from ...reports.scene_report import scene_report
-from ..writing import Written, describe_output
-from .earlier import warn_of_another_area
+from ..result import Written, describe_output
+from .earlier import warn_of_earlier_results
 from .stack import stack_target, write_stack
 
 # Float32 made from DN deflates best with no predictor, and level 1 is nearly as small as 6.
@@ -46,6 +46,10 @@ _CREATION = {
 _STACK_SHARE = 0.4  # of the progress bar
 _HAZE_SHARE = 0.4
 _DOWNLOAD_SHARE = 0.8
+_ONLY_IN_THE_RUN = (
+    "Nothing is read from the web before the run, so the bands' own files are not checked yet. "
+    "These are the numbers of the metadata."
+)
 DEFAULT_OPTIONS = Options()
 
 
@@ -56,6 +60,7 @@ class SceneResult:
     stack: Written | None
     warnings: tuple[str, ...]
     inputs: tuple[str, ...] = ()  # the product's files on disk
+    report: str = ""
 
     @property
     def layers(self) -> list[str]:
@@ -71,8 +76,8 @@ def calibrate_scene(
     metadata: AnyPath | None = None,
     layer_bands: str | None = None,
     remote: bool = False,
-    stack: AnyPath | None = None,
-    report: AnyPath | None = None,
+    stack: AnyPath | bool | None = None,
+    report: AnyPath | bool | None = None,
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> SceneResult:
     """Calibrate every band of a product into `folder`.
@@ -80,18 +85,24 @@ def calibrate_scene(
     `product` is a metadata file, an archive, a scene's folder or one of its band files. For a
     raster that does not show them, `metadata` states its scene and `layer_bands` its bands.
     With `remote`, a STAC item's bands that are not on disk are read from their addresses.
+    `stack` and `report` are paths, or True for a file in `folder` that is named like the bands.
     Either all outputs are written or, after a `RadiometryError`, none is.
     """
     statement = Statement(metadata, layer_bands, LAYER_BANDS, options.force, options.offset_removed)
     downloads = Downloads(options.extent, feedback.part(0, _DOWNLOAD_SHARE))
     with Locator(feedback) as locator, downloads:
+        if remote and feedback.rehearsal:
+            account = scene_account(product, locator, statement, options.bands)
+            Guard(options.force, feedback).accept(account)
+            feedback.warn(_ONLY_IN_THE_RUN)
+            feedback.rehearsal.stop_at_metadata(account.scene, options.chander_esun)
         account = scene_account(
             product, locator, statement, options.bands, downloads if remote else None
         )
         if remote:
             feedback = feedback.part(_DOWNLOAD_SHARE, 1)
         job = _SceneJob(account, os.path.abspath(folder), options, feedback, bool(report))
-        return job.run(os.fspath(stack or ""), os.fspath(report or ""))
+        return job.run(job.path_of(stack, "stack.vrt"), job.path_of(report, "report.html"))
 
 
 class _SceneJob:
@@ -103,7 +114,7 @@ class _SceneJob:
         feedback: Feedback,
         counting: bool,
     ) -> None:
-        self._scene, self._options = account.scene, options
+        self._scene, self._folder, self._options = account.scene, folder, options
         self._store = account.folder.store
         self._warnings: list[str] = []
         self._feedback = replace(feedback, warn=self._remembering(feedback))
@@ -117,9 +128,15 @@ class _SceneJob:
             self._feedback = self._feedback.part(_HAZE_SHARE, 1)
         self._bands = [band for band, _ in plans]
         self._kernels = [Kernel(plan, counting) for _, plan in plans]
-        self._targets = [
-            self._target(folder, band, kernel) for band, kernel in zip(self._bands, self._kernels)
-        ]
+        self._targets = list(map(self._target, self._bands, self._kernels))
+
+    def path_of(self, asked: AnyPath | bool | None, ending: str) -> str:
+        """The path of the stack or the report, or "" for none."""
+        if asked is True:
+            quantities = [kernel.plan.record.quantity for kernel in self._kernels]
+            reflective = [one for one in quantities if not one.is_temperature]
+            return self._in_folder((reflective or quantities)[0], ending)
+        return os.fspath(asked) if asked else ""
 
     def run(self, stack_path: str, report_path: str) -> SceneResult:
         feedback = self._feedback
@@ -132,27 +149,34 @@ class _SceneJob:
         stack = stack_target(stack_path, members, feedback) if stack_path else None
         split = 1 - _STACK_SHARE if stack and not stack_path.lower().endswith(".vrt") else 1
         refuse_to_replace_a_product(stack_path, feedback)
-        warn_of_another_area(self._targets, feedback)
+        warn_of_earlier_results(self._targets, stack_path, feedback)
         sources = [source for kernel in self._kernels for source in kernel.plan.inputs]
         inputs = input_files(sources, self._scene.files())
-        with staged_outputs([*inputs, *self._unpacked_copy()]) as staging:
+        outputs = [*(target.path for target in self._targets), stack_path, report_path]
+        with staged_outputs([*inputs, *self._unpacked_copy()], feedback) as staging:
+            for path in filter(None, outputs):
+                staging.check(path)
+            if feedback.rehearsal:
+                feedback.rehearsal.stop_at_plans([kernel.plan for kernel in self._kernels])
             staged = self._write_bands(staging, bool(report_path), feedback.part(0, split))
             if stack:
                 files = [(staged[target.path], target.path) for _, target in members]
                 write_stack(stack, files, staging, feedback.part(split, 1), self._options.threads)
             if report_path:
                 bands = list(zip(self._bands, self._kernels, staged))
-                staging.write_text(report_path, scene_report(self._scene, bands, self._warnings))
+                messages = list(map(feedback.wording, (*self._warnings, *self._scene.notes)))
+                staging.write_text(report_path, scene_report(self._scene, bands, messages))
             feedback.check()
         return SceneResult(
             self._scene,
             tuple(
-                replace(describe_output(target), counts=kernel.tally.counts)
+                replace(describe_output(target, whole_scene=True), counts=kernel.tally.counts)
                 for target, kernel in zip(self._targets, self._kernels)
             ),
-            describe_output(stack) if stack else None,
+            describe_output(stack, whole_scene=True) if stack else None,
             tuple(self._warnings),
             tuple(inputs),
+            report_path,
         )
 
     def _write_bands(self, staging: Staging, report: bool, feedback: Feedback) -> dict[str, str]:
@@ -179,13 +203,15 @@ class _SceneJob:
     def _unpacked_copy(self) -> list[str]:
         """The product's bands in the output folder, even if this run reads an archive."""
         listed = {os.path.basename(tile.file) for band in self._scene.bands for tile in band.tiles}
-        folder = Entry.on_disk(os.path.dirname(self._targets[0].path))
+        folder = Entry.on_disk(self._folder)
         return [str(file) for name in listed if (file := folder.find(name))]
 
-    def _target(self, folder: str, band: Band, kernel: Kernel) -> Target:
-        quantity = kernel.plan.record.quantity
-        name = f"{safe_name(self._scene.id)}_{quantity.suffix}_{safe_name(band.label)}"
-        path = os.path.join(folder, name + (".vrt" if self._virtual else ".tif"))
+    def _in_folder(self, quantity: Quantity, ending: str) -> str:
+        return os.path.join(self._folder, f"{safe_name(self._scene.id)}_{quantity.suffix}_{ending}")
+
+    def _target(self, band: Band, kernel: Kernel) -> Target:
+        ending = safe_name(band.label) + (".vrt" if self._virtual else ".tif")
+        path = self._in_folder(kernel.plan.record.quantity, ending)
         driver, creation = _CREATION.get(self._options.format, ("", ()))
         if creation and self._options.int16:
             creation += ("PREDICTOR=YES" if driver else "PREDICTOR=2",)
@@ -211,8 +237,8 @@ def _without_haze(
     if not hazy or Quantity.SURFACE_REFLECTANCE in quantities:
         other = next(one for one in quantities if one is not Quantity.TOA_REFLECTANCE)
         raise RadiometryError(
-            f"Haze removal needs TOA reflectance, but this run gives {other.label}. Set haze "
-            "removal to none."
+            f"Haze removal needs TOA reflectance, but this run gives {other.label}. Set `HAZE` "
+            "to None."
         )
     cleared = dict(
         zip(hazy, with_haze(list(hazy.values()), options.haze, feedback, options.threads))

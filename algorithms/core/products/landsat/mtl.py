@@ -25,7 +25,9 @@ _LEGACY_IDS = {"6_VCID_1": "61", "6_VCID_2": "62"}
 _APART = ("LEVEL1_PROCESSING_RECORD", "LEVEL1_PROJECTION_PARAMETERS", "LEVEL2_")
 _GAIN_TOLERANCE = 1e-4
 _BIAS_TOLERANCE_DN = 0.5
+_FEWEST_DECIMALS = 3  # of RADIANCE_MULT, in files of 2012 to 2015
 _FROM_RANGES = "radiance and quantize ranges"
+_LESS_ROUNDED = f"{_FROM_RANGES}; other tools may use the rounded RADIANCE_MULT"
 
 
 def recognises(document: Node) -> bool:
@@ -60,7 +62,7 @@ def read(document: Node, metadata: Entry) -> Scene:
         bands = [surface for band in bands if (surface := _level2_band(document, fields, band))]
     if not bands:
         raise RadiometryError(f"It gives coefficients for no band of {sensor}.")
-    return replace(scene, bands=tuple(bands), notes=_rounding_note(fields, bands))
+    return replace(scene, bands=tuple(bands), notes=_disagreement(fields, bands))
 
 
 def _sensor(fields: Node) -> tuple[str, str, str]:
@@ -140,6 +142,8 @@ def _gain_and_bias(
         biases_agree = abs(exact[1] - bias.value) <= _BIAS_TOLERANCE_DN * gain.value
         if gain.value == 0 or (gains_agree and biases_agree):
             return printed
+        if biases_agree and round(exact[0], _FEWEST_DECIMALS) == gain.value:
+            return Coefficient(exact[0], _LESS_ROUNDED), Coefficient(exact[1], _FROM_RANGES)
     return Coefficient(exact[0], _FROM_RANGES), Coefficient(exact[1], _FROM_RANGES)
 
 
@@ -178,8 +182,8 @@ def _level2_band(document: Node, fields: Node, band: Band) -> Band | None:
     )
 
 
-def _rounding_note(fields: Node, bands: list[Band]) -> tuple[str, ...]:
-    rounded = [
+def _disagreement(fields: Node, bands: list[Band]) -> tuple[str, ...]:
+    disputed = [
         band.id
         for band in bands
         if band.gain
@@ -187,7 +191,7 @@ def _rounding_note(fields: Node, bands: list[Band]) -> tuple[str, ...]:
         and fields.value(f"RADIANCE_MULT_BAND_{band.id}")
     ]
     note = (
-        f"RADIANCE_MULT or _ADD disagrees with the {_FROM_RANGES} in band {', '.join(rounded)}, "
+        f"RADIANCE_MULT or _ADD disagrees with the {_FROM_RANGES} in band {', '.join(disputed)}, "
         "so gain and bias come from the ranges. Tools that use the printed value will differ."
     )
-    return (note,) if rounded else ()
+    return (note,) if disputed else ()

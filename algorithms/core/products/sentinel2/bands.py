@@ -12,8 +12,8 @@ from ..scene import Band, Flag, Mask
 from .naming import SATURATED
 
 HOW_TO_STATE_THE_OFFSET = (
-    "If it is gone, the results are 0.1 too low: set OFFSET_REMOVED, or in Apply scale factors "
-    "type 0 as OFFSET."
+    "If it is gone, the results are 0.1 too low: set `OFFSET_REMOVED`, or in Apply scale factors "
+    "type 0 as `OFFSET`."
 )
 _OFFSET_FROM_BASELINE = 4.0
 _SCL_CLASSES = {Mask.CLOUD: (8, 9), Mask.SHADOW: (3,), Mask.CIRRUS: (10,), Mask.SNOW: (11,)}

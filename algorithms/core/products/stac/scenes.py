@@ -37,7 +37,7 @@ def require_usable(scene: Scene) -> Scene:
         raise RadiometryError(
             f"No band of it can be calibrated: {problems[0]}. A band needs a scale, with a unit or "
             "with the role reflectance or temperature. Put the vendor's metadata file beside the "
-            "item, or run Apply scale factors on a band with PRESET or SCALE."
+            "item, or run Apply scale factors on a band with `PRESET` or `SCALE`."
         )
     return scene
 

@@ -1,0 +1,116 @@
+"""What a job would do, as the dialog's pane shows it before the run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from ..coefficient import Coefficient
+from ..files.names import name_of
+from ..inputs.account import LayerAccount
+from ..inputs.evidence import Rank
+from ..plans.plan import BandPlan
+from ..products.scene import Band, Scene
+from ..quantity import Quantity
+from .metadata_report import acquisition_of, band_remark, band_terms, coefficient_table
+from .methods import SYMBOLS, formulas, method_of, unit_of
+from .page import Html, element, lines
+
+
+@dataclass
+class Preview:
+    """As much as a job had found when it stopped. With a `refusal`, it has no `plans`."""
+
+    scenes: Sequence[Scene] = ()
+    layers: Sequence[LayerAccount] = ()
+    plans: Sequence[BandPlan] = ()
+    warnings: list[str] = field(default_factory=list)
+    refusal: str = ""
+    chander_esun: bool = False
+
+
+def preview_html(preview: Preview, wording: Callable[[str], str]) -> Html:
+    """`wording` names the parameters in a message."""
+    parts = []
+    if preview.refusal:
+        refusal = element("b", "This will not run. "), wording(preview.refusal)
+        parts.append(element("p", *refusal, kind="refusal"))
+    parts += [element("p", wording(text), kind="warning") for text in preview.warnings]
+    for scene in preview.scenes:
+        parts += _scene(scene, wording)
+    if preview.plans:
+        parts += _plans(preview.plans, wording)
+    else:
+        for layer in preview.layers:
+            parts += [element("h4", layer.title or "Unknown band"), _evidence(layer, wording)]
+        if not preview.layers or not all(layer.band for layer in preview.layers):
+            for scene in preview.scenes:
+                parts += _metadata(scene, preview.chander_esun)
+    return element("div", *parts)
+
+
+def _scene(scene: Scene, wording: Callable[[str], str]) -> list[Html]:
+    facts = (
+        f"{scene.sensor}, level {scene.level}",
+        acquisition_of(scene),
+        element("small", f"Read from {scene.metadata.name}"),
+        *(element("small", wording(note)) for note in scene.notes),
+    )
+    return [element("h3", scene.id), element("p", lines(filter(None, facts)))]
+
+
+def _plans(plans: Sequence[BandPlan], wording: Callable[[str], str]) -> Iterator[Html]:
+    shared = _of_the_scene(plans)
+    if shared:
+        yield coefficient_table(shared, Quantity.UNKNOWN)
+    for plan in plans:
+        unit = unit_of(plan.unit)
+        yield element("h4", (plan.description or plan.name) + (f", in {unit}" if unit else ""))
+        if plan.layer:
+            yield _evidence(plan.layer, wording)
+        if arithmetic := formulas(plan):
+            yield element("p", lines(arithmetic), kind="formula")
+        if own := {name: one for name, one in plan.coefficients.items() if name not in shared}:
+            yield coefficient_table(own, plan.record.quantity)
+        steps = ", then ".join(method_of(stage.name) for stage in plan.stages)
+        yield element("p", element("small", f"Steps: {steps}."))
+    if any(map(formulas, plans)):
+        yield element("p", element("small", SYMBOLS))
+
+
+def _of_the_scene(plans: Sequence[BandPlan]) -> dict[str, Coefficient]:
+    """The sun's terms stand once, where several bands have the same."""
+    shared = {}
+    for name in ("SUN_ELEVATION", "EARTH_SUN_DISTANCE"):
+        used = [plan.coefficients[name] for plan in plans if name in plan.coefficients]
+        if len(used) > 1 and len(set(used)) == 1:
+            shared[name] = used[0]
+    return shared
+
+
+def _evidence(layer: LayerAccount, wording: Callable[[str], str]) -> Html:
+    place = name_of(layer.name)
+    if layer.source.band_count > 1:
+        place = f"layer {layer.source.index} of {place}"
+    if not layer.band or not layer.band_evidence:
+        return element("p", f"From {place}.")
+    if layer.band_evidence.rank is Rank.TAGS:  # its name is most often QGIS's OUTPUT.tif
+        return element("p", f"This is band {layer.band.id}, as its tags say.")
+    reason = wording(layer.band_evidence.reason)
+    return element("p", f"Band {layer.band.id} is {place}: {reason}.")
+
+
+def _metadata(scene: Scene, chander_esun: bool) -> Iterator[Html]:
+    """Every number of a scene, for as long as it is not known which will be used."""
+    of_sun = {"SUN_ELEVATION": scene.sun_elevation, "EARTH_SUN_DISTANCE": scene.distance}
+    yield coefficient_table({name: one for name, one in of_sun.items() if one}, Quantity.UNKNOWN)
+    for band in scene.bands:
+        yield element("h4", band.title)
+        yield coefficient_table(_numbers_of(band, chander_esun), band.stores)
+        if not band.scaling and (remark := band_remark(band)):
+            yield element("p", f"Note: {remark}.")
+
+
+def _numbers_of(band: Band, chander_esun: bool) -> dict[str, Coefficient]:
+    terms = {"SCALE": band.scale, "OFFSET": band.offset, **band_terms(band, chander_esun)}
+    return {name: one for name, one in terms.items() if one}

@@ -1,0 +1,68 @@
+"""QGIS's own algorithm dialog, with the preview in place of its help text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from processing.gui.AlgorithmDialog import AlgorithmDialog
+from qgis.core import QgsProcessingAlgorithm
+from qgis.PyQt.QtWidgets import (
+    QAbstractSpinBox,
+    QDoubleSpinBox,
+    QLineEdit,
+    QSpinBox,
+    QSplitter,
+    QWidget,
+)
+
+from .pane import Job, Pane
+
+_SIZE = 1100, 660  # which fits a screen of 1366 × 768
+_PARAMETERS_WIDTH, _PANE_WIDTH = 560, 520
+
+
+class Dialog(AlgorithmDialog):
+    def add_pane(
+        self, job_of: Callable[[dict[str, Any]], Job], wording: Callable[[str], str]
+    ) -> None:
+        """`job_of` gives the job that some parameters ask for."""
+        splitter, wrappers = self.findChild(QSplitter, "splitter"), self.mainWidget().wrappers
+        help_view = splitter.widget(1)
+        pane = Pane(lambda: job_of(self._values()), wording, self.algorithm().shortHelpString())
+        self._pane = pane  # Qt keeps only its C++ half alive
+        for wrapper in wrappers.values():
+            wrapper.widgetValueHasChanged.connect(pane.refresh)
+            # An output's wrapper is silent until its box loses the focus.
+            for box in wrapper.wrappedWidget().findChildren(QLineEdit):
+                box.textChanged.connect(pane.refresh)
+        # The pane lets go of the inputs for the run, which may change what it has to say.
+        self.runButton().pressed.connect(pane.stop)
+        self.algorithmFinished.connect(pane.refresh)
+        self.rejected.connect(pane.stop)
+        splitter.insertWidget(1, pane)
+        help_view.hide()
+        splitter.setSizes([_PARAMETERS_WIDTH, _PANE_WIDTH, 0])
+
+    def _values(self) -> dict[str, Any]:
+        """Unchecked, since the stock dialog would flag a required box that is still empty."""
+        return {key: one.parameterValue() for key, one in self.mainWidget().wrappers.items()}
+
+
+def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget, lowest_number: float) -> Dialog:
+    dialog = Dialog(algorithm, parent=parent)
+    dialog.setObjectName("RadiometryDialog")  # under which QGIS remembers its size
+    dialog.resize(*_SIZE)
+    for box in dialog.mainWidget().findChildren((QDoubleSpinBox, QSpinBox)):
+        if box.specialValueText():
+            # QGIS holds "Not set" as the lowest number, so one step up gives −999999999.
+            box.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
+            box.valueChanged.connect(partial(_stay_unset, box, lowest_number))
+    return dialog
+
+
+def _stay_unset(box: QAbstractSpinBox, lowest_number: float, value: float) -> None:
+    """The arrow keys and the mouse wheel step too."""
+    if value < lowest_number:
+        box.setValue(box.minimum())

@@ -1,0 +1,139 @@
+"""Replaces files that the project has loaded.
+
+QGIS keeps a layer's file open. It would go on drawing the old pixels, and when it closes the layer
+it would write the old .vrt, or the old statistics, over the new. Windows would refuse the
+replacement. So the layers let go for just the moment in which the files are moved into place, and a
+run that fails or is cancelled before that never touches them.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+
+from qgis.core import (
+    QgsDataProvider,
+    QgsMapLayer,
+    QgsMapLayerStyle,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+)
+
+from ..core import RadiometryError
+from ..core.files.places import file_on_disk
+from ..core.jobs.result import describe_file
+from ..core.raster.vrt_parts import files_read_by, is_virtual
+from . import appearance, main_thread
+
+
+def replace_loaded(
+    files: Sequence[str], move: Callable[[], None], cancelled: Callable[[], bool]
+) -> None:
+    """Call `move`, which replaces `files`, so that the layers that read them show the new ones."""
+    replaced = set(map(_canonical, files))
+    if _layers_reading(replaced):
+        main_thread.call(partial(_replace, replaced, move), cancelled)
+    else:
+        move()
+
+
+def layers_within(folder: str) -> list[QgsMapLayer]:
+    start = os.path.join(_canonical(folder), "")
+    layers = QgsProject.instance().mapLayers().values()
+    return [layer for layer in layers if _file_of(layer).startswith(start)]
+
+
+def is_loaded(path: str) -> bool:
+    return _canonical(path) in map(_file_of, QgsProject.instance().mapLayers().values())
+
+
+def _replace(replaced: set[str], move: Callable[[], None]) -> None:
+    layers = _layers_reading(replaced)
+    rasters = [_Released(layer) for layer in layers if layer.providerType() == "gdal"]
+    # Only now, since closing a layer can write to its file.
+    stamps = {raster.file: _stamp(raster.file) for raster in rasters}
+    try:
+        move()
+    finally:
+        for raster in rasters:
+            if _stamp(raster.file) == stamps[raster.file]:
+                raster.restore()
+            else:
+                raster.show_new()
+        for layer in layers:
+            if layer.providerType() != "gdal":
+                layer.reload()
+            layer.triggerRepaint()
+
+
+class _Released:
+    """A raster layer that has closed its file. It keeps its id, so layouts and themes keep it."""
+
+    def __init__(self, layer: QgsRasterLayer) -> None:
+        self._layer, self._source, self.file = layer, layer.source(), _file_of(layer)
+        self._crs, self._style = layer.crs(), QgsMapLayerStyle()
+        self._style.readFromLayer(layer)
+        provider = layer.dataProvider()
+        self._nodata = {
+            band: (provider.useSourceNoDataValue(band), provider.userNoDataValues(band))
+            for band in (range(1, layer.bandCount() + 1) if layer.isValid() else ())
+        }
+        self._open("", default_style=False)
+
+    def restore(self) -> None:
+        layer = self._layer
+        self._open(self._source, default_style=False)
+        self._style.writeToLayer(layer)
+        layer.setCrs(self._crs)
+        for band, (uses_own, added) in self._nodata.items() if layer.isValid() else ():
+            layer.dataProvider().setUseSourceNoDataValue(band, uses_own)
+            layer.dataProvider().setUserNoDataValue(band, added)
+
+    def show_new(self) -> None:
+        self._open(self._source, default_style=True)
+        written = None
+        with suppress(RadiometryError):  # then QGIS marks the layer as unavailable
+            written = describe_file(self._source)
+        appearance.renew(self._layer, written)
+
+    def _open(self, source: str, default_style: bool) -> None:
+        options = QgsDataProvider.ProviderOptions()
+        options.transformContext = QgsProject.instance().transformContext()
+        self._layer.setDataSource(source, self._layer.name(), "gdal", options, default_style)
+
+
+def _layers_reading(files: set[str]) -> list[QgsMapLayer]:
+    layers = QgsProject.instance().mapLayers().values()
+    return [layer for layer in layers if files & _files_read(layer)]
+
+
+def _files_read(layer: QgsMapLayer) -> set[str]:
+    file = _file_of(layer)
+    parts = files_read_by(file) if is_virtual(file) else None
+    return {file, *map(_canonical, parts or ())}
+
+
+def _file_of(layer: QgsMapLayer) -> str:
+    """Its file on disk, or "" for a layer that has none."""
+    path = (
+        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    )
+    if not path:
+        return ""
+    file = file_on_disk(path)
+    return _canonical(file if os.path.isfile(file) else path)
+
+
+def _stamp(path: str) -> tuple[int, ...]:
+    """What tells a file from another that has taken its place."""
+    with suppress(OSError):
+        status = os.stat(path)
+        return status.st_ino, status.st_size, status.st_mtime_ns
+    return ()
+
+
+def _canonical(path: str) -> str:
+    return os.path.normcase(os.path.realpath(path))

@@ -1,0 +1,86 @@
+"""What a newcomer does first: install, open the menu, and follow the tutorial."""
+
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from support import ROOT
+from support.desktop import Desktop
+from support.synthetic import EXAMPLE
+
+STEPS = [
+    "1. Reclassify zeros to NoData",
+    "2. DN to radiance",
+    "3. Radiance to TOA reflectance",
+    "4. Clamp negatives",
+]
+SAMPLE = "Try a synthetic sample scene…"
+# The middle of each test square, by its DN.
+SQUARES = {dn: (505400 + 2400 * place, 4994600) for place, dn in enumerate((1, 10, 100, 255))}
+
+
+def test_the_menu_and_the_toolbox_have_the_steps_in_order(desktop):
+    entries = [f"{name}…" for name in ("Calibrate scene", *STEPS)]
+    assert desktop.menu() == [*entries, SAMPLE, "Manual"]
+    assert desktop.toolbox("2. Step by step")[:4] == STEPS
+
+
+def test_the_sample_runs_at_once_and_says_that_it_is_synthetic(desktop):
+    desktop.menu(SAMPLE)
+    assert desktop.preview()["text"].startswith("SYNTHETIC_SAMPLE\n")  # with no warning before it
+    assert desktop.run()["ok"]
+    desktop.fill(MASK=[1], HAZE=1)
+    assert "dark value" not in desktop.run()["log"]
+    desktop.menu(SAMPLE)
+    assert desktop.groups() == [
+        "Cloud masked, DOS1: SYNTHETIC_SAMPLE",
+        "SYNTHETIC_SAMPLE",
+        "Synthetic sample, not real data",
+    ]
+
+
+@pytest.mark.parametrize(("name", "band", "column"), [("RED.TIF", "3", 2), ("NIR.TIF", "4", 5)])
+def test_the_tutorial_reaches_the_worked_example(desktop, name, band, column):
+    desktop.menu(SAMPLE)
+    (source,) = [layer["source"] for layer in desktop.layers() if layer["name"] == name]
+    results = []
+    for step in STEPS:
+        desktop.menu(f"{step}…")
+        desktop.fill(INPUT=results[-1] if results else source)
+        assert "Assumed" not in desktop.preview()["text"]
+        results.append(desktop.run()["results"]["OUTPUT"])
+    tutorial = (ROOT / "help" / "tutorial.md").read_text("utf-8").replace("−", "-")
+    expected = dict(zip((0, 1, 9, 10, 100, 255), EXAMPLE[band][3]))
+    for dn, point in SQUARES.items():
+        shown = {layer["source"]: layer["value"] for layer in desktop.layers(*point)}
+        values = [shown[path] for path in results]
+        assert values[0] == dn
+        assert values[2:] == pytest.approx([expected[dn], max(expected[dn], 0)], abs=1e-6)
+        cells = re.search(rf"(?m)^\| {dn} \|.*", tutorial)[0].split("|")
+        assert list(map(float, cells[column : column + 3])) == pytest.approx(values[1:], abs=5e-5)
+
+
+def test_a_code_hosts_zip_installs_from_the_plugin_manager(scene, tmp_path):
+    source, archive = tmp_path / "source", tmp_path / "radiometry-main.zip"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".git", "build", "dist"))
+    for arguments in (("init", "-q"), ("add", "-A")):
+        subprocess.run(["git", *arguments], cwd=source, check=True)
+    tree = subprocess.check_output(["git", "write-tree"], cwd=source, text=True).strip()
+    packing = ["git", "archive", "--prefix=radiometry-main/", "-o", archive, tree]
+    subprocess.run(packing, cwd=source, check=True)
+    with Desktop(tmp_path / "profile", installed=False) as desktop:
+        desktop.python(
+            "import pyplugin_installer\n"
+            f"pyplugin_installer.instance().installFromZipFile({str(archive)!r})"
+        )
+        desktop.menu("Calibrate scene…")
+        desktop.fill(INPUT=scene.mtl)
+        assert "0.621654" in desktop.preview()["text"] and desktop.run()["ok"]
+        assert "radiometry-main" in desktop.python(
+            "import radiometry; result = radiometry.__file__"
+        )
+        desktop.close()
+        desktop.python("import qgis.utils; qgis.utils.reloadPlugin('radiometry-main'); pause(0.1)")
+        assert SAMPLE in desktop.menu()  # which finds exactly one menu
