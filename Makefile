@@ -16,7 +16,7 @@ test: tools
 	$(BIN)/python -m pytest -q -n auto $(ARGS)
 
 test-debian13:
-	@bash .ci/debian13 "$(CACHE)" make test ARGS="$(ARGS)"
+	@bash .ci/debian "$(CACHE)" 13 make test ARGS="$(ARGS)"
 
 SECONDS_OF_FUZZ ?= 300
 fuzz: qgis

@@ -11,6 +11,7 @@ from qgis.core import QgsApplication, QgsMessageLog
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from .algorithms.core.paths import RESOURCES
+from .algorithms.desktop import open_dialogs
 from .algorithms.provider import RadiometryProvider
 
 
@@ -41,6 +42,7 @@ class RadiometryPlugin:
 
     def unload(self) -> None:
         self._cleanup.close()
+        open_dialogs.close_all()
         if self._provider:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self._provider = None

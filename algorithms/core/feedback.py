@@ -15,6 +15,8 @@ _LOG = logging.getLogger("radiometry")
 class Rehearsal(Protocol):
     """Follows a job that is only to show what it would do. See jobs/rehearsal.py."""
 
+    archives: Any
+
     def note_account(self, account: Any) -> None: ...
 
     def stop_at_plans(self, plans: Sequence[Any]) -> NoReturn: ...

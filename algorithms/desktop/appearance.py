@@ -29,11 +29,13 @@ _STRETCH_SAMPLE_PIXELS = 250_000
 _STRETCH_SHARES = (0.02, 0.98)
 # Clouds take the top of the stretch, and without this would leave the land nearly black.
 _REFLECTANCE_GAMMA = 1.8
+_WHOLE_SCENE = "radiometry/whole_scene"
 _COLD_TO_HOT = ("#2c4f9e", "#8fc3dd", "#f7f3c6", "#f29a4b", "#a81c24")
 
 
-def dress(layer: QgsRasterLayer, written: Written) -> None:
+def dress(layer: QgsRasterLayer, written: Written, whole_scene: bool) -> None:
     """Give `layer` the style and the metadata of the result that it shows."""
+    opacity = layer.renderer().opacity()
     if written.quantity is Quantity.NDVI:
         layer.loadNamedStyle(str(RESOURCES / "styles" / "ndvi.qml"))
     elif written.quantity.is_temperature:
@@ -42,18 +44,25 @@ def dress(layer: QgsRasterLayer, written: Written) -> None:
         _stretch(layer, written)
     gamma = _REFLECTANCE_GAMMA if written.quantity.is_reflectance else 1.0
     layer.brightnessFilter().setGamma(gamma)
+    layer.renderer().setOpacity(opacity)
     layer.setMetadata(_metadata(layer, written))
+    layer.setCustomProperty(_WHOLE_SCENE, "yes" if whole_scene else "")
     layer.triggerRepaint()
 
 
 def renew(layer: QgsRasterLayer, written: Written | None) -> None:
-    """Leave nothing on `layer` that describes the file it had before. A user's own name stays."""
-    has_our_name = layer.name() == layer.metadata().title()
-    layer.setMetadata(QgsLayerMetadata())
-    if written and layer.isValid():
-        dress(layer, written)
-        if has_our_name:
-            layer.setName(written.title)
+    """Describe the file that has taken the place of the layer's. A user's own name stays."""
+    old_title = layer.metadata().title()
+    if not written or not layer.isValid():
+        layer.setMetadata(QgsLayerMetadata())
+        return
+    dress(layer, written, is_of_whole_scene(layer))
+    if old_title:  # which a duplicate's name holds too
+        layer.setName(layer.name().replace(old_title, written.title))
+
+
+def is_of_whole_scene(layer: QgsRasterLayer) -> bool:
+    return bool(layer.customProperty(_WHOLE_SCENE))
 
 
 def _stretch(layer: QgsRasterLayer, written: Written) -> None:
@@ -99,7 +108,7 @@ def _colour_by_temperature(layer: QgsRasterLayer, unit: str) -> None:
 
 def _metadata(layer: QgsRasterLayer, written: Written) -> QgsLayerMetadata:
     record = written.records[0]
-    metadata = QgsLayerMetadata()
+    metadata = QgsLayerMetadata(layer.metadata())  # with what the user has added, such as rights
     metadata.setTitle(written.title)
     metadata.setType("dataset")
     metadata.setParentIdentifier(record.scene)
@@ -107,8 +116,7 @@ def _metadata(layer: QgsRasterLayer, written: Written) -> QgsLayerMetadata:
     metadata.setHistory([method_of(step) for step in record.steps])
     metadata.setCrs(layer.crs())
     moment = QDateTime.fromString(record.acquired, Qt.DateFormat.ISODate)
-    if moment.isValid():
-        extent = metadata.extent()
-        extent.setTemporalExtents([QgsDateTimeRange(moment, moment)])
-        metadata.setExtent(extent)
+    extent = metadata.extent()
+    extent.setTemporalExtents([QgsDateTimeRange(moment, moment)] if moment.isValid() else [])
+    metadata.setExtent(extent)
     return metadata

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from processing.gui.AlgorithmDialog import AlgorithmDialog
-from qgis.core import QgsProcessingAlgorithm
+from qgis.core import QgsApplication, QgsProcessingAlgorithm, QgsProject
 from qgis.PyQt.QtWidgets import (
-    QAbstractSpinBox,
     QDoubleSpinBox,
     QLineEdit,
     QSpinBox,
@@ -17,6 +15,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from .number_box import NumberBox
+from .open_dialogs import keep_open
 from .pane import Job, Pane
 
 _SIZE = 1100, 660  # which fits a screen of 1366 × 768
@@ -37,10 +37,12 @@ class Dialog(AlgorithmDialog):
             # An output's wrapper is silent until its box loses the focus.
             for box in wrapper.wrappedWidget().findChildren(QLineEdit):
                 box.textChanged.connect(pane.refresh)
-        # The pane lets go of the inputs for the run, which may change what it has to say.
-        self.runButton().pressed.connect(pane.stop)
+        # A layer's wrapper is silent when it moves on because its layer was removed.
+        QgsProject.instance().layersRemoved.connect(pane.refresh)
+        QgsProject.instance().layersAdded.connect(pane.refresh)
         self.algorithmFinished.connect(pane.refresh)
-        self.rejected.connect(pane.stop)
+        self.rejected.connect(pane.close_inputs)
+        QgsApplication.instance().aboutToQuit.connect(pane.close_inputs)
         splitter.insertWidget(1, pane)
         help_view.hide()
         splitter.setSizes([_PARAMETERS_WIDTH, _PANE_WIDTH, 0])
@@ -52,17 +54,11 @@ class Dialog(AlgorithmDialog):
 
 def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget, lowest_number: float) -> Dialog:
     dialog = Dialog(algorithm, parent=parent)
+    keep_open(dialog)
     dialog.setObjectName("RadiometryDialog")  # under which QGIS remembers its size
     dialog.resize(*_SIZE)
-    for box in dialog.mainWidget().findChildren((QDoubleSpinBox, QSpinBox)):
-        if box.specialValueText():
-            # QGIS holds "Not set" as the lowest number, so one step up gives −999999999.
-            box.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
-            box.valueChanged.connect(partial(_stay_unset, box, lowest_number))
+    dialog.number_boxes = [
+        NumberBox(box, lowest_number)
+        for box in dialog.mainWidget().findChildren((QDoubleSpinBox, QSpinBox))
+    ]
     return dialog
-
-
-def _stay_unset(box: QAbstractSpinBox, lowest_number: float, value: float) -> None:
-    """The arrow keys and the mouse wheel step too."""
-    if value < lowest_number:
-        box.setValue(box.minimum())

@@ -12,13 +12,14 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingUtils,
     QgsProject,
+    QgsRectangle,
 )
 from qgis.PyQt.QtCore import QTimer
 
 from ..core import Haze, Options
 from ..support.translation import tr
+from .layer_tree import move, new_group, our_groups, scene_of, select
 
-_SCENE = "radiometry/scene"  # the property that marks our groups
 _RETRY_MILLISECONDS = 100
 _RETRIES = 100
 
@@ -29,8 +30,10 @@ class SceneGroup:
     Were they moved any sooner, QGIS could put a model's later results inside the group.
     """
 
-    def __init__(self, scene_id: str, options: Options, paths: Sequence[str]) -> None:
-        self._scene_id = scene_id
+    def __init__(
+        self, scene_id: str, options: Options, paths: Sequence[str], shows_top: bool
+    ) -> None:
+        self._scene_id, self._shows_top = scene_id, shows_top
         choices = ", ".join(_choices(options))
         self._name = f"{choices[0].upper()}{choices[1:]}: {scene_id}" if choices else scene_id
         self._paths = paths
@@ -40,6 +43,8 @@ class SceneGroup:
         self, path: str, layer: QgsMapLayer, project: QgsProject, others: Sequence[str]
     ) -> None:
         """`others` are the results of the model's other steps, which belong above the group."""
+        if path not in self._paths:
+            return
         self._layer_ids[path] = layer.id()
         if len(self._layer_ids) == len(self._paths):
             self._arrange_when_loaded(project, others, _RETRIES)
@@ -58,32 +63,25 @@ class SceneGroup:
         )
 
     def _arrange(self, root: QgsLayerTreeGroup, other_ids: Sequence[str]) -> None:
-        earlier = _our_groups(root)
-        group = root.insertGroup(0, self._name)
-        for place, node in enumerate(_nodes(root, [self._layer_ids[path] for path in self._paths])):
-            moved = _move(node, group, place)
-            moved.setItemVisibilityChecked(place == 0)
-            moved.setExpanded(place == 0)
-        others = _nodes(root, other_ids)
-        for place, node in enumerate(others):
-            _move(node, root, place)
+        nodes = _nodes(root, [self._layer_ids[path] for path in self._paths])
+        if not nodes:
+            return
+        top, area = nodes[0].layer(), nodes[0].layer().extent()
+        group = new_group(root, 0, "", self._scene_id)
+        for place, node in enumerate(nodes):
+            moved = move(node, group, place)
+            moved.setItemVisibilityChecked(place == 0 and self._shows_top)
+            moved.setExpanded(place == 0 and self._shows_top)
+        others = [move(node, root, 0) for node in reversed(_nodes(root, other_ids))]
         group.setExpanded(not others)
-        group.setName(self._free_name(self._put_aside(earlier)))
-        group.setCustomProperty(_SCENE, self._scene_id)
-
-    def _put_aside(self, earlier: Sequence[QgsLayerTreeGroup]) -> set[str]:
-        """Returns the names of the earlier groups that are left."""
-        names = set()
-        for group in earlier:
-            if not group.children():
-                group.parent().removeChildNode(group)
-                continue
-            names.add(group.name())
+        earlier = [one for one in our_groups(root) if one is not group]
+        group.setName(self._free_name({one.name() for one in earlier}))
+        for one in earlier:
             # It would show through the holes that a mask leaves.
-            if group.customProperty(_SCENE) == self._scene_id:
-                group.setItemVisibilityChecked(False)
-                group.setExpanded(False)
-        return names
+            if scene_of(one) == self._scene_id and _overlaps(one, area):
+                one.setItemVisibilityChecked(False)
+                one.setExpanded(False)
+        select(others[-1].layer() if others else top)
 
     def _free_name(self, taken: set[str]) -> str:
         if self._name not in taken:
@@ -112,22 +110,10 @@ def _choices(options: Options) -> list[str]:
     return [word for word, holds in words.items() if holds]
 
 
-def _our_groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
-    """At any depth, the inner ones first."""
-    found = []
-    for group in parent.findGroups():
-        found += _our_groups(group)
-        if group.customProperty(_SCENE):
-            found.append(group)
-    return found
+def _overlaps(group: QgsLayerTreeGroup, area: QgsRectangle) -> bool:
+    layers = [node.layer() for node in group.findLayers() if node.layer() is not None]
+    return any(not layer.extent().intersect(area).isEmpty() for layer in layers)
 
 
 def _nodes(root: QgsLayerTreeGroup, layer_ids: Sequence[str]) -> list[QgsLayerTreeLayer]:
     return [node for node in map(root.findLayer, layer_ids) if node is not None]
-
-
-def _move(node: QgsLayerTreeLayer, group: QgsLayerTreeGroup, place: int) -> QgsLayerTreeLayer:
-    moved = node.clone()
-    group.insertChildNode(place, moved)
-    node.parent().removeChildNode(node)
-    return moved

@@ -18,7 +18,8 @@ from ..core import Options, SceneResult
 from ..core.jobs.result import Written
 from .appearance import dress
 from .groups import SceneGroup
-from .replacing import is_loaded
+from .layer_tree import is_placed_by_user, lift_out_of_our_groups
+from .replacing import layer_of
 
 # QGIS does not keep a post-processor's Python half alive, and a model drops its steps early.
 _ALIVE: deque[_Presenter] = deque(maxlen=10_000)
@@ -46,39 +47,51 @@ def present(
     if not context.willLoadLayerOnCompletion(written.path):
         return
     details = context.layerToLoadOnCompletionDetails(written.path)
-    if group or is_temporary(written.path):
+    earlier = layer_of(written.path)
+    if earlier is not None and earlier.name() != earlier.metadata().title():
+        details.name, details.forceName = earlier.name(), True  # the user's own
+    elif group or earlier is not None or is_temporary(written.path):
         details.name, details.forceName = written.title, True
-    _ALIVE.append(_Presenter(written, group))
+    _ALIVE.append(_Presenter(written, group, is_new=earlier is None))
     details.setPostProcessor(_ALIVE[-1])
 
 
 def present_scene(
     result: SceneResult, options: Options, context: QgsProcessingContext, load_bands: bool
 ) -> None:
-    """A group for this run. A layer whose file it has replaced joins that group too."""
+    """A group for this run. It takes over the layers that it replaced from our earlier groups."""
     results = [result.stack, *result.bands] if result.stack else list(result.bands)
     for written in results if context.project() else ():
-        if (load_bands and written is not result.stack) or is_loaded(written.path):
+        if (load_bands and written is not result.stack) or layer_of(written.path) is not None:
             load_on_completion(written.path, "LAYERS", context.project(), context)
     loaded = [written for written in results if context.willLoadLayerOnCompletion(written.path)]
-    group = SceneGroup(result.scene.id, options, [written.path for written in loaded])
+    grouped = [written.path for written in loaded if not _stays_in_place(written.path)]
+    shows_top = bool(loaded) and loaded[0].path in grouped
+    group = SceneGroup(result.scene.id, options, grouped, shows_top)
     for written in loaded:
         present(written, context, group)
 
 
+def _stays_in_place(path: str) -> bool:
+    layer = layer_of(path)
+    return layer is not None and is_placed_by_user(layer)
+
+
 class _Presenter(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, written: Written, group: SceneGroup | None) -> None:
+    def __init__(self, written: Written, group: SceneGroup | None, is_new: bool) -> None:
         super().__init__()
-        self._written = written
+        self._written, self._is_new = written, is_new
         self.group = group
 
     def postProcessLayer(self, layer: QgsRasterLayer, context: Any, feedback: Any) -> None:
-        dress(layer, self._written)
+        dress(layer, self._written, whole_scene=self.group is not None)
+        project = context.project() or QgsProject.instance()
         if self.group:
             outputs = context.layersToLoadOnCompletion()
             others = [key for key, details in outputs.items() if not _is_grouped(details)]
-            project = context.project() or QgsProject.instance()
             self.group.receive(self._written.path, layer, project, others)
+        elif self._is_new:
+            lift_out_of_our_groups(layer, project)
 
 
 def _is_grouped(details: QgsProcessingContext.LayerDetails) -> bool:

@@ -9,7 +9,6 @@ from typing import Any
 
 import processing
 from qgis.core import QgsApplication, QgsProject, QgsRasterLayer
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QMenu
@@ -18,12 +17,13 @@ from ..core import RadiometryError
 from ..core.jobs.sample import Sample, write_sample
 from ..core.paths import ICON
 from ..support.translation import tr
+from .layer_tree import new_group
 from .manual import page_url
-from .replacing import is_loaded
+from .open_dialogs import keep_open
+from .replacing import layer_of
 
 _SCENE = "calibratescene"
 _STEPS = ("zerostonodata", "dntoradiance", "radiancetoreflectance", "clampnegatives")
-_OPEN: list[Any] = []  # dialogs, whose Python half QGIS does not keep alive
 
 
 def add_menu(iface: Any) -> Callable[[], None]:
@@ -52,7 +52,7 @@ def _add_entry(menu: QMenu, text: str, action: Callable[[], object]) -> None:
 
 def _open_dialog(name: str, parameters: dict[str, str]) -> None:
     dialog = processing.createAlgorithmDialog(f"radiometry:{name}", parameters)
-    _OPEN[:] = [*(one for one in _OPEN if not sip.isdeleted(one)), dialog]
+    keep_open(dialog)
     dialog.show()
 
 
@@ -70,13 +70,13 @@ def _try_sample(iface: Any) -> None:
 
 
 def _load_worked_example(sample: Sample) -> None:
-    paths = [path for path in (sample.red, sample.nir) if not is_loaded(path)]
+    paths = [path for path in (sample.red, sample.nir) if layer_of(path) is None]
     if not paths:
         return
     project = QgsProject.instance()
     layers = [QgsRasterLayer(path, os.path.basename(path)) for path in paths]
     project.addMapLayers(layers, False)
-    group = project.layerTreeRoot().insertGroup(0, tr("Synthetic sample, not real data"))
+    group = new_group(project.layerTreeRoot(), 0, tr("Synthetic sample, not real data"))
     for layer in layers:
         node = group.addLayer(layer)
         node.setExpanded(False)

@@ -10,10 +10,11 @@ from typing import Optional
 
 from qgis.core import QgsMessageLog
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QEvent, QTimer, pyqtSlot
 from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ..core import Cancelled, RadiometryError
+from ..core.files.archive import KeptArchives
 from ..core.jobs.rehearsal import rehearse
 from ..core.reports.page import element
 from ..core.reports.preview import Preview, preview_html
@@ -23,6 +24,7 @@ from . import main_thread
 Job = Optional[Callable[..., object]]
 _TYPING_PAUSE_MILLISECONDS = 60
 _SLOW_MILLISECONDS = 300
+_CLOSING_SECONDS = 0.5
 # Each coloured box sets its text too, so that it can be read in a dark theme.
 _STYLE = """
 h3 { margin: 8px 0 0 0 } h4 { margin: 12px 0 0 0 } p { margin: 4px 0 } td { padding-right: 10px }
@@ -31,6 +33,25 @@ h3 { margin: 8px 0 0 0 } h4 { margin: 12px 0 0 0 } p { margin: 4px 0 } td { padd
 .override { background-color: #d8e8fb; color: #10335f }
 .formula { font-weight: bold; margin-left: 12px }
 """
+
+
+class _Reader:
+    """Rehearses one job at a time, so that a .tar.gz is unpacked once and not for each change."""
+
+    def __init__(self) -> None:
+        self._lock, self._archives = threading.Lock(), KeptArchives()
+
+    def rehearse(self, job: Callable[..., object], outdated: threading.Event) -> Preview:
+        with self._lock:
+            if outdated.is_set():
+                raise Cancelled("Cancelled.")
+            return rehearse(job, outdated.is_set, self._archives)
+
+    def close(self) -> None:
+        """A rehearsal that has been told to stop does so at once, unless a drive is silent."""
+        if self._lock.acquire(timeout=_CLOSING_SECONDS):
+            self._archives.close()
+            self._lock.release()
 
 
 class Pane(QTextBrowser):
@@ -44,19 +65,31 @@ class Pane(QTextBrowser):
         self.document().setDefaultStyleSheet(_STYLE)
         self._current_job, self._wording = current_job, wording
         self._help = "".join(element("p", line) for line in help_text.splitlines())
-        self._outdated = threading.Event()
+        self._outdated, self._reader = threading.Event(), _Reader()
         self._typing = self._timer(_TYPING_PAUSE_MILLISECONDS, self._start)
         self._slow = self._timer(_SLOW_MILLISECONDS, self._say_reading)
         self.is_busy = False
         self.refresh()
 
-    def refresh(self, *_signal_arguments: object) -> None:
-        self.stop()
+    @pyqtSlot()  # type: ignore[misc]
+    def refresh(self) -> None:
+        self._stop()
         self.is_busy = True
         self._typing.start()
         self._slow.start()
 
-    def stop(self) -> None:
+    @pyqtSlot()  # type: ignore[misc]
+    def close_inputs(self) -> None:
+        self._stop()
+        self._reader.close()
+
+    def event(self, event: QEvent) -> bool:
+        # Meanwhile the user may have changed a file, in another dialog or another program.
+        if event.type() == QEvent.Type.WindowActivate:
+            self.refresh()
+        return bool(super().event(event))
+
+    def _stop(self) -> None:
         self._outdated.set()
         self._typing.stop()
         self._slow.stop()
@@ -78,7 +111,7 @@ class Pane(QTextBrowser):
     def _work(self, job: Callable[..., object], outdated: threading.Event) -> None:
         """On a thread of its own, since an archive or a network drive can take seconds."""
         try:
-            html: str = preview_html(rehearse(job, outdated.is_set), self._wording)
+            html: str = preview_html(self._reader.rehearse(job, outdated), self._wording)
         except Cancelled:
             return
         except Exception:

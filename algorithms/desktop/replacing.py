@@ -27,6 +27,7 @@ from ..core.files.places import file_on_disk
 from ..core.jobs.result import describe_file
 from ..core.raster.vrt_parts import files_read_by, is_virtual
 from . import appearance, main_thread
+from .layer_tree import leave_outdated_group
 
 
 def replace_loaded(
@@ -46,12 +47,16 @@ def layers_within(folder: str) -> list[QgsMapLayer]:
     return [layer for layer in layers if _file_of(layer).startswith(start)]
 
 
-def is_loaded(path: str) -> bool:
-    return _canonical(path) in map(_file_of, QgsProject.instance().mapLayers().values())
+def layer_of(path: str) -> QgsMapLayer | None:
+    """The project's first layer of the file at `path`."""
+    file, layers = _canonical(path), QgsProject.instance().mapLayers().values()
+    return next((layer for layer in layers if _file_of(layer) == file), None)
 
 
 def _replace(replaced: set[str], move: Callable[[], None]) -> None:
+    panel = QgsProject.instance().layerTreeRoot().findLayerIds()
     layers = _layers_reading(replaced)
+    layers.sort(key=lambda layer: panel.index(layer.id()) if layer.id() in panel else 0)
     rasters = [_Released(layer) for layer in layers if layer.providerType() == "gdal"]
     # Only now, since closing a layer can write to its file.
     stamps = {raster.file: _stamp(raster.file) for raster in rasters}
@@ -76,6 +81,7 @@ class _Released:
         self._layer, self._source, self.file = layer, layer.source(), _file_of(layer)
         self._crs, self._style = layer.crs(), QgsMapLayerStyle()
         self._style.readFromLayer(layer)
+        self._opacity = layer.renderer().opacity() if layer.renderer() else 1.0
         provider = layer.dataProvider()
         self._nodata = {
             band: (provider.useSourceNoDataValue(band), provider.userNoDataValues(band))
@@ -93,11 +99,16 @@ class _Released:
             layer.dataProvider().setUserNoDataValue(band, added)
 
     def show_new(self) -> None:
+        layer = self._layer
         self._open(self._source, default_style=True)
         written = None
         with suppress(RadiometryError):  # then QGIS marks the layer as unavailable
-            written = describe_file(self._source)
-        appearance.renew(self._layer, written)
+            written = describe_file(self._source, appearance.is_of_whole_scene(layer))
+        if layer.renderer():
+            layer.renderer().setOpacity(self._opacity)
+        appearance.renew(layer, written)
+        if written:
+            leave_outdated_group(layer, written.records[0].scene or written.title)
 
     def _open(self, source: str, default_style: bool) -> None:
         options = QgsDataProvider.ProviderOptions()

@@ -81,6 +81,6 @@ def test_a_code_hosts_zip_installs_from_the_plugin_manager(scene, tmp_path):
         assert "radiometry-main" in desktop.python(
             "import radiometry; result = radiometry.__file__"
         )
-        desktop.close()
         desktop.python("import qgis.utils; qgis.utils.reloadPlugin('radiometry-main'); pause(0.1)")
+        assert desktop.python("from qgis.PyQt import sip; result = sip.isdeleted(user.dialog)")
         assert SAMPLE in desktop.menu()  # which finds exactly one menu

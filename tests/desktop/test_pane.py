@@ -211,3 +211,38 @@ AlgorithmDialog.__init__ = with_another_layout
     assert not refused["ok"] and "“Bias” (BIAS) is -99999999" in refused["log"]
     own_desktop.fill(BIAS=None)
     assert tags(own_desktop.run()["results"]["OUTPUT"])["BIAS"] == "-5.62"
+
+
+@pytest.mark.parametrize(("typed", "value"), [("-5,62", -5.62), ("0,0098", 0.0098), ("0.01", 0.01)])
+def test_a_number_that_is_typed_after_a_click_is_taken(desktop, typed, value):
+    desktop.open("dntoradiance")
+    desktop.type_into("BIAS", typed)
+    assert desktop.value("BIAS") == value
+
+
+def test_the_pane_follows_a_removed_layer_and_a_changed_file(desktop, scene):
+    removed, _kept = (desktop.load(scene.band(band)) for band in "34")
+    desktop.open("dntoradiance", INPUT=removed)
+    assert "B3 red" in desktop.preview()["text"]
+    desktop.python(f"from qgis.core import *; QgsProject.instance().removeMapLayer({removed!r})")
+    assert "L = 0.639764 × DN" in desktop.preview()["text"]
+    scene.mtl.write_text(synthetic.mtl_text(RADIANCE_MULT_BAND_4=0.9))
+    desktop.python("""
+from qgis.PyQt.QtWidgets import QApplication
+for window in (iface.mainWindow(), user.dialog):
+    QApplication.setActiveWindow(window)
+""")
+    assert "L = 0.9 × DN" in desktop.preview()["text"]
+
+
+def test_an_archive_is_unpacked_once_and_removed_with_the_dialog(desktop, scene, tmp_path):
+    def unpacked():
+        return [(file, file.stat().st_mtime_ns) for file in desktop.temporary.rglob("*.tar")]
+
+    desktop.open("calibratescene", INPUT=shutil.make_archive(tmp_path / "s", "gztar", scene.folder))
+    desktop.preview()
+    first = unpacked()
+    desktop.fill(BANDS="3")
+    assert "B4" not in desktop.preview()["text"] and unpacked() == first != []
+    desktop.close()
+    assert unpacked() == []

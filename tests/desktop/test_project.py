@@ -144,3 +144,62 @@ def test_a_rounded_gain_is_no_disagreement(desktop):
     desktop.open("NDVI from red and NIR DN", **{key: copies / at.name for key, at in bands.items()})
     log = desktop.run()["log"]
     assert "disagrees" not in log and log.count("rounded") == 2  # once with each band's gain
+
+
+def test_a_result_is_not_lost_in_the_group_of_a_scene(desktop, june):
+    desktop.open("calibratescene", INPUT=june.mtl)
+    desktop.run()
+    desktop.fill(MASK=[1])
+    desktop.run()
+    assert "cloud masked" in desktop.python("result = iface.activeLayer().name()")
+    for selected in (3, -1):  # under the new stack, and in the group that is switched off
+        desktop.select(desktop.layers()[selected]["id"])
+        desktop.open("dntoradiance", INPUT=june.band("3"), GAIN=0.6)
+        desktop.run()
+        top = desktop.layers()[0]
+        assert (top["name"], top["group"]) == ("B3 red, radiance, typed gain (JUNE)", "")
+    assert [layer["group"] for layer in desktop.layers()[:2]] == ["", ""]
+
+
+def test_what_the_user_did_to_a_layer_outlasts_a_second_run(desktop, june, tmp_path):
+    desktop.open("calibratescene", INPUT=june.mtl, OUTPUT=tmp_path / "o", BANDS="3,4")
+    desktop.run()
+    layer_id = desktop.layers()[1]["id"]
+    red = f"from qgis.core import *; layer = QgsProject.instance().mapLayer({layer_id!r})"
+    desktop.python(f"""{red}
+root = QgsProject.instance().layerTreeRoot()
+node = root.findLayer(layer)
+root.addGroup("Mine").addLayer(layer)
+node.parent().removeChildNode(node)
+layer.setName("my red")
+layer.renderer().setOpacity(0.5)
+""")
+    desktop.fill(MASK=[1])
+    desktop.run()
+    mine = desktop.layers(*CLOUD)[-1]
+    assert (mine["group"], mine["name"], mine["visible"]) == ("Mine", "my red", True)
+    assert np.isnan(mine["value"]) and "cloud masked" in mine["title"]
+    assert desktop.python(f"{red}; result = layer.renderer().opacity()") == 0.5
+
+
+def test_a_group_is_not_named_for_a_mask_that_a_script_has_undone(desktop, june, tmp_path):
+    desktop.open("calibratescene", INPUT=june.mtl, OUTPUT=tmp_path / "o", BANDS="3,4", MASK=[1])
+    desktop.run()
+    parameters = {"INPUT": str(june.mtl), "OUTPUT": str(tmp_path / "o")}
+    desktop.python(f"processing.run('radiometry:calibratescene', {parameters})")
+    stack, red, _nir = desktop.layers(*CLOUD)
+    assert desktop.groups() == ["Made again: JUNE"]
+    assert (stack["name"], stack["value"], stack["visible"]) == (
+        "TOA reflectance (JUNE)",
+        RED,
+        True,
+    )
+    assert (red["name"], red["value"]) == ("B3 red, TOA reflectance (JUNE)", RED)
+
+
+def test_clips_that_lie_side_by_side_both_show(desktop, june):
+    for west in (500000, 503000):
+        extent = f"{west},{west + 3000},4994000,5000000 [EPSG:32633]"
+        desktop.open("calibratescene", INPUT=june.mtl, EXTENT=extent)
+        desktop.run()
+    assert sum(layer["visible"] for layer in desktop.layers()) == 2

@@ -12,13 +12,15 @@ from .process import Profile
 
 SCREEN = "1366x768x24"
 _PATIENCE = 120  # seconds
-# With these, QGIS asks the web for no news, version or plugin list.
+# With these, QGIS asks the web for no news, font, version or plugin list.
 _SETTINGS = """
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
 httpsfeedqgisorg\\disabled=true
 [app]
 askToSaveMemoryLayers=false
+[fonts]
+downloadMissingFonts=false
 [qgis]
 checkVersion=false
 [plugin-manager]
@@ -38,6 +40,7 @@ class Desktop:
         settings.write_text(_SETTINGS + ("radiometry=true\n" if installed else ""))
         if installed:
             self.profile.link_checkout()
+        self.temporary = self.profile.folder / "runtime"
         self._log = Path(folder) / "qgis.log"
         self._screen, display = _start_screen()
         self._start_qgis(display)
@@ -67,7 +70,7 @@ class Desktop:
             **self.profile.env,
             "DISPLAY": display,
             "QT_QPA_PLATFORM": "xcb",
-            "TMPDIR": str(self.profile.folder / "runtime"),
+            "TMPDIR": str(self.temporary),
             "DRIVER_PIPES": json.dumps(pipes),
         }
         # Debian's wrapper would ask about settings in a window of its own.

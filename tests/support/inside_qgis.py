@@ -19,11 +19,13 @@ from qgis.core import (
     QgsRasterRange,
 )
 from qgis.gui import QgsProcessingToolboxProxyModel
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QModelIndex, QPoint, QSize, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAbstractSpinBox,
     QDialogButtonBox,
+    QLineEdit,
     QMenu,
     QTextBrowser,
     QTextEdit,
@@ -68,7 +70,7 @@ class User:
         self.fill(**parameters)
 
     def close(self):
-        if self.dialog:
+        if self.dialog and not sip.isdeleted(self.dialog):
             self.dialog.close()
         self.dialog = None
         pause(0.02)
@@ -93,7 +95,7 @@ class User:
     def type_into(self, key, text):
         box = self._wrapper(key).wrappedWidget()
         box.setFocus()
-        box.selectAll()
+        QTest.mouseClick(box.findChild(QLineEdit) or box, Qt.MouseButton.LeftButton)
         QTest.keyClicks(box, text)
         QTest.keyClick(box, Qt.Key.Key_Tab)
 

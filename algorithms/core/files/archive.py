@@ -139,6 +139,26 @@ def open_archive(path: str, feedback: Feedback) -> Iterator[Archive]:
         yield Archive(path, container, members)
 
 
+class KeptArchives:
+    """Archives that stay unpacked from one rehearsal to the next, for one thread at a time."""
+
+    def __init__(self) -> None:
+        self._cleanup = ExitStack()
+        self._kept: dict[tuple[str, int, int], Archive] = {}
+
+    def open(self, path: str, feedback: Feedback) -> Archive:
+        with file_errors(f"read {path}"):
+            status = os.stat(path)
+        key = path, status.st_size, status.st_mtime_ns
+        if key not in self._kept:
+            self._kept[key] = self._cleanup.enter_context(open_archive(path, feedback))
+        return self._kept[key]
+
+    def close(self) -> None:
+        self._kept.clear()
+        self._cleanup.close()
+
+
 @contextmanager
 def _archive_errors(path: str) -> Iterator[None]:
     with file_errors(f"read {path}"):

@@ -37,7 +37,7 @@ class Places(ExitStack):
         if not is_archive(outer):
             return None if inner else Entry(self._disk, outer.replace(os.sep, "/"))
         if outer not in self._archives:
-            self._archives[outer] = self.enter_context(open_archive(outer, self._feedback))
+            self._archives[outer] = self._open(outer)
         entry = Entry(self._archives[outer], "/".join(inner))
         return entry if entry.is_folder or entry in entry.parent.files() else None
 
@@ -52,6 +52,12 @@ class Places(ExitStack):
         if not entry:
             raise RadiometryError(f"{path or 'An empty path'} does not exist.")
         return entry
+
+    def _open(self, archive: str) -> Store:
+        if self._feedback.rehearsal:
+            kept: Store = self._feedback.rehearsal.archives.open(archive, self._feedback)
+            return kept
+        return self.enter_context(open_archive(archive, self._feedback))
 
 
 def file_on_disk(path: str) -> str:

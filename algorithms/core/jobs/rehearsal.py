@@ -11,15 +11,18 @@ from typing import NoReturn
 
 from ..errors import Cancelled, RadiometryError
 from ..feedback import Feedback
+from ..files.archive import KeptArchives
 from ..inputs.account import Account
 from ..plans.plan import BandPlan
 from ..products.scene import Scene
 from ..reports.preview import Preview
 
 
-def rehearse(job: Callable[..., object], cancelled: Callable[[], bool]) -> Preview:
+def rehearse(
+    job: Callable[..., object], cancelled: Callable[[], bool], archives: KeptArchives
+) -> Preview:
     """What `job(feedback=…)` would do. It writes no output, and reads nothing from the web."""
-    rehearsal = _Rehearsal()
+    rehearsal = _Rehearsal(archives)
     feedback = Feedback(
         lambda _text: None, rehearsal.warn, cancelled=cancelled, rehearsal=rehearsal
     )
@@ -38,7 +41,8 @@ class _Stopped(Exception):
 
 
 class _Rehearsal:
-    def __init__(self) -> None:
+    def __init__(self, archives: KeptArchives) -> None:
+        self.archives = archives
         self.preview = Preview()
 
     def warn(self, text: str) -> None:

@@ -41,13 +41,13 @@ def describe_output(target: Target, whole_scene: bool = False) -> Written:
     return _written(target.path, title, records, colours, first.unit)
 
 
-def describe_file(path: str) -> Written | None:
+def describe_file(path: str, whole_scene: bool = False) -> Written | None:
     """The raster at `path` by its tags, or None if it has none of ours."""
     layers = inspect(path)
     records = [layer.record for layer in layers if layer.record]
     if len(records) < len(layers):
         return None
-    title = _title(records, layers[0].description, names_finish=True)
+    title = _title(records, layers[0].description, names_finish=not whole_scene)
     return _written(path, title, records, [layer.colour for layer in layers], layers[0].unit)
 
 
@@ -77,7 +77,7 @@ def _title(records: Sequence[Provenance], description: str, names_finish: bool) 
         words.append(description)
     elif record.quantity is not Quantity.UNKNOWN:
         words.append(record.quantity.label)
-    words += variants_of(record.steps)
+    words += variants_of(record)
     if names_finish:
         words += finish_of(record.steps)
     what = ", ".join(words) or "result"

@@ -31,8 +31,8 @@ _WATER = (62, 44, 28, 16, 120)
 _CLOUD = (200, 185, 215, 170, 85)
 _TEST_SQUARES = (1, 10, 100, 255)  # the DN of the worked example, from west to east
 _SQUARES_FROM, _SQUARE_PITCH, _SQUARE_SIDE = 150, 80, 60  # pixels
-_SCENE, _EXAMPLE = "scene", "worked-example"
-# The files of each folder, by band.
+_SCENE, _EXAMPLE = SAMPLE.SCENE_ID, SAMPLE.EXAMPLE_ID
+# The files of each product, by band.
 _PRODUCTS = {
     _SCENE: {band: SAMPLE.file_name(band) for band in (*SAMPLE.BANDS, SAMPLE.QUALITY)},
     _EXAMPLE: {"3": "RED.TIF", "4": "NIR.TIF"},
@@ -50,14 +50,15 @@ def write_sample(folder: AnyPath, feedback: Feedback = DEFAULT_FEEDBACK) -> Samp
     bands = _landscape()
     with staged_outputs((), feedback) as staging:
         for product, names in _PRODUCTS.items():
-            staging.write_text(os.path.join(folder, product, SAMPLE.MTL_NAME), SAMPLE.mtl(names))
+            metadata = os.path.join(folder, product, SAMPLE.mtl_name(product))
+            staging.write_text(metadata, SAMPLE.mtl(product, names))
             for band, name in names.items():
                 path = os.path.join(folder, product, name)
                 dn = _with_squares(bands[band]) if product == _EXAMPLE else bands[band]
                 if not os.path.isfile(path):
                     write_plain(staging.path_for(path), dn, _GRID)
     red, nir = (os.path.join(folder, _EXAMPLE, name) for name in _PRODUCTS[_EXAMPLE].values())
-    return Sample(os.path.join(folder, _SCENE, SAMPLE.MTL_NAME), red, nir)
+    return Sample(os.path.join(folder, _SCENE, SAMPLE.mtl_name(_SCENE)), red, nir)
 
 
 def _landscape() -> dict[str, Array]:

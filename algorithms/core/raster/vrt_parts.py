@@ -66,6 +66,14 @@ def files_read_by(path: str, depth: int = _DEEPEST_NESTING) -> set[str] | None:
     return files
 
 
+def is_plain_stack(path: str, tag_prefix: str) -> bool:
+    """Whether the .vrt at `path` shows its files unchanged, and has such tags of its own."""
+    document = _document(path)
+    sources = {node.name for node in document.descendants() if node.name.endswith("SOURCE")}
+    keys = (node.attributes.get("KEY", "") for node in document.all("MDI"))
+    return sources == {"SIMPLESOURCE"} and any(key.startswith(tag_prefix) for key in keys)
+
+
 def _document(path: str) -> Node:
     try:
         return parse_file(Entry.on_disk(path))

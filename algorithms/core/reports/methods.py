@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..calibration.thermal import ZERO_CELSIUS
+from ..coefficient import TYPED
 from ..plans.plan import BandPlan
 from ..plans.stages import CELSIUS, Stage
 from ..quantity import Quantity
@@ -35,7 +36,7 @@ _TERMS = {
     "RESPONSE_CENTRE": Term("Centre of the response", "µm"),
 }
 _METHODS = {
-    "zerostonodata": "Fill to NoData",
+    "zerostonodata": "Reclassify zeros to NoData",
     "dntoradiance": "DN to radiance",
     "radiancetoreflectance": "Radiance to TOA reflectance",
     "reflectancetoradiance": "TOA reflectance to radiance",
@@ -81,10 +82,15 @@ def method_of(step: str) -> str:
     return _METHODS.get(step, step)
 
 
-def variants_of(steps: Iterable[str]) -> list[str]:
-    """A word or two for each step that is a choice, such as "cloud masked"."""
+def variants_of(record: Provenance) -> list[str]:
+    """A word or two for each choice that was made, such as "cloud masked"."""
     words = []
-    for step in steps:
+    if typed := [name for name, one in record.coefficients.items() if one.origin == TYPED]:
+        labels = (term_of(name).label for name in typed)
+        words.append(
+            "typed " + " and ".join(one if one.isupper() else one.lower() for one in labels)
+        )
+    for step in record.steps:
         if masks := _masks_in(step):
             words.append(f"{masks} masked")
         elif step in _VARIANTS:

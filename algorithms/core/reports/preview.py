@@ -65,7 +65,8 @@ def _plans(plans: Sequence[BandPlan], wording: Callable[[str], str]) -> Iterator
         yield coefficient_table(shared, Quantity.UNKNOWN)
     for plan in plans:
         unit = unit_of(plan.unit)
-        yield element("h4", (plan.description or plan.name) + (f", in {unit}" if unit else ""))
+        heading = plan.description or "The input"
+        yield element("h4", f"{heading}, in {unit}" if unit else heading)
         if plan.layer:
             yield _evidence(plan.layer, wording)
         if arithmetic := formulas(plan):
@@ -89,15 +90,20 @@ def _of_the_scene(plans: Sequence[BandPlan]) -> dict[str, Coefficient]:
 
 
 def _evidence(layer: LayerAccount, wording: Callable[[str], str]) -> Html:
-    place = name_of(layer.name)
-    if layer.source.band_count > 1:
-        place = f"layer {layer.source.index} of {place}"
+    place = _place(layer)
     if not layer.band or not layer.band_evidence:
         return element("p", f"From {place}.")
-    if layer.band_evidence.rank is Rank.TAGS:  # its name is most often QGIS's OUTPUT.tif
+    if layer.band_evidence.rank is Rank.TAGS:
         return element("p", f"This is band {layer.band.id}, as its tags say.")
     reason = wording(layer.band_evidence.reason)
     return element("p", f"Band {layer.band.id} is {place}: {reason}.")
+
+
+def _place(layer: LayerAccount) -> str:
+    """A result goes by its first input, since QGIS calls every temporary file OUTPUT.tif."""
+    record = layer.source.record
+    place = f"a result of {name_of(record.source)}" if record else name_of(layer.name)
+    return f"layer {layer.source.index} of {place}" if layer.source.band_count > 1 else place
 
 
 def _metadata(scene: Scene, chander_esun: bool) -> Iterator[Html]:

@@ -2,14 +2,17 @@
 
 import html
 import math
+import os
 import re
 from functools import partial
 
 import numpy as np
 import pytest
+from osgeo import gdal
 
 import radiometry
-from radiometry import Format, Haze, Options, calibrate_scene
+from radiometry import Format, Haze, Options, RadiometryError, calibrate_scene
+from radiometry.algorithms.core.files.archive import KeptArchives
 from radiometry.algorithms.core.jobs.rehearsal import rehearse
 from radiometry.algorithms.core.reports.preview import preview_html
 from support import DATA, SCENES, rasters, synthetic
@@ -87,7 +90,7 @@ def test_a_rehearsal_writes_nothing_and_leaves_the_haze_to_the_run(scene, tmp_pa
         partial(radiometry.dn_to_radiance, scene.band("3"), out / "a.tif"),
         partial(radiometry.read_calibration, scene.mtl, report=out / "r.html"),
     )
-    previews = [rehearse(job, lambda: False) for job in jobs]
+    previews = [rehearse(job, lambda: False, KeptArchives()) for job in jobs]
     assert [(len(one.plans), one.refusal) for one in previews] == [
         (5, ""),
         (1, ""),
@@ -98,14 +101,29 @@ def test_a_rehearsal_writes_nothing_and_leaves_the_haze_to_the_run(scene, tmp_pa
     assert set(tmp_path.rglob("*")) == before
 
 
-def test_a_stack_that_this_run_spoils_is_named(scene, tmp_path, log):
+def test_a_stack_that_this_run_would_spoil_is_made_again(scene, tmp_path, log):
     calibrate = partial(calibrate_scene, scene.mtl, tmp_path / "o", feedback=log.feedback)
     stack = calibrate(stack=True).stack.path
     calibrate()
     calibrate(Options(clamp=False), stack=True)
     assert not log.warned("earlier stack")
+    with pytest.raises(RadiometryError, match="would misread the new ones. Delete it"):
+        calibrate(Options(int16=True, bands="3"))
     calibrate(Options(int16=True))
     assert log.warned(f"The earlier stack {stack} reads band files that this run replaces")
+    red = rasters.info(stack)["bands"][2]
+    assert read(stack)[2, 0, 4] * red["scale"] == pytest.approx(0.1802) and red["type"] == "Int16"
+    assert rasters.tags(stack)["STEPS"].endswith("clampnegatives")
+    os.remove(stack)
+    assert calibrate(Options(bands="3")).layers
+
+
+def test_a_users_own_vrt_is_never_rewritten(scene, tmp_path, log):
+    layers = calibrate_scene(scene.mtl, tmp_path).layers
+    gdal.BuildVRT(str(tmp_path / "mine.vrt"), layers[2:4], separate=True).FlushCache()
+    before = (tmp_path / "mine.vrt").read_bytes()
+    calibrate_scene(scene.mtl, tmp_path, Options(clamp=False), feedback=log.feedback)
+    assert (tmp_path / "mine.vrt").read_bytes() == before and log.warned("will show the new ones")
 
 
 def test_a_stack_that_is_kept_with_the_product_is_not_taken_for_its_bands(scene, log):

@@ -1,42 +1,57 @@
-"""What an earlier run has left in the output folder."""
+"""What an earlier run has left in the output folder.
+
+Results are named after their scene, so those of two clips or two masks have one name, and a .vrt
+stack of the first would go on reading the files of the second.
+"""
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ...errors import RadiometryError
-from ...feedback import Feedback
+from ...inputs.guards import Guard
 from ...raster.source import Source, inspect
-from ...raster.tags import to_tags
+from ...raster.tags import PREFIX, to_tags
 from ...raster.target import Target
-from ...raster.vrt_parts import files_read_by
+from ...raster.vrt_parts import files_read_by, is_plain_stack
+
+_TO_KEEP = "To keep it as it is, choose another `OUTPUT`."
 
 
-def warn_of_earlier_results(targets: Sequence[Target], stack: str, feedback: Feedback) -> None:
-    """Results are named after their scene, so those of two clips or two masks have one name."""
-    changed = set()
-    for target in targets:
-        earlier = _earlier_result(target.path)
-        if earlier and not earlier.grid.same_pixels(target.grid):
-            feedback.warn(
-                f"This run replaces {target.path} and the files like it, which are of another "
-                "area. A .vrt stack that was made of them now shows the wrong pixels: make it "
-                "again. Give each area an output folder of its own."
-            )
-            return
-        if earlier and not _is_made_alike(earlier, target):
-            changed.add(target.path)
-    for other in _stacks_near(list(changed), stack):
-        if changed & (files_read_by(other) or set()):
-            feedback.warn(
-                f"The earlier stack {other} reads band files that this run replaces, so it will no "
-                "longer show what its tags say. To keep it, choose another `OUTPUT`."
-            )
+def stacks_to_renew(targets: Sequence[Target], stack: str, guard: Guard) -> dict[str, list[str]]:
+    """The earlier stacks whose bands all change in this run, each with the paths of its bands."""
+    planned = {target.path: target for target in targets}
+    earlier = {path: source for path in planned if (source := _result_at(path))}
+    pairs = [(path, source, planned[path]) for path, source in earlier.items()]
+    moved = [path for path, old, new in pairs if not old.grid.same_pixels(new.grid)]
+    if moved:
+        guard.feedback.warn(
+            f"This run replaces {moved[0]} and the files like it, which are of another area. Give "
+            "each area an output folder of its own."
+        )
+    misread = {*moved, *(path for path, old, new in pairs if not _is_stored_alike(old, new))}
+    changed = {*misread, *(path for path, old, new in pairs if not _is_made_alike(old, new))}
+    renewed = {}
+    for other in _stacks_near(planned, stack) if changed else ():
+        read = files_read_by(other) or set()
+        if not read & changed:
+            continue
+        message = f"The earlier stack {other} reads band files that this run replaces"
+        if bands := _bands_if_ours(other, earlier):
+            renewed[other] = bands
+            guard.feedback.warn(f"{message}, so it is made again from the new ones. {_TO_KEEP}")
+        elif read & misread:
+            remedy = "Delete it, or choose another `OUTPUT`."
+            guard.refuse(f"{message}, and would misread the new ones. {remedy}")
+        else:
+            guard.feedback.warn(f"{message}, so it will show the new ones. {_TO_KEEP}")
+    return renewed
 
 
-def _earlier_result(path: str) -> Source | None:
+def _result_at(path: str) -> Source | None:
     try:
         earlier = inspect(path)[0] if os.path.isfile(path) else None
     except RadiometryError:
@@ -44,17 +59,30 @@ def _earlier_result(path: str) -> Source | None:
     return earlier if earlier and earlier.record else None
 
 
+def _is_stored_alike(earlier: Source, target: Target) -> bool:
+    band = target.bands[0]
+    return bool(earlier.dtype == target.dtype and math.isclose(earlier.scale, band.scale))
+
+
 def _is_made_alike(earlier: Source, target: Target) -> bool:
-    if not earlier.record or earlier.dtype != target.dtype:
-        return False
-    return to_tags(earlier.record) == to_tags(target.bands[0].record)
+    return bool(earlier.record and to_tags(earlier.record) == to_tags(target.bands[0].record))
 
 
-def _stacks_near(files: Sequence[str], stack: str) -> list[str]:
-    """The .vrt files that lie with `files` or with `stack`, which this run does not write."""
-    if not files:
-        return []
-    written = [os.path.abspath(path) for path in (*files, stack) if path]
+def _stacks_near(planned: Mapping[str, Target], stack: str) -> list[str]:
+    """The .vrt files that lie with this run's outputs, and are none of them."""
+    written = [os.path.abspath(path) for path in (*planned, stack) if path]
     folders = {Path(path).parent for path in written}
     found = {str(file) for folder in folders for file in folder.glob("*.vrt")}
     return sorted(found.difference(written))
+
+
+def _bands_if_ours(stack: str, earlier: Mapping[str, Source]) -> list[str]:
+    """Its band files, if it is a stack as we write them and this run makes all of those."""
+    if not _result_at(stack) or not is_plain_stack(stack, PREFIX):
+        return []
+    layers = inspect(stack)
+    bands = [part.path for layer in layers for part in layer.parts]
+    if len(bands) != len(layers) or not set(bands) <= set(earlier):
+        return []
+    is_uncut = any(earlier[band].grid.same_pixels(layers[0].grid) for band in bands)
+    return bands if is_uncut else []

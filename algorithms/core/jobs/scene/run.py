@@ -32,7 +32,7 @@ from ...raster.target import Target
 from ...raster.writer import write
 from ...reports.scene_report import scene_report
 from ..result import Written, describe_output
-from .earlier import warn_of_earlier_results
+from .earlier import stacks_to_renew
 from .stack import stack_target, write_stack
 
 # Float32 made from DN deflates best with no predictor, and level 1 is nearly as small as 6.
@@ -149,7 +149,7 @@ class _SceneJob:
         stack = stack_target(stack_path, members, feedback) if stack_path else None
         split = 1 - _STACK_SHARE if stack and not stack_path.lower().endswith(".vrt") else 1
         refuse_to_replace_a_product(stack_path, feedback)
-        warn_of_earlier_results(self._targets, stack_path, feedback)
+        renewed = stacks_to_renew(self._targets, stack_path, Guard(self._options.force, feedback))
         sources = [source for kernel in self._kernels for source in kernel.plan.inputs]
         inputs = input_files(sources, self._scene.files())
         outputs = [*(target.path for target in self._targets), stack_path, report_path]
@@ -162,6 +162,8 @@ class _SceneJob:
             if stack:
                 files = [(staged[target.path], target.path) for _, target in members]
                 write_stack(stack, files, staging, feedback.part(split, 1), self._options.threads)
+            for path, band_files in renewed.items():
+                self._renew_stack(path, band_files, staged, staging)
             if report_path:
                 bands = list(zip(self._bands, self._kernels, staged))
                 messages = list(map(feedback.wording, (*self._warnings, *self._scene.notes)))
@@ -173,11 +175,19 @@ class _SceneJob:
                 replace(describe_output(target, whole_scene=True), counts=kernel.tally.counts)
                 for target, kernel in zip(self._targets, self._kernels)
             ),
-            describe_output(stack, whole_scene=True) if stack else None,
+            _describe_stack(stack) if stack else None,
             tuple(self._warnings),
             tuple(inputs),
             report_path,
         )
+
+    def _renew_stack(
+        self, path: str, band_files: list[str], staged: dict[str, str], staging: Staging
+    ) -> None:
+        planned = {target.path: (band, target) for band, target in zip(self._bands, self._targets)}
+        if stack := stack_target(path, [planned[file] for file in band_files], self._feedback):
+            files = [(staged[file], file) for file in band_files]
+            write_stack(stack, files, staging, self._feedback, self._options.threads)
 
     def _write_bands(self, staging: Staging, report: bool, feedback: Feedback) -> dict[str, str]:
         """Returns what GDAL can open for each band file before it is committed, by its path."""
@@ -244,3 +254,10 @@ def _without_haze(
         zip(hazy, with_haze(list(hazy.values()), options.haze, feedback, options.threads))
     )
     return [(band, cleared.get(band, plan)) for band, plan in plans]
+
+
+def _describe_stack(stack: Target) -> Written:
+    written = describe_output(stack, whole_scene=True)
+    if len(stack.bands) > 1:
+        return written
+    return replace(written, title=f"Stack of {written.title}")  # or it is named like its one band

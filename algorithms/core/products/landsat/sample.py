@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-SCENE_ID = "SYNTHETIC_SAMPLE"
-MTL_NAME = f"{SCENE_ID}_MTL.txt"
+SCENE_ID, EXAMPLE_ID = "SYNTHETIC_SAMPLE", "SYNTHETIC_EXAMPLE"
 QUALITY = "QA_PIXEL"
 CLEAR, CLOUD = 1 << 6, 1 << 3  # in the quality band
 # The gain and the bias of each band.
@@ -22,11 +21,15 @@ def file_name(band: str) -> str:
     return f"{SCENE_ID}_{band if band == QUALITY else f'B{band}'}.TIF"
 
 
-def mtl(files: Mapping[str, str]) -> str:
+def mtl_name(scene_id: str) -> str:
+    return f"{scene_id}_MTL.txt"
+
+
+def mtl(scene_id: str, files: Mapping[str, str]) -> str:
     """The MTL of a product with these `files`, by band."""
     fields: dict[str, object] = {
         "ORIGIN": '"SYNTHETIC: made up by the Radiometry plugin, and not a real acquisition"',
-        "LANDSAT_PRODUCT_ID": f'"{SCENE_ID}"',
+        "LANDSAT_PRODUCT_ID": f'"{scene_id}"',
         "PROCESSING_LEVEL": '"L1TP"',
         "SPACECRAFT_ID": '"LANDSAT_7"',
         "SENSOR_ID": '"ETM"',
