@@ -50,13 +50,13 @@ def dress(layer: QgsRasterLayer, written: Written, whole_scene: bool) -> None:
     layer.triggerRepaint()
 
 
-def renew(layer: QgsRasterLayer, written: Written | None) -> None:
+def renew(layer: QgsRasterLayer, written: Written | None, whole_scene: bool) -> None:
     """Describe the file that has taken the place of the layer's. A user's own name stays."""
     old_title = layer.metadata().title()
     if not written or not layer.isValid():
         layer.setMetadata(QgsLayerMetadata())
         return
-    dress(layer, written, is_of_whole_scene(layer))
+    dress(layer, written, whole_scene)
     if old_title:  # which a duplicate's name holds too
         layer.setName(layer.name().replace(old_title, written.title))
 

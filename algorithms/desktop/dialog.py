@@ -8,6 +8,7 @@ from typing import Any
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import QgsApplication, QgsProcessingAlgorithm, QgsProject
 from qgis.PyQt.QtWidgets import (
+    QComboBox,
     QDoubleSpinBox,
     QLineEdit,
     QSpinBox,
@@ -19,7 +20,7 @@ from .number_box import NumberBox
 from .open_dialogs import keep_open
 from .pane import Job, Pane
 
-_SIZE = 1100, 660  # which fits a screen of 1366 × 768
+_SIZE = 1100, 685  # which fits a screen of 1366 × 768
 _PARAMETERS_WIDTH, _PANE_WIDTH = 560, 520
 
 
@@ -52,13 +53,15 @@ class Dialog(AlgorithmDialog):
         return {key: one.parameterValue() for key, one in self.mainWidget().wrappers.items()}
 
 
-def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget, lowest_number: float) -> Dialog:
+def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget) -> Dialog:
     dialog = Dialog(algorithm, parent=parent)
     keep_open(dialog)
     dialog.setObjectName("RadiometryDialog")  # under which QGIS remembers its size
     dialog.resize(*_SIZE)
     dialog.number_boxes = [
-        NumberBox(box, lowest_number)
-        for box in dialog.mainWidget().findChildren((QDoubleSpinBox, QSpinBox))
+        NumberBox(box) for box in dialog.mainWidget().findChildren((QDoubleSpinBox, QSpinBox))
     ]
+    for choice in dialog.mainWidget().findChildren(QComboBox):
+        # A long option would push every box's "…" button out of sight.
+        choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     return dialog

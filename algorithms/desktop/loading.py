@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from qgis.core import (
@@ -29,6 +31,18 @@ def is_temporary(path: str) -> bool:
     """Whether `path` is in the folder that QGIS removes when it closes."""
     folder = os.path.join(os.path.realpath(QgsProcessingUtils.tempFolder()), "")
     return os.path.normcase(os.path.realpath(path)).startswith(os.path.normcase(folder))
+
+
+@contextmanager
+def loading_nothing_on_failure(context: QgsProcessingContext) -> Iterator[None]:
+    """QGIS would load, or rename, the earlier file of that name as if it were the result."""
+    of_earlier_steps = set(context.layersToLoadOnCompletion())
+    try:
+        yield
+    except Exception:
+        planned = context.layersToLoadOnCompletion()
+        context.setLayersToLoadOnCompletion({key: planned[key] for key in of_earlier_steps})
+        raise
 
 
 def load_on_completion(

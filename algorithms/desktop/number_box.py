@@ -2,35 +2,40 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtCore import QEvent, QObject
+from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtWidgets import QAbstractSpinBox, QLineEdit
+
+_STEPPING_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
 class NumberBox(QObject):
-    """Watches `box`. Anything under `lowest_number` is a step away from "Not set"."""
+    """Watches one box of a dialog."""
 
-    def __init__(self, box: QAbstractSpinBox, lowest_number: float) -> None:
+    def __init__(self, box: QAbstractSpinBox) -> None:
         super().__init__(box)
-        self._box, self._lowest_number = box, lowest_number
-        self._editor = box.findChild(QLineEdit)
+        self._box, self._editor = box, box.findChild(QLineEdit)
         self._editor.textEdited.connect(self._take_either_decimal_mark)
         if box.specialValueText():
-            # QGIS holds "Not set" as the lowest number, so one step up gives −999999999.
             box.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
-            box.valueChanged.connect(self._stay_unset)
+            box.installEventFilter(self)
             self._editor.installEventFilter(self)
 
-    def eventFilter(self, editor: QLineEdit, event: QEvent) -> bool:
-        """Typing after a click would give "Not set0.5", which QGIS drops without a word."""
-        is_click = event.type() == QEvent.Type.MouseButtonRelease
-        if is_click and editor.text() == self._box.specialValueText():
-            editor.selectAll()
-        return False
-
-    def _stay_unset(self, value: float) -> None:
-        """The arrow keys and the mouse wheel step too."""
-        if value < self._lowest_number:
-            self._box.setValue(self._box.minimum())
+    def eventFilter(self, _watched: QObject, event: QEvent) -> bool:
+        """Returns True for an event that the box is not to get."""
+        kind = event.type()
+        if kind not in (QEvent.Type.MouseButtonRelease, QEvent.Type.KeyPress, QEvent.Type.Wheel):
+            return False
+        if self._editor.text() != self._box.specialValueText():
+            return False
+        if kind == QEvent.Type.MouseButtonRelease:
+            # Typing would give "Not set0.5", which QGIS drops without a word.
+            self._editor.selectAll()
+            return False
+        # One step up from "Not set" gives −999999999, or in later QGIS 1.
+        is_step = kind == QEvent.Type.Wheel or event.key() in _STEPPING_KEYS
+        if is_step:
+            event.ignore()  # so that the wheel still scrolls the dialog
+        return is_step
 
     def _take_either_decimal_mark(self, text: str) -> None:
         """With the mark of another locale, QGIS reads -5,62 as -5 and 0,0098 as 9."""

@@ -15,6 +15,7 @@ from functools import partial
 
 from qgis.core import (
     QgsDataProvider,
+    QgsLayerMetadata,
     QgsMapLayer,
     QgsMapLayerStyle,
     QgsProject,
@@ -80,6 +81,8 @@ class _Released:
     def __init__(self, layer: QgsRasterLayer) -> None:
         self._layer, self._source, self.file = layer, layer.source(), _file_of(layer)
         self._crs, self._style = layer.crs(), QgsMapLayerStyle()
+        self._metadata = QgsLayerMetadata(layer.metadata())
+        self._is_of_whole_scene = appearance.is_of_whole_scene(layer)
         self._style.readFromLayer(layer)
         self._opacity = layer.renderer().opacity() if layer.renderer() else 1.0
         provider = layer.dataProvider()
@@ -103,10 +106,10 @@ class _Released:
         self._open(self._source, default_style=True)
         written = None
         with suppress(RadiometryError):  # then QGIS marks the layer as unavailable
-            written = describe_file(self._source, appearance.is_of_whole_scene(layer))
+            written = describe_file(self._source, self._is_of_whole_scene)
         if layer.renderer():
             layer.renderer().setOpacity(self._opacity)
-        appearance.renew(layer, written)
+        appearance.renew(layer, written, self._is_of_whole_scene)
         if written:
             leave_outdated_group(layer, written.records[0].scene or written.title)
 
@@ -114,6 +117,7 @@ class _Released:
         options = QgsDataProvider.ProviderOptions()
         options.transformContext = QgsProject.instance().transformContext()
         self._layer.setDataSource(source, self._layer.name(), "gdal", options, default_style)
+        self._layer.setMetadata(self._metadata)
 
 
 def _layers_reading(files: set[str]) -> list[QgsMapLayer]:

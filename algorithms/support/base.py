@@ -19,9 +19,10 @@ from qgis.PyQt.QtGui import QIcon
 from ..core import Feedback, RadiometryError
 from ..core.paths import ICON
 from ..core.raster.tags import printable
+from ..desktop.loading import loading_nothing_on_failure
 from ..desktop.manual import page_url
 from ..desktop.replacing import replace_loaded
-from .request import LOWEST_NUMBER, Request
+from .request import Request
 from .translation import tr
 from .wording import Wording
 
@@ -56,7 +57,7 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             from ..desktop.dialog import dialog_for
 
-            dialog = dialog_for(self.create(), parent, LOWEST_NUMBER)
+            dialog = dialog_for(self.create(), parent)
             self.extend_dialog(dialog)
         except Exception:
             QgsMessageLog.logMessage(traceback.format_exc(), "Radiometry")
@@ -106,7 +107,8 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         log = _core_feedback(feedback or QgsProcessingFeedback(), Wording(self))
         try:
-            return self.execute(Request(self, parameters, context, log))
+            with loading_nothing_on_failure(context):
+                return self.execute(Request(self, parameters, context, log))
         except RadiometryError as error:
             message = log.wording(str(error))
         except QgsProcessingException:

@@ -25,7 +25,7 @@ from ..desktop.loading import load_on_completion, present
 from .parameters import are_files
 
 # QGIS holds "Not set" as about −10⁹, so one click on the arrow of an empty box gives nearly that.
-LOWEST_NUMBER = -9e8
+_LOWEST_NUMBER = -9e8
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Request:
         if raw is None:
             return None
         number = parse_typed_number(str(raw), f"`{key}`")
-        if number < LOWEST_NUMBER:
+        if number < _LOWEST_NUMBER:
             raise RadiometryError(
                 f"`{key}` is {number:.0f}, which is what a click on the arrow of an empty box "
                 "enters. Clear the box, or type the number."

@@ -106,7 +106,8 @@ def pane(_bench, work, _rio):
                     sys.exit(f"The pane lacks {formula}:\n{text}")
                 seconds.append(taken)
             start = time.perf_counter()
-            desktop.run()
+            if not (outcome := desktop.run())["ok"]:
+                sys.exit(outcome["log"])
             median, run = statistics.median(seconds), time.perf_counter() - start
             span = f"{min(seconds):.2f}–{max(seconds):.2f}"
             print(f"| {name} | {median:.2f} | {span} | {median / run:.1%} |", flush=True)

@@ -1,6 +1,7 @@
 """Full-size Landsat 8 scenes, grown from real pixels where those are at hand."""
 
 import os
+import re
 import shutil
 import tarfile
 
@@ -47,15 +48,15 @@ def grow_sentinel_2(folder):
         return None
     shutil.copytree(REAL_SENTINEL_2, folder, copy_function=shutil.copyfile)
     grown = {}  # by side
-    for file in sorted(folder.glob("GRANULE/*/IMG_DATA/*_B??.jp2")):
-        band = file.stem[-2:]
-        side = _SENTINEL_2_SIDES.get(band, 5490)
-        file.unlink()
+    metadata = folder / "MTD_MSIL1C.xml"
+    for name, band in re.findall(r"<IMAGE_FILE>(.*_B(\w\w))<", metadata.read_text("utf-8")):
+        file, side = folder / f"{name}.jp2", _SENTINEL_2_SIDES.get(band, 5490)
+        file.unlink(missing_ok=True)
         if side in grown:
             os.link(grown[side], file)
         else:
             grown[side] = _write_jpeg_2000(file, side)
-    return folder / "MTD_MSIL1C.xml"
+    return metadata
 
 
 def _write_jpeg_2000(path, side):

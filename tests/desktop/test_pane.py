@@ -206,7 +206,7 @@ AlgorithmDialog.__init__ = with_another_layout
 """)
     own_desktop.open("dntoradiance", INPUT=scene.band("3"))
     assert own_desktop.preview() is None
-    own_desktop.nudge("BIAS")
+    own_desktop.fill(BIAS=-999999998)
     refused = own_desktop.run()
     assert not refused["ok"] and "“Bias” (BIAS) is -99999999" in refused["log"]
     own_desktop.fill(BIAS=None)

@@ -87,7 +87,7 @@ def test_a_models_ndvi_lies_above_the_bands(desktop, plugin, june, tmp_path, kep
     model.step("ndvi", "ndvi", "NDVI", RED=stack, NIR=stack)
     desktop.open(model.save(tmp_path / "m.model3"), MTL=june.mtl)
     if kept_as:
-        desktop.fill(**{"ndvi:OUTPUT": tmp_path / kept_as})
+        desktop.fill(NDVI=tmp_path / kept_as)
     assert desktop.run()["ok"]
     top, *bands = desktop.layers()
     assert (top["title"], top["group"], top["visible"]) == ("NDVI (JUNE)", "", True)

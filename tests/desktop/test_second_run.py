@@ -71,7 +71,7 @@ def test_a_model_replaces_its_loaded_results(own_desktop, plugin, june, july, tm
     model.step("ndvi", "ndvi", "NDVI", RED=from_scene, NIR=from_scene)
     path = model.save(tmp_path / "m.model3")
     for scene in (june, july):
-        desktop.open(path, MTL=scene.mtl, **{"ndvi:OUTPUT": ndvi, "scene:STACK": stack})
+        desktop.open(path, MTL=scene.mtl, NDVI=ndvi, Stack=stack)
         assert desktop.run()["ok"]
         layers = desktop.layers(*CLEAR)
     red, nir = RED_IN_JULY, EXAMPLE["4"][3][5]
@@ -157,6 +157,9 @@ def test_a_failure_or_a_cancel_leaves_the_layer_as_it_was(desktop, june, tmp_pat
     large.write_bytes(large.read_bytes()[: large.stat().st_size // 2])
     assert "Cannot read" in desktop.run()["log"]
     assert layer_of(desktop, out) == before
+    desktop.start_afresh()
+    desktop.open("dntoradiance", INPUT=large, OUTPUT=out)
+    assert not desktop.run()["ok"] and desktop.layers() == []  # not the earlier file, as if new
 
 
 def test_a_file_that_cannot_be_replaced_gets_its_layer_back(desktop, june):

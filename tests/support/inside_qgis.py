@@ -76,10 +76,16 @@ class User:
         pause(0.02)
 
     def fill(self, **parameters):
-        for key, value in parameters.items():
-            if self.dialog.algorithm().parameterDefinition(key).type() == "rasterDestination":
-                parameters[key] = value and QgsProcessingOutputLayerDefinition(value, PROJECT)
-        self.dialog.setParameters(parameters)
+        """A model's result goes by its label, since QGIS versions give it different keys."""
+        definitions = self.dialog.algorithm().parameterDefinitions()
+        known = {one.description(): one for one in definitions}
+        known.update({one.name(): one for one in definitions})
+        values = {}
+        for name, value in parameters.items():
+            if value and known[name].type() == "rasterDestination":
+                value = QgsProcessingOutputLayerDefinition(value, PROJECT)
+            values[known[name].name()] = value
+        self.dialog.setParameters(values)
 
     def value(self, key):
         value = self._wrapper(key).parameterValue()

@@ -109,6 +109,7 @@ def _place(layer: LayerAccount) -> str:
 def _metadata(scene: Scene, chander_esun: bool) -> Iterator[Html]:
     """Every number of a scene, for as long as it is not known which will be used."""
     of_sun = {"SUN_ELEVATION": scene.sun_elevation, "EARTH_SUN_DISTANCE": scene.distance}
+    yield element("h4", "What the metadata gives")
     yield coefficient_table({name: one for name, one in of_sun.items() if one}, Quantity.UNKNOWN)
     for band in scene.bands:
         yield element("h4", band.title)
