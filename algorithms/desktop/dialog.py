@@ -22,6 +22,7 @@ from .pane import Job, Pane
 
 _SIZE = 1100, 685  # which fits a screen of 1366 × 768
 _PARAMETERS_WIDTH, _PANE_WIDTH = 560, 520
+_NARROWEST_CHOICE = 150
 
 
 class Dialog(AlgorithmDialog):
@@ -63,5 +64,5 @@ def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget) -> Dialog:
     ]
     for choice in dialog.mainWidget().findChildren(QComboBox):
         # A long option would push every box's "…" button out of sight.
-        choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        choice.setMinimumWidth(_NARROWEST_CHOICE)
     return dialog

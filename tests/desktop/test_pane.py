@@ -246,3 +246,13 @@ def test_an_archive_is_unpacked_once_and_removed_with_the_dialog(desktop, scene,
     assert "B4" not in desktop.preview()["text"] and unpacked() == first != []
     desktop.close()
     assert unpacked() == []
+
+
+def test_no_box_is_pushed_out_of_sight(desktop):
+    for algorithm in ("calibratescene", "applyscalefactors", "radiancetoreflectance"):
+        desktop.open(algorithm)
+        assert not desktop.python("""
+from qgis.PyQt.QtWidgets import QScrollArea
+pause(0.1)
+result = user.dialog.mainWidget().findChild(QScrollArea).horizontalScrollBar().maximum()
+""")
