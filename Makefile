@@ -3,11 +3,12 @@ CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/radiometry
 BIN := $(CACHE)/venv/bin
 PYTHON := /usr/bin/python3
 SCREEN := xvfb fonts-dejavu-core
+WITHOUT_QGIS = -q -n auto -W 'ignore:Unknown config option' $(or $(ARGS),tests/core)
 export QT_QPA_PLATFORM := offscreen
 export PYTHONDONTWRITEBYTECODE := 1
 export SCENE
 
-.PHONY: demo test test-debian13 fuzz lint bench pictures zip wheel translations qgis tools
+.PHONY: demo test test-debian13 test-debian11 test-core test-wine fuzz lint bench pictures zip wheel translations qgis tools
 
 demo: qgis
 	@PYTHONPATH=tests $(PYTHON) tests/demo.py "$$SCENE"
@@ -17,6 +18,16 @@ test: tools
 
 test-debian13:
 	@bash .ci/debian "$(CACHE)" 13 make test ARGS="$(ARGS)"
+
+test-debian11:
+	@bash .ci/debian "$(CACHE)" 11 make test-core ARGS="$(ARGS)"
+
+test-core:
+	@bash .ci/environment "$(CACHE)/core" .ci/requirements-core.txt --system-site-packages
+	$(CACHE)/core/bin/python -m pytest $(WITHOUT_QGIS)
+
+test-wine:
+	@bash .ci/wine "$(CACHE)" -m pytest $(WITHOUT_QGIS)
 
 SECONDS_OF_FUZZ ?= 300
 fuzz: qgis
@@ -29,7 +40,7 @@ lint: tools
 	mkdir -p "$(CACHE)/lint" && ln -sfn "$(CURDIR)" "$(CACHE)/lint/radiometry"
 	cd "$(CACHE)/lint" && $(BIN)/mypy --config-file radiometry/pyproject.toml -p radiometry
 
-PARTS ?= speed pane
+PARTS ?= speed formats pane
 bench: qgis
 	@bash .ci/packages python3-venv time $(SCREEN)
 	@bash .ci/environment "$(CACHE)/rio-toa" tests/benchmarks/requirements.txt

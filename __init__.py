@@ -29,9 +29,14 @@ else:
 
     def __getattr__(name: str) -> Any:
         is_private = name.startswith("_") and name != "__all__"
-        is_ours = is_private or name in ("algorithms", "plugin")
+        # QGIS asks for the last while it unloads us. Loading then would mix old and new modules.
+        may_be_the_cores = not is_private and name not in (
+            "algorithms",
+            "plugin",
+            "qCleanupResources",
+        )
         # In a folder with a name like radiometry-main, pytest loads this file as a plain module.
-        if __package__ and not is_ours and hasattr(_core(), name):
+        if __package__ and may_be_the_cores and hasattr(_core(), name):
             return getattr(_core(), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -54,15 +54,9 @@ class RadiometryPlugin:
         self._cleanup.callback(add_menu(self._iface))
 
     def _add_model_action(self) -> None:
-        from processing.gui.ProviderActions import ProviderContextMenuActions
+        from .algorithms.desktop.edit_copy import add_toolbox_action
 
-        from .algorithms.desktop.edit_copy import EditCopyAction
-
-        actions = [EditCopyAction()]
-        ProviderContextMenuActions.registerProviderContextMenuActions(actions)
-        self._cleanup.callback(
-            ProviderContextMenuActions.deregisterProviderContextMenuActions, actions
-        )
+        self._cleanup.callback(add_toolbox_action())
 
     def _answer_to_our_name(self) -> None:
         """A code host's zip installs as radiometry-main, which `import` cannot spell."""

@@ -1,7 +1,9 @@
 """Builds the zip that QGIS installs. Usage: build_zip.py OUTPUT_FOLDER"""
 
 import configparser
+import stat
 import sys
+import time
 import zipfile
 from pathlib import Path
 
@@ -20,7 +22,9 @@ def build(folder: Path) -> Path:
         for name in sorted([*map(Path, FILES), *nested]):
             hidden = any(part.startswith((".", "__pycache__")) for part in name.parts)
             if (ROOT / name).is_file() and not hidden:
-                archive.writestr(f"radiometry/{name.as_posix()}", (ROOT / name).read_bytes())
+                member = zipfile.ZipInfo(f"radiometry/{name.as_posix()}", time.localtime()[:6])
+                member.external_attr = (stat.S_IFREG | 0o644) << 16  # readable by all users
+                archive.writestr(member, (ROOT / name).read_bytes(), zipfile.ZIP_DEFLATED)
     return path
 
 

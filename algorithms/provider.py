@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
@@ -62,6 +64,12 @@ class RadiometryProvider(QgsProcessingProvider):
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return list(dict.fromkeys([*super().supportedOutputRasterLayerExtensions(), "vrt"]))
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[Any]:
+        """QGIS 4 asks this instead. Its pairs are tuples at first, and later a class."""
+        pairs = list(super().supportedOutputRasterLayerFormatAndExtensions())
+        kind = type(pairs[0])
+        return [*pairs, ("VRT", "vrt") if kind is tuple else kind("VRT", "vrt")]
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

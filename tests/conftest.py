@@ -1,4 +1,5 @@
 import os
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import settings
@@ -14,6 +15,14 @@ if "RADIOMETRY_GDAL_EXCEPTIONS" in os.environ:
     ]()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The core's tests also run where there is no QGIS."""
+    if not find_spec("qgis"):
+        for item in items:
+            if {"plugin", "qgis_process"} & set(item.fixturenames):
+                item.add_marker(pytest.mark.skip("needs QGIS"))
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -26,3 +27,10 @@ def file_errors(action: str) -> Iterator[None]:
         yield
     except OSError as error:
         raise RadiometryError(f"Cannot {action}: {error.strerror or error}.") from error
+
+
+def release_frames(error: BaseException | None) -> None:
+    """Close the datasets that the traceback of `error` keeps open."""
+    while error:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__

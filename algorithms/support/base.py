@@ -54,6 +54,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         """None has QGIS open its plain dialog."""
+        dialog = None
         try:
             from ..desktop.dialog import dialog_for
 
@@ -61,6 +62,8 @@ class Algorithm(QgsProcessingAlgorithm):
             self.extend_dialog(dialog)
         except Exception:
             QgsMessageLog.logMessage(traceback.format_exc(), "Radiometry")
+            if dialog:
+                dialog.deleteLater()
             return None
         return dialog
 

@@ -21,6 +21,7 @@ from ..core import Extent, Feedback, RadiometryError
 from ..core.files.text import parse_typed_number
 from ..core.inputs.opening import Layer
 from ..core.jobs.result import Written
+from ..core.raster.formats import in_format
 from ..desktop.loading import load_on_completion, present
 from .parameters import are_files
 
@@ -121,7 +122,13 @@ class Request:
         return [_as_core_layer(layer) for layer in layers]
 
     def raster_output(self, key: str = "OUTPUT") -> str:
-        return self._output(key, self.algorithm.parameterAsOutputLayer)
+        path = self._output(key, self.algorithm.parameterAsOutputLayer)
+        # From QGIS 4, the dialog offers two formats for a .tif.
+        chosen_format = getattr(self.algorithm, "parameterAsOutputRasterFormat", None)
+        if not path or not chosen_format or self.previewing:
+            return path
+        is_cog = chosen_format(self.parameters, key, self.context) == "COG"
+        return in_format(path, "COG") if is_cog else path
 
     def file_output(self, key: str = "OUTPUT") -> str:
         return self._output(key, self.algorithm.parameterAsFileOutput)

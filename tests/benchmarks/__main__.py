@@ -1,4 +1,4 @@
-"""`make bench`. Usage: python -m benchmarks RIO_PROGRAM [speed] [pane] [scale] [batch]"""
+"""`make bench`. Usage: python -m benchmarks RIO_PROGRAM [speed] [formats] [pane] [scale] [batch]"""
 
 import math
 import os
@@ -11,7 +11,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from osgeo import gdal
 
+from support import ROOT, rasters
 from support.desktop import Desktop
 from support.process import Profile
 
@@ -20,6 +22,11 @@ from .scenes import ADDEND, BANDS, BIAS, GAIN, MULTIPLIER, SCENE_ID, band_file
 from .timing import Bench, Case, require_agreement
 
 SIDE = 7800
+FROM_PYTHON = (
+    f"import sys; sys.path.insert(0, {str(ROOT / 'tests')!r}); import support; "
+    "support.import_plugin().calibrate_scene(*sys.argv[1:])"
+)
+TO_FLOAT = ("gdal_translate", "-q", "-ot", "Float32")
 SINE = math.sin(math.radians(scenes.SUN_ELEVATION))
 
 
@@ -49,7 +56,7 @@ def speed(bench, work, rio):
     mtl = scenes.grow(folder, SIDE)
     pairs = [(band_file(folder, band), result_file(bench, band)) for band in BANDS]
     check = checker(bench, folder)
-    copy = [["gdal_translate", "-q", "-ot", "Float32", *pair] for pair in pairs]
+    copy = [[*TO_FLOAT, *pair] for pair in pairs]
     formula = f"maximum((float32({MULTIPLIER})*A+float32({ADDEND}))/float32({SINE}),0)"
     rio_options = ["--dst-dtype=float32", "--no-clip", "-j", "2", "--co", "compress=none"]
     rio_toa = [
@@ -58,6 +65,8 @@ def speed(bench, work, rio):
     ]
     unclamped = checker(bench, folder, lambda dn: (MULTIPLIER * dn + ADDEND) / SINE)
     packed = scenes.pack(folder, work / "scene.tar.gz")
+    extras = {"STACK": bench.out / "stack.vrt", "REPORT": bench.out / "report.html"}
+    check_stack = partial(require_agreement, extras["STACK"], pairs[3][0], reflectance, band=4)
     cases = [
         Case("Plain copy: gdal_translate, two at a time", copy, 2, checker(bench, folder, abs)),
         bench.ours("Calibrate scene", check=check, INPUT=mtl),
@@ -65,7 +74,7 @@ def speed(bench, work, rio):
             "gdal_calc.py, two at a time", [gdal_calc(*pair, formula) for pair in pairs], 2, check
         ),
         Case("rio-toa -j 2", rio_toa, check=unclamped),
-        bench.ours("Ours, with the report", INPUT=mtl, REPORT=bench.out / "report.html"),
+        bench.ours("Ours, with stack and report", check=check_stack, INPUT=mtl, **extras),
         bench.ours("Ours, compressed", check=check, INPUT=mtl, FORMAT=1),
         bench.ours("Ours, per-pixel sun and masks", INPUT=mtl, SUN=1, MASK="0,1,2,3,4"),
         bench.ours("Ours, from a .tar.gz", check=check, INPUT=packed),
@@ -75,6 +84,9 @@ def speed(bench, work, rio):
             INPUT=scenes.grow(work / "striped", SIDE, scenes.STRIPED),
         ),
         bench.ours("Ours, VRT", check=checker(bench, folder, extension="vrt"), INPUT=mtl, FORMAT=3),
+        Case(
+            "Ours, from Python", [[sys.executable, "-c", FROM_PYTHON, mtl, bench.out]], check=check
+        ),
         Case("Starting qgis_process alone", [[bench.profile.program, "plugins"]]),
     ]
     bench.compare(cases, rounds=5)
@@ -83,6 +95,52 @@ def speed(bench, work, rio):
     step = [gdal_calc(source, result, f"float32({GAIN})*A+float32({BIAS})")]
     ours = bench.ours("DN to radiance", "dntoradiance", check, INPUT=source, OUTPUT=result)
     bench.compare([Case("One band: gdal_calc.py", step, check=check), ours], rounds=5)
+
+
+def formats(bench, work, _rio):
+    folder = work / "scene"
+    mtl, check = scenes.grow(folder, SIDE), checker(bench, folder)
+    settings = ("COMPRESS=DEFLATE", "LEVEL=1", "RESAMPLING=AVERAGE", "BIGTIFF=IF_SAFER")
+    as_cog = ["-of", "COG", *(word for one in settings for word in ("-co", one))]
+    copy = [
+        [*TO_FLOAT, *as_cog, band_file(folder, band), result_file(bench, band)] for band in BANDS
+    ]
+    cases = [
+        Case("gdal_translate -of COG, two at a time", copy, 2, checker(bench, folder, abs)),
+        bench.ours("Ours, to COG", check=check, INPUT=mtl, FORMAT=2),
+    ]
+    bench.compare(cases, rounds=3)
+    if metadata := scenes.grow_sentinel_2(work / "s2" / "S2.SAFE", only=("04", "08")):
+        jpeg_2000(bench, metadata, shutil.make_archive(work / "s2", "zip", work / "s2"))
+
+
+def jpeg_2000(bench, metadata, zipped):
+    bands = {band: next(metadata.parent.rglob(f"IMG_DATA/*_B{band}.jp2")) for band in ("04", "08")}
+    # Both hold these pixels, which a copy gives without the code under test.
+    dn = metadata.parents[2] / "dn.tif"
+    gdal.Translate(str(dn), str(bands["04"]))
+    pixels = rasters.read(dn)
+    valid = pixels[pixels > 0]
+    rank = math.ceil(valid.size * 0.01 / 100) - 1
+    haze = max(0, np.partition(valid, rank)[rank] / 1e4 - 0.1 - 0.01)
+
+    def check(formula):
+        results = sorted(bench.out.glob("*.tif"))
+        if len(results) != len(bands):
+            sys.exit(f"There are {len(results)} results for {len(bands)} bands.")
+        for result in results:
+            require_agreement(result, dn, formula)
+
+    def toa(less):
+        return partial(check, lambda dn: np.maximum(dn / 1e4 - 0.1 - less, 0))
+
+    copy = [[*TO_FLOAT, source, bench.out / f"{band}.tif"] for band, source in bands.items()]
+    cases = [
+        Case("Two JPEG 2000 bands: gdal_translate, two at a time", copy, 2, partial(check, abs)),
+        bench.ours("Ours, with haze removal", check=toa(haze), INPUT=metadata, BANDS="4,8", HAZE=1),
+        bench.ours("Ours, from a deflated zip", check=toa(0), INPUT=zipped, BANDS="4,8"),
+    ]
+    bench.compare(cases, rounds=3)
 
 
 def pane(_bench, work, _rio):
@@ -168,6 +226,9 @@ def batch(bench, work, _rio):
         print(f"At {count}: {case.median / count:.3f} s a scene, or {further:.3f} s less start-up")
 
 
+PARTS = {part.__name__: part for part in (speed, formats, pane, scale, batch)}
+
+
 def main(rio, *parts):
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     print("Pixels:", "real, mirrored" if scenes.REAL.is_dir() else "generated texture")
@@ -175,7 +236,7 @@ def main(rio, *parts):
         with tempfile.TemporaryDirectory(dir="/var/tmp") as folder:
             work = Path(folder)
             bench = Bench(work, Profile(work / "profile").with_checkout())
-            {"speed": speed, "pane": pane, "scale": scale, "batch": batch}[part](bench, work, rio)
+            PARTS[part](bench, work, rio)
 
 
 main(*sys.argv[1:])

@@ -42,7 +42,7 @@ def grow(folder, side, options=TILED):
     return mtl
 
 
-def grow_sentinel_2(folder):
+def grow_sentinel_2(folder, only=None):
     """A real Level-1C product's metadata with full-size JPEG 2000 bands, or None without it."""
     if not REAL_SENTINEL_2.is_dir():
         return None
@@ -52,6 +52,8 @@ def grow_sentinel_2(folder):
     for name, band in re.findall(r"<IMAGE_FILE>(.*_B(\w\w))<", metadata.read_text("utf-8")):
         file, side = folder / f"{name}.jp2", _SENTINEL_2_SIDES.get(band, 5490)
         file.unlink(missing_ok=True)
+        if only and band not in only:
+            continue
         if side in grown:
             os.link(grown[side], file)
         else:

@@ -40,7 +40,7 @@ def refusal(call, *paths):
     ],
 )
 def test_metadata_past_a_limit(tmp_path, make, message):
-    (tmp_path / "a_MTL.txt").write_text(make())
+    (tmp_path / "a_MTL.txt").write_bytes(make().encode())
     assert message in refusal("read_scene", tmp_path / "a_MTL.txt")
 
 
@@ -129,3 +129,11 @@ def test_metadata_cannot_send_control_characters_to_the_log(run, scene, log):
     scene.mtl.write_text(mtl_text(LANDSAT_PRODUCT_ID="A\x1b[2JB"))
     run("readmetadata", METADATA=scene.mtl)
     assert log.notes[0].startswith("A [2JB")
+
+
+def test_a_tar_header_is_bounded_however_python_reads_it(tmp_path):
+    """Python 3.14 reads a long one in pieces of 1 MiB. A chain of short ones is alike."""
+    header = tarfile.TarInfo("name")
+    header.type, header.size = tarfile.GNUTYPE_LONGNAME, 2**19
+    (tmp_path / "a.tar").write_bytes((header.tobuf(tarfile.GNU_FORMAT) + b"n" * 2**19) * 20)
+    assert "a header of" in refusal("read_scene", tmp_path / "a.tar")

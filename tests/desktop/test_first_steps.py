@@ -84,3 +84,37 @@ def test_a_code_hosts_zip_installs_from_the_plugin_manager(scene, tmp_path):
         desktop.python("import qgis.utils; qgis.utils.reloadPlugin('radiometry-main'); pause(0.1)")
         assert desktop.python("from qgis.PyQt import sip; result = sip.isdeleted(user.dialog)")
         assert SAMPLE in desktop.menu()  # which finds exactly one menu
+
+
+def test_a_bundled_model_opens_as_a_copy(desktop):
+    opened = desktop.python("""
+from processing.gui.ProviderActions import ProviderContextMenuActions
+from processing.modeler.ModelerDialog import ModelerDialog
+from qgis.core import QgsApplication
+(action,) = [one for one in ProviderContextMenuActions.actions if "Edit a Copy" in str(one.name)]
+result = []
+for name in ("dntoradiance", "DN to TOA reflectance"):
+    action.setData(QgsApplication.processingRegistry().algorithmById(f"radiometry:{name}"), None)
+    result.append(action.isEnabled())
+action.execute()
+modeler = ModelerDialog.dlgs[-1]
+copy = modeler.model()
+result += [copy.name(), copy.sourceFilePath(), len(copy.childAlgorithms())]
+modeler.close()
+""")
+    assert opened == [False, True, "DN to TOA reflectance (copy)", "", 4]
+
+
+def test_the_algorithms_load_in_a_qgis_that_lacks_the_modeler(own_desktop, scene):
+    own_desktop.python("""
+import sys, qgis.utils
+qgis.utils.unloadPlugin("radiometry")
+sys.modules["processing.gui.ContextAction"] = sys.modules["processing.modeler.ModelerDialog"] = None
+qgis.utils.loadPlugin("radiometry")
+assert qgis.utils.startPlugin("radiometry")
+pause(0.1)
+""")
+    own_desktop.menu("2. DN to radiance…")
+    own_desktop.fill(INPUT=scene.band("3"))
+    outcome = own_desktop.run()
+    assert outcome["ok"], outcome["log"]

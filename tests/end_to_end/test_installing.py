@@ -95,6 +95,7 @@ def test_the_zip_meets_the_plugin_repositorys_rules(unzipped):
     }
     assert not list(top.rglob("*.pyc"))
     metadata = metadata_of(top)
+    assert "supportsqt6" not in metadata
     assert metadata["qgismaximumversion"] == "4.99" and (top / metadata["icon"]).is_file()
 
 
@@ -110,3 +111,9 @@ def test_detect_secrets_finds_only_a_planted_secret(unzipped, tmp_path):
     (folder / "planted.py").write_text('password = "planted-for-this-test"')
     scan = ("-m", "detect_secrets", "scan", "--all-files", "--no-verify")
     assert list(json.loads(call(sys.executable, *scan, cwd=folder))["results"]) == ["planted.py"]
+
+
+def test_every_member_of_the_zip_is_readable_by_all(tmp_path):
+    built = call(sys.executable, ROOT / ".ci" / "build_zip.py", tmp_path).strip()
+    with zipfile.ZipFile(built) as archive:
+        assert {member.external_attr >> 16 & 0o777 for member in archive.infolist()} == {0o644}

@@ -16,7 +16,8 @@ VISIBLE = {"2": "blue", "3": "green", "4": "red", "8": "nir"}
 PLACES = ["site", "Red_River", "Blue_Nile", "Green_Bay", "Yellow_Sea", "Coastal_plain", "Pan_Lake"]
 PLACES += ["Lake_Red", "plot_3", "field7", "Zone_2_2019", "Río_Verde", "Block_B", "Thermal_plant"]
 ENDINGS = ["", "", "", "_clip", "_30m", "_2019", " (1)", "_v2", "_utm"]
-FORMATS = {"tif": "GTiff", "img": "HFA", "dat": "ENVI", "bil": "EHdr", "vrt": "VRT"}
+_DRIVERS = {"tif": "GTiff", "img": "HFA", "dat": "ENVI", "bil": "EHdr", "vrt": "VRT"}
+FORMATS = {kind: driver for kind, driver in _DRIVERS.items() if gdal.GetDriverByName(driver)}
 
 
 @dataclass(frozen=True)

@@ -5,19 +5,21 @@ from __future__ import annotations
 import gzip
 import os
 import posixpath
-import shutil
 import tarfile
-import tempfile
+import threading
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import IO, NamedTuple
 
 from .. import limits
 from ..errors import RadiometryError, file_errors
 from ..feedback import Feedback
+from ..threads import run_together, thread_count
 from .folder import Store
+from .scratch import has_temporary_room, temporary_folder
 
 EXTENSIONS = (".tar", ".tar.gz", ".tgz", ".zip")
 _GZIP_MARK = b"\x1f\x8b"
@@ -35,6 +37,7 @@ class _Member(NamedTuple):
     size: int
     offset: int = 0  # in a tar
     zipped: str = ""  # its name in a zip
+    is_deflated: bool = False
 
 
 class Archive(Store):
@@ -45,7 +48,7 @@ class Archive(Store):
         self._path = path
         self._container = container
         self._members = members
-        self._unverified: set[str] = set()
+        self._unverified: dict[str, _Member] = {}
         self._listings: dict[str, tuple[set[str], set[str]]] = {}
         for member in members:
             is_folder = False
@@ -73,20 +76,38 @@ class Archive(Store):
     def raster_path(self, path: str) -> str:
         member = self._members[path]
         if member.zipped:
-            self._unverified.add(member.zipped)
-            return f"/vsizip/{{{self._container}}}/{path}"
+            through_zip = f"/vsizip/{{{self._container}}}/{path}"
+            self._unverified[through_zip] = member
+            return through_zip
         if not member.size:  # which /vsisubfile/ would take as "to the end"
             raise RadiometryError(f"{self.location(path)} is empty. Download the archive again.")
         # Unlike /vsitar/, this neither goes by the extension nor caches the archive's listing.
         return f"/vsisubfile/{member.offset}_{member.size},{self._container}"
 
-    def verify(self, feedback: Feedback) -> None:
-        # GDAL skips a member's checksum unless it reads the member straight through.
-        while self._unverified:
-            with _archive_errors(self._path), zipfile.ZipFile(self._path) as zipped:
-                member = zipped.open(self._unverified.pop())
-                while member.read(_CHUNK_BYTES):
-                    feedback.check()
+    @contextmanager
+    def verified(self, feedback: Feedback, threads: int | None) -> Iterator[dict[str, str]]:
+        """GDAL skips a member's checksum, and inflates it again each time that it goes back."""
+        members, copies = dict(self._unverified), dict[str, str]()
+        self._unverified.clear()
+        with ExitStack() as cleanup:
+            deflated = {path: one for path, one in members.items() if one.is_deflated}
+            if deflated and has_temporary_room(sum(one.size for one in deflated.values())):
+                folder = cleanup.enter_context(temporary_folder())
+                copies = {path: str(folder / str(place)) for place, path in enumerate(deflated)}
+            reads = [partial(self._read_through, members[at], copies.get(at)) for at in members]
+            if reads:
+                run_together(reads, thread_count(threads), feedback, lambda _running: 0.0)
+            yield copies
+
+    def _read_through(self, member: _Member, copy: str | None, stop: threading.Event) -> None:
+        with _archive_errors(self._path), ExitStack() as files:
+            zipped = files.enter_context(zipfile.ZipFile(self._path))
+            packed = files.enter_context(zipped.open(member.zipped))
+            unpacked = files.enter_context(open(copy, "wb")) if copy else None
+            while not stop.is_set() and (chunk := packed.read(_CHUNK_BYTES)):
+                if unpacked:
+                    with file_errors(f"unpack {self._path} into the temporary folder"):
+                        unpacked.write(chunk)
 
     def location(self, path: str) -> str:
         return os.path.normpath(os.path.join(self._path, path))
@@ -130,9 +151,7 @@ def open_archive(path: str, feedback: Feedback) -> Iterator[Archive]:
                 mark = stream.read(2)
             container = path
             if mark == _GZIP_MARK:
-                scratch = tempfile.mkdtemp(prefix="radiometry-")
-                cleanup.callback(shutil.rmtree, scratch, ignore_errors=True)
-                container = os.path.join(scratch, "unpacked.tar")
+                container = str(cleanup.enter_context(temporary_folder()) / "unpacked.tar")
                 _decompress(path, container, feedback)
             listed = _zip_members(path) if mark == b"PK" else _tar_members(container)
             members = _within_limits(path, listed)
@@ -184,29 +203,37 @@ def _decompress(path: str, unpacked: str, feedback: Feedback) -> None:
 def _zip_members(path: str) -> Iterator[tuple[str, _Member | None]]:
     with zipfile.ZipFile(path) as zipped:
         for info in zipped.infolist():
-            member = _Member(info.file_size, zipped=info.filename)
+            member = _Member(
+                info.file_size, 0, info.filename, info.compress_type != zipfile.ZIP_STORED
+            )
             yield info.filename, None if info.is_dir() else member
 
 
 class _HeaderReader:
-    """A file for `tarfile`, which would otherwise read a long-name header of any size."""
+    """A file for `tarfile`, which would otherwise read a long-name header of any size.
+
+    Python 3.14 reads it in pieces, so the limit is on all that is read for one member.
+    """
 
     def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
+        self._stream, self.read_for_member = stream, 0
         self.seek, self.tell = stream.seek, stream.tell
 
     def read(self, size: int) -> bytes:
-        if not 0 <= size <= _LONGEST_HEADER:
-            raise tarfile.ReadError(f"a header of {size:,} bytes")
+        self.read_for_member += size
+        if size < 0 or self.read_for_member > _LONGEST_HEADER:
+            raise tarfile.ReadError(f"a header of over {_LONGEST_HEADER:,} bytes")
         return self._stream.read(size)
 
 
 def _tar_members(path: str) -> Iterator[tuple[str, _Member | None]]:
     with open(path, "rb") as stream:
-        with tarfile.TarFile(fileobj=_HeaderReader(stream)) as tar:  # type: ignore[arg-type]
+        reader = _HeaderReader(stream)
+        with tarfile.TarFile(fileobj=reader) as tar:  # type: ignore[arg-type]
             for info in tar:
                 regular = info.isreg() and not info.issparse()
                 yield info.name, _Member(info.size, info.offset_data) if regular else None
+                reader.read_for_member = 0
             end = tar.offset
         # tarfile takes a cut or damaged header for the end of the archive.
         stream.seek(end)

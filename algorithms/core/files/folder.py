@@ -9,14 +9,17 @@ from __future__ import annotations
 import os
 import posixpath
 import re
-import unicodedata
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 
 from .. import limits
 from ..errors import RadiometryError, file_errors
 from ..feedback import Feedback
 from ..quantity import Quantity
+from .disk import folded
 
 DELIVERY_FORMATS = (".tif", ".tiff", ".jp2", ".ntf", ".img")
 _OTHER_FORMATS = (".vrt", ".sdat", ".rst", ".pix", ".kea", ".nc", ".gpkg", ".asc")
@@ -64,8 +67,21 @@ class Store(ABC):
     def disk_file(self, path: str) -> str:
         """The file on disk that holds a file."""
 
-    def verify(self, feedback: Feedback) -> None:  # noqa: B027
-        """Check the rasters handed out so far against checksums, where the store has any."""
+    def parent_of(self, path: str) -> str:
+        return posixpath.dirname(path)
+
+    def unlisted(self) -> Mapping[str, str]:
+        """The folders that `list` has found empty only because it may not look, with the cause."""
+        return {}
+
+    def verified(
+        self, feedback: Feedback, threads: int | None
+    ) -> AbstractContextManager[dict[str, str]]:
+        """Check the rasters handed out so far against checksums, where the store has any.
+
+        That may unpack some. The context gives their temporary copies, by `raster_path`.
+        """
+        return nullcontext({})
 
     @property
     def lasting(self) -> bool:
@@ -79,10 +95,12 @@ class Disk(Store):
     def __init__(self) -> None:
         super().__init__()
         self._listings: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {}
+        self._unlisted: dict[str, str] = {}
 
     def list(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
         if folder not in self._listings:
-            _, folders, files = next(os.walk(folder), ("", [], []))
+            walk = os.walk(folder, onerror=partial(self._note_failure, folder))
+            _, folders, files = next(walk, ("", [], []))
             self._listings[folder] = tuple(sorted(files)), tuple(sorted(folders))
         return self._listings[folder]
 
@@ -99,6 +117,16 @@ class Disk(Store):
         return os.path.normpath(path)
 
     raster_path = disk_file = location
+
+    def parent_of(self, path: str) -> str:
+        return os.path.dirname(path)  # of E:/x that is E:/, for E: is the drive's current folder
+
+    def unlisted(self) -> Mapping[str, str]:
+        return self._unlisted
+
+    def _note_failure(self, folder: str, error: OSError) -> None:
+        if not isinstance(error, (FileNotFoundError, NotADirectoryError)):
+            self._unlisted[folder] = error.strerror or str(error)
 
 
 @dataclass(frozen=True)
@@ -129,7 +157,7 @@ class Entry:
 
     @property
     def parent(self) -> Entry:
-        return Entry(self.store, posixpath.dirname(self.path))
+        return Entry(self.store, self.store.parent_of(self.path))
 
     @property
     def is_folder(self) -> bool:
@@ -151,6 +179,30 @@ class Entry:
         """The files in this folder, or those with a lower-case `ending` in any letter case."""
         names = self.store.list(self.path)[0]
         return self._children(tuple(name for name in names if name.lower().endswith(ending)))
+
+    def is_within(self, folder: Entry) -> bool:
+        return self.store is folder.store and self.path.startswith(posixpath.join(folder.path, ""))
+
+    def why_unlisted(self) -> str:
+        """A sentence on this folder, or on one that was tried inside it, if it cannot be listed."""
+        self.store.list(self.path)
+        for path, cause in self.store.unlisted().items():
+            folder = Entry(self.store, path)
+            if folder == self or folder.is_within(self):
+                return (
+                    f"The folder {folder} cannot be listed: {cause}. Get the right to read it, or "
+                    "copy its files to a folder of your own."
+                )
+        return ""
+
+    def as_listed(self) -> Entry:
+        """This file as its folder spells it. Windows and macOS take other spellings for it too."""
+        parent = self.parent
+        alike = self.store.namesakes(parent.path, self.name)
+        spellings = tuple(name for name in alike if folded(name) == folded(self.name))
+        if not spellings or self.name in spellings:
+            return self
+        return Entry(self.store, posixpath.join(parent.path, spellings[0]))
 
     def folders(self) -> list[Entry]:
         return self._children(self.store.list(self.path)[1])
@@ -210,9 +262,9 @@ class Entry:
 
 
 def _stem(name: str) -> str:
-    return unicodedata.normalize("NFC", posixpath.splitext(name)[0]).lower()
+    return folded(posixpath.splitext(name)[0])
 
 
 def _named(entries: list[Entry], name: str) -> Entry | None:
-    alike = [entry for entry in entries if entry.name.lower() == name.lower()]
+    alike = [entry for entry in entries if folded(entry.name) == folded(name)]
     return min(alike, key=lambda entry: entry.name != name) if alike else None

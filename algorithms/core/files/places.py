@@ -35,7 +35,7 @@ class Places(ExitStack):
             return None
         outer, inner = _split_at_disk(path)
         if not is_archive(outer):
-            return None if inner else Entry(self._disk, outer.replace(os.sep, "/"))
+            return None if inner else Entry(self._disk, outer.replace(os.sep, "/")).as_listed()
         if outer not in self._archives:
             self._archives[outer] = self._open(outer)
         entry = Entry(self._archives[outer], "/".join(inner))
@@ -50,7 +50,9 @@ class Places(ExitStack):
             )
         entry = self.find(path)
         if not entry:
-            raise RadiometryError(f"{path or 'An empty path'} does not exist.")
+            # What lies in a folder that is closed to us seems not to exist.
+            unlisted = Entry.on_disk(file_on_disk(path)).why_unlisted() if path else ""
+            raise RadiometryError(unlisted or f"{path or 'An empty path'} does not exist.")
         return entry
 
     def _open(self, archive: str) -> Store:

@@ -84,7 +84,9 @@ def to_csv(rows: Sequence[Sequence[object]]) -> str:
             else cell
             for cell in row
         )
-    return stream.getvalue()
+    text = stream.getvalue()
+    # Without a byte-order mark, Excel reads UTF-8 as the local code page.
+    return text if text.isascii() else f"\ufeff{text}"
 
 
 def _column(cell: str) -> str:

@@ -128,7 +128,8 @@ class Locator(Places):
         scenes = scenes or [one for one in self._above(folder) if _keeps_bands_in(one, folder)]
         if not scenes:
             raise RadiometryError(
-                f"{folder} holds no scene's metadata, such as an MTL file. Pick that file, as "
+                folder.why_unlisted()
+                or f"{folder} holds no scene's metadata, such as an MTL file. Pick that file, as "
                 "`METADATA` if the rasters in this folder are to be calibrated."
             )
         return scenes[0]
@@ -185,6 +186,8 @@ class Locator(Places):
                 return scene
             if is_inside and acquisition in ("", conventions.acquisition_of(scene)):
                 return scene
+        if unlisted := raster.parent.why_unlisted():
+            raise RadiometryError(unlisted)
         return None
 
     def _above(self, folder: Entry) -> Iterator[Scene]:

@@ -6,6 +6,7 @@ import os
 
 from ..errors import Cancelled, RadiometryError
 from ..feedback import Feedback
+from ..files.disk import same_file
 from ..files.places import AnyPath
 from .of_raster import raster_account
 
@@ -29,5 +30,5 @@ def _product_of(path: AnyPath, feedback: Feedback) -> str:
     if not layer.scene or layer.source.record:
         return ""
     files = layer.scene.files(every_resolution=True)
-    is_listed = any(os.path.samefile(path, file) for file in files)
+    is_listed = any(same_file(os.fspath(path), file) for file in files)
     return layer.scene.id if is_listed or (layer.band and layer.source.is_whole) else ""

@@ -16,6 +16,7 @@ from ..plans.haze import PERCENTILE, with_haze
 from ..plans.options import Haze
 from ..plans.plan import BandPlan
 from ..quantity import Quantity
+from ..raster.destinations import require_writable
 from .result import Written
 from .writing import run_plans
 
@@ -34,6 +35,7 @@ def dark_object_subtraction(
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
     """Remove haze from TOA reflectance. The result's `coefficients` hold its first band's HAZE."""
+    require_writable([output], feedback)
     guard = Guard(force, feedback)
     given = {"SUN_ELEVATION": typed(sun_elevation), "WAVELENGTH": typed(wavelength)}
     plans = []

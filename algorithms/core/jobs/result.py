@@ -38,7 +38,7 @@ def describe_output(target: Target, whole_scene: bool = False) -> Written:
     records = [band.record for band in target.bands]
     colours = [band.colour for band in target.bands]
     title = _title(records, first.description, names_finish=not whole_scene)
-    return _written(target.path, title, records, colours, first.unit)
+    return _written(str(target.path), title, records, colours, first.unit)
 
 
 def describe_file(path: str, whole_scene: bool = False) -> Written | None:

@@ -53,9 +53,9 @@ def write_target(
     product = [file for scene in scenes for file in scene.files()]
     metadata = [band.record.metadata for band in target.bands]
     with staged_outputs(input_files(sources, [*metadata, *product]), feedback) as staging:
+        driver_for(target)
+        staging.check(target.path)
         if feedback.rehearsal:
-            driver_for(target)
-            staging.check(target.path)
             feedback.rehearsal.stop_at_plans(plans)
         write([target], staging, feedback)
     return describe_output(target)

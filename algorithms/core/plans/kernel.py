@@ -31,12 +31,24 @@ class Pointwise:
             every_value = np.arange(256**source.dtype.itemsize).astype(self._unsigned)
             self.table = self(every_value.view(source.dtype)[np.newaxis])[0]
 
-    def __call__(self, stored: Array) -> Array:
+    def __call__(self, stored: Array, histogram: Array = None) -> Array:
+        """With a table, `histogram` can count how often each of its entries is used."""
         if self.table is None:
             return in_chunks(self._function, stored, self._dtype)
         places, result = stored.view(self._unsigned), np.empty(stored.shape, self._dtype)
-        for rows in row_chunks(stored):
-            self.table.take(places[rows], out=result[rows], mode="wrap")  # with no bounds check
+        # A third of a scene is its border of zeros, which needs no looking up.
+        filled = np.flatnonzero(places.max(axis=0))
+        left, right = (filled[0], filled[-1] + 1) if filled.size else (0, 0)
+        result[:, :left] = result[:, right:] = self.table[0]
+        inner = places[:, left:right]
+        for rows in row_chunks(inner):
+            chunk = inner[rows].astype(np.intp)
+            result[rows, left:right] = self.table.take(chunk, mode="clip")
+            if histogram is not None:
+                counts = np.bincount(chunk.ravel())
+                histogram[: counts.size] += counts
+        if histogram is not None:
+            histogram[0] += places.size - inner.size
         return result
 
 
@@ -58,15 +70,16 @@ class Kernel:
         stored = block.stored(self.plan.source)
         if self._whole:
             self.tally.keep(block.window, stored, self._early)
-            return self._whole(stored)
+            if not self._counting:
+                return self._whole(stored)
+            histogram = np.zeros(self._whole.table.size, np.int64)
+            pixels = self._whole(stored, histogram)
+            used = np.flatnonzero(histogram)
+            self._count_entries(used, histogram[used])
+            return pixels
         values = self.unclamped(block, stored)
         self.tally.keep(block.window, values)
-        if self._counting:
-            self.tally.count(clamped=self._clamps and values < 0)
-        if self._clamps:
-            values = in_chunks(CLAMP.apply, values, values.dtype, out=values)
-        if self._counting:
-            self.tally.measure(values)
+        values = self._finished(values)
         encoding = self.plan.encoding
         if encoding.is_float:
             return values
@@ -84,7 +97,12 @@ class Kernel:
                 values = stage.apply(values)
         if plan.source.has_mask:
             values[block.hidden(plan.source)] = np.nan
-        hidden = [find(block) for find in plan.masks]
+        return self._masked(values, stored, [find(block) for find in plan.masks])
+
+    def _masked(
+        self, values: Array, stored: Array, hidden: list[Array], times: Array = None
+    ) -> Array:
+        plan = self.plan
         saturated = False
         if plan.saturation and (self._counting or plan.masks_saturated):
             saturated = _at_least(stored, plan.saturation)
@@ -95,11 +113,27 @@ class Kernel:
             if plan.saturation_is_flag:  # such pixels are NoData already, but are not fill
                 fill, masked = fill > saturated, masked | saturated
             self.tally.count(
-                fill=fill, saturated=_less(saturated, fill), masked=_less(masked, fill)
+                times, fill=fill, saturated=_less(saturated, fill), masked=_less(masked, fill)
             )
         if hidden:
             np.copyto(values, np.nan, where=masked)
         return values
+
+    def _finished(self, values: Array, times: Array = None) -> Array:
+        if self._counting:
+            self.tally.count(times, clamped=self._clamps and values < 0)
+        if self._clamps:
+            values = in_chunks(CLAMP.apply, values, values.dtype, out=values)
+        if self._counting:
+            self.tally.measure(values, times)
+        return values
+
+    def _count_entries(self, places: Array, times: Array) -> None:
+        """Count each DN of a block once, for all the `times` that it is there."""
+        stored = places.astype(f"u{self.plan.source.dtype.itemsize}").view(self.plan.source.dtype)
+        values = self._early.table[np.newaxis, places]
+        times = times[np.newaxis]
+        self._finished(self._masked(values, stored[np.newaxis], [], times), times)
 
     def target(self, path: str) -> Target:
         plan, encoding = self.plan, self.plan.encoding
@@ -115,7 +149,7 @@ class Kernel:
         """The whole plan as one table, where each result depends on its own DN alone."""
         plan, table = self.plan, self._early.table
         varies = self._late or plan.masks or plan.masks_saturated or plan.source.has_mask
-        if table is None or varies or self._counting or np.any(plan.encoding.overflows(table)):
+        if table is None or varies or np.any(plan.encoding.overflows(table)):
             return None
         return Pointwise(
             plan.source,

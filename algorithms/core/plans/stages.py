@@ -22,7 +22,7 @@ DISTANCE_RANGE = (0.98, 1.02)
 CELSIUS = "degC"
 SUBTRACT_DARK = "subtractdark"
 DARK_LEVEL = "DARK_LEVEL"  # the DN that it took off
-# In a rehearsal, which cannot wait for a pass over the pixels.
+# For a plan that is drawn up before the pass over the pixels.
 NOT_FOUND_YET = Coefficient(math.nan, "found in the pixels during the run")
 
 

@@ -34,19 +34,24 @@ class Tally:
         self.lowest, self.highest, self._total = np.inf, -np.inf, 0.0
         self._lock = threading.Lock()
 
-    def count(self, **pixels: Array) -> None:
-        totals = {name: int(np.count_nonzero(flags)) for name, flags in pixels.items()}
+    def count(self, times: Array = None, /, **pixels: Array) -> None:
+        """Count the true values of each array. With `times`, each stands for so many pixels."""
+        totals = {
+            name: int(np.count_nonzero(flags) if times is None else times.sum(where=flags))
+            for name, flags in pixels.items()
+        }
         with self._lock:
             self.counts.update(totals)
 
-    def measure(self, values: Array) -> None:
+    def measure(self, values: Array, times: Array = None) -> None:
         """Take finished `values` into the count of valid pixels, their range and their mean."""
         valid = ~np.isnan(values)
-        self.count(valid=valid)
+        self.count(times, valid=valid)
         if not valid.any():
             return
         lowest, highest = np.fmin.reduce(values, None), np.fmax.reduce(values, None)
-        total = values.sum(axis=1, where=valid).sum(dtype=float)
+        weighted = values if times is None else values * times
+        total = weighted.sum(axis=1, where=valid).sum(dtype=float)
         with self._lock:
             self.lowest = min(self.lowest, float(lowest))
             self.highest = max(self.highest, float(highest))

@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Callable, Hashable
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from functools import partial
 from typing import Any
 
 import numpy as np
 from osgeo import gdal
 
 from ..calibration import Array
-from ..errors import Cancelled, RadiometryError
+from ..errors import Cancelled
 from ..feedback import Feedback
-from .checksums import check_deflated_blocks
+from ..threads import run_together, thread_count
+from .checksums import DeflatedBlocks, is_checkable
 from .gdal_state import gdal_errors
 from .grid import Grid, Window, windows
 from .source import DAMAGED, Source, open_dataset
 
-# Each thread opens every file of a scene, and macOS allows a process 256 files.
-_MOST_DEFAULT_THREADS = 8
-_PROGRESS_SECONDS = 0.1
 _CHUNK_PIXELS = 2**16
 
 
@@ -74,27 +71,57 @@ class Block:
         return pixels.take(columns - left, axis=1).take(rows - top, axis=0)
 
     def _read_window(self, source: Source, window: Window, mask: bool) -> Array:
+        decode = partial(self._decode, source, window, mask)
+        if kept := source.shortcuts.decoded:
+            return kept.get((source.path, source.index, window, mask), decode)
+        return decode()
+
+    def _decode(self, source: Source, window: Window, mask: bool) -> Array:
+        path = source.shortcuts.unpacked or source.path
         with gdal_errors(f"read {source.name}", DAMAGED):
-            if source.path not in self._datasets:
-                self._datasets[source.path] = open_dataset(source.path)
-            dataset = self._datasets[source.path]
+            if path not in self._datasets:
+                self._datasets[path] = open_dataset(path)
+            dataset = self._datasets[path]
             band = source.mask_in(dataset) if mask else dataset.GetRasterBand(source.index)
-            pixels = band.ReadAsArray(*window)
-            if pixels is None:
-                raise RuntimeError("GDAL returned no pixels")
-            if not mask and self._is_first_read(source, window):
-                check_deflated_blocks(dataset, source.index, window, pixels)
+            if not mask and is_checkable(dataset) and self._is_first_read(dataset, source, window):
+                pixels = _read_checked(dataset, source, window)
+            else:
+                pixels = _read_band(band, window)
             # The cache's size belongs to all of QGIS, so empty our share instead of shrinking it.
             band.FlushCache()
         return pixels
 
-    def _is_first_read(self, source: Source, window: Window) -> bool:
+    def _is_first_read(self, dataset: gdal.Dataset, source: Source, window: Window) -> bool:
         """The bands of an interleaved file share their blocks."""
-        layout = self._datasets[source.path].GetMetadataItem("INTERLEAVE", "IMAGE_STRUCTURE")
+        layout = dataset.GetMetadataItem("INTERLEAVE", "IMAGE_STRUCTURE")
         key = source.path, 0 if layout == "PIXEL" else source.index, window
         first = key not in self._checked
         self._checked.add(key)
         return first
+
+
+def _read_band(band: gdal.Band, window: Window, into: Array = None) -> Array:
+    pixels = band.ReadAsArray(*window, buf_obj=into)
+    if pixels is None:
+        raise RuntimeError("GDAL returned no pixels")
+    return pixels
+
+
+def _read_checked(dataset: gdal.Dataset, source: Source, window: Window) -> Array:
+    """A third of a scene is its border, which need not be decoded to be known."""
+    band = dataset.GetRasterBand(source.index)
+    with DeflatedBlocks(dataset, source.index) as blocks:
+        content = blocks.without_blank_sides(window)
+        if content == window:
+            pixels = inner = _read_band(band, window)
+        else:
+            pixels = np.zeros((window.height, window.width), source.dtype)
+            inner = pixels[:, content.column - window.column :][:, : content.width]
+            if not content.width:
+                return pixels
+            _read_band(band, content, inner)
+        blocks.check(content, inner)
+    return pixels
 
 
 def sweep(
@@ -105,13 +132,11 @@ def sweep(
     threads: int | None = None,
 ) -> None:
     """Call `work` once for each window of `grid`, in no fixed order."""
-    if threads is not None and threads < 1:
-        raise RadiometryError(f"`THREADS` is {threads}, but must be 1 or more.")
     pending = windows(grid.width, grid.height, block_shape)[::-1]
     total = len(pending)
-    stop = threading.Event()
+    count = min(total, thread_count(threads))
 
-    def worker() -> None:
+    def worker(stop: threading.Event) -> None:
         datasets: dict[str, gdal.Dataset] = {}
         try:
             while not stop.is_set() and not feedback.cancelled() and (window := _next(pending)):
@@ -121,19 +146,10 @@ def sweep(
         finally:
             datasets.clear()
 
-    feedback.check()
-    count = min(total, threads or default_threads())
-    with ThreadPoolExecutor(count) as pool:
-        running = {pool.submit(worker) for _ in range(count)}
-        try:
-            while running:
-                ended, running = wait(running, _PROGRESS_SECONDS, FIRST_EXCEPTION)
-                for future in ended:
-                    future.result()
-                feedback.progress(max(0, total - len(pending) - len(running)) / total)
-                feedback.check()
-        finally:
-            stop.set()
+    def done(running: int) -> float:
+        return max(0, total - len(pending) - running) / total
+
+    run_together([worker] * count, count, feedback, done)
 
 
 def in_chunks(
@@ -150,11 +166,6 @@ def in_chunks(
 def row_chunks(pixels: Array) -> list[slice]:
     step = max(1, _CHUNK_PIXELS // max(1, pixels.shape[1]))
     return [slice(row, row + step) for row in range(0, len(pixels), step)]
-
-
-def default_threads() -> int:
-    usable = getattr(os, "sched_getaffinity", None)
-    return min(len(usable(0)) if usable else os.cpu_count() or 1, _MOST_DEFAULT_THREADS)
 
 
 def _next(pending: list[Window]) -> Window | None:

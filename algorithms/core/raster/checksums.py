@@ -7,7 +7,9 @@ with no error. Each block ends with the Adler-32 of its content, which shows tha
 from __future__ import annotations
 
 import zlib
+from contextlib import ExitStack
 from functools import lru_cache
+from itertools import filterfalse
 
 import numpy as np
 from osgeo import gdal
@@ -19,54 +21,92 @@ _LONGEST_FILL = 600  # bytes, compressed
 _LONGEST_DECODED = 2**24  # at a time
 
 
-def check_deflated_blocks(dataset: gdal.Dataset, index: int, window: Window, pixels: Array) -> None:
-    """Raise RuntimeError if a block that gave `pixels` is damaged."""
-    structure = dataset.GetMetadata("IMAGE_STRUCTURE") or {}
-    path = dataset.GetDescription()
-    # Going back in a zip is slow, and a zip has a checksum of its own.
-    if structure.get("COMPRESSION") != "DEFLATE" or path.startswith(("/vsizip", "/vsicurl")):
-        return
-    band = dataset.GetRasterBand(index)
-    width, height = band.GetBlockSize()
-    stream = gdal.VSIFOpenL(path, "rb") if dataset.GetDriver().ShortName == "GTiff" else None
-    if stream is None:
-        return
-    try:
-        for row in range(window.row // height, -(-(window.row + window.height) // height)):
-            for column in range(
-                window.column // width, -(-(window.column + window.width) // width)
-            ):
-                start, size = block_extent(band, column, row)
-                top, left = row * height - window.row, column * width - window.column
-                block = pixels[max(top, 0) : top + height, max(left, 0) : left + width]
+def is_checkable(dataset: gdal.Dataset) -> bool:
+    """Going back in a zip is slow, and a zip has a checksum of its own."""
+    return bool(
+        dataset.GetDriver().ShortName == "GTiff"
+        and dataset.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE") == "DEFLATE"
+        and not dataset.GetDescription().startswith(("/vsizip", "/vsicurl"))
+    )
+
+
+class DeflatedBlocks(ExitStack):
+    """The blocks of one band of a dataset that `is_checkable`."""
+
+    def __init__(self, dataset: gdal.Dataset, index: int) -> None:
+        super().__init__()
+        self._band = dataset.GetRasterBand(index)
+        self._width, self._height = self._band.GetBlockSize()
+        self._has_differences = dataset.GetMetadataItem("PREDICTOR", "IMAGE_STRUCTURE") == "2"
+        self._stream = gdal.VSIFOpenL(dataset.GetDescription(), "rb")
+        if self._stream is None:
+            raise RuntimeError("it cannot be opened again")
+        self.callback(gdal.VSIFCloseL, self._stream)
+
+    def without_blank_sides(self, window: Window) -> Window:
+        """`window` less the blocks of zeros at its left and right, as a scene's border has."""
+        columns, rows = self._columns(window), self._rows(window)
+
+        def is_blank(column: int) -> bool:
+            return all(self._is_blank(column, row) for row in rows)
+
+        first = next(filterfalse(is_blank, columns), None)
+        if first is None:
+            return window._replace(width=0)
+        last = next(filterfalse(is_blank, reversed(columns)))
+        left = max(window.column, first * self._width)
+        right = min(window.column + window.width, (last + 1) * self._width)
+        return window._replace(column=left, width=right - left)
+
+    def check(self, window: Window, pixels: Array) -> None:
+        """Raise RuntimeError if a block that gave `pixels` is damaged."""
+        for row in self._rows(window):
+            for column in self._columns(window):
+                start, size = block_extent(self._band, column, row)
+                top, left = row * self._height - window.row, column * self._width - window.column
+                block = pixels[max(top, 0) : top + self._height, max(left, 0) : left + self._width]
                 if size > _LONGEST_FILL:
                     # Checking the pixels in hand is several times faster than decoding again.
-                    whole = _read(stream, start + size - 4, 4) == _checksum(block, structure)
-                    whole = whole or _decodes(_read(stream, start, size))
+                    whole = self._read(start + size - 4, 4) == self._checksum(block)
+                    whole = whole or _decodes(self._read(start, size))
                 else:
-                    whole = not size or _fill_decodes(_read(stream, start, size))
+                    whole = not size or _fill_decodes(self._read(start, size))
                 if not whole:
                     raise RuntimeError(f"block {column}, {row} fails its checksum")
-    finally:
-        gdal.VSIFCloseL(stream)
+
+    def _columns(self, window: Window) -> range:
+        return range(
+            window.column // self._width, -(-(window.column + window.width) // self._width)
+        )
+
+    def _rows(self, window: Window) -> range:
+        return range(window.row // self._height, -(-(window.row + window.height) // self._height))
+
+    def _is_blank(self, column: int, row: int) -> bool:
+        start, size = block_extent(self._band, column, row)
+        if not 0 < size <= _LONGEST_FILL:
+            return False
+        bits = self._width * self._height * gdal.GetDataTypeSize(self._band.DataType)
+        return _is_zeros(self._read(start, size), bits // 8)
+
+    def _checksum(self, block: Array) -> bytes:
+        if self._has_differences and block.dtype.kind in "iu":
+            content = np.empty(block.shape, block.dtype)
+            content[:, :1] = block[:, :1]
+            np.subtract(block[:, 1:], block[:, :-1], out=content[:, 1:])
+        else:
+            content = block.copy()
+        return zlib.adler32(content.data).to_bytes(4, "big")
+
+    def _read(self, start: int, size: int) -> bytes:
+        gdal.VSIFSeekL(self._stream, start, 0)
+        return bytes(gdal.VSIFReadL(1, size, self._stream) or b"")
 
 
 def block_extent(band: gdal.Band, column: int, row: int) -> tuple[int, int]:
     """Where a block starts in its GeoTIFF, and its length in bytes."""
     start = band.GetMetadataItem(f"BLOCK_OFFSET_{column}_{row}", "TIFF")
     return int(start or 0), int(band.GetMetadataItem(f"BLOCK_SIZE_{column}_{row}", "TIFF") or 0)
-
-
-def _checksum(block: Array, structure: dict[str, str]) -> bytes:
-    content = block.copy()
-    if structure.get("PREDICTOR") == "2" and block.dtype.kind in "iu":
-        np.subtract(block[:, 1:], block[:, :-1], out=content[:, 1:])
-    return zlib.adler32(content).to_bytes(4, "big")
-
-
-def _read(stream: object, start: int, size: int) -> bytes:
-    gdal.VSIFSeekL(stream, start, 0)
-    return bytes(gdal.VSIFReadL(1, size, stream) or b"")
 
 
 def _decodes(data: bytes) -> bool:
@@ -81,3 +121,12 @@ def _decodes(data: bytes) -> bool:
 
 # A third of a scene's blocks are fill, and all of those are the same few bytes.
 _fill_decodes = lru_cache(maxsize=16)(_decodes)
+
+
+@lru_cache(maxsize=16)
+def _is_zeros(data: bytes, length: int) -> bool:
+    """Whether `data` decodes to `length` zeros, with the right checksum."""
+    try:
+        return zlib.decompress(data) == bytes(length)
+    except zlib.error:
+        return False

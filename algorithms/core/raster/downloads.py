@@ -7,11 +7,8 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
-import tempfile
 import threading
 import time
-import traceback
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from contextlib import ExitStack
@@ -21,10 +18,11 @@ from itertools import count
 from osgeo import gdal
 
 from ..addresses import without_secrets
-from ..errors import RadiometryError, file_errors
+from ..errors import RadiometryError, release_frames
 from ..feedback import Feedback
+from ..files.scratch import temporary_folder
 from .extent import Extent, window_of
-from .gdal_state import gdal_errors
+from .gdal_state import gdal_errors, set_for_thread
 from .grid import Window
 from .source import Source, check_size, grid_of, inspect, open_dataset
 
@@ -98,9 +96,7 @@ class Downloads(ExitStack):
 
     def _new_path(self) -> str:
         if not self._folder:
-            with file_errors("make a temporary folder"):
-                self._folder = tempfile.mkdtemp(prefix="radiometry-")
-            self.callback(shutil.rmtree, self._folder, ignore_errors=True)
+            self._folder = str(self.enter_context(temporary_folder()))
         return os.path.join(self._folder, f"{next(self._numbers)}.tif")
 
 
@@ -126,9 +122,9 @@ class _Transfer:
 
     def _copy(self) -> None:
         # These options end with this thread. With the first, GDAL asks for no listing or sidecar.
-        gdal.SetThreadLocalConfigOption("GDAL_DISABLE_READDIR_ON_OPEN", "EMPTY_DIR")
+        set_for_thread("GDAL_DISABLE_READDIR_ON_OPEN", "EMPTY_DIR")
         for key, value in _TIME_OUTS.items():
-            gdal.SetThreadLocalConfigOption(key, gdal.GetConfigOption(key, value))
+            set_for_thread(key, gdal.GetConfigOption(key, value))
         dataset = self._open()
         try:
             self._copy_window(dataset)
@@ -186,15 +182,8 @@ def _in_background(work: Callable[[], None]) -> Future[None]:
             work()
             outcome.set_result(None)
         except Exception as error:
-            _release_frames(error)
+            release_frames(error)  # closing a dataset after GDAL has shut down crashes
             outcome.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
     return outcome
-
-
-def _release_frames(error: BaseException | None) -> None:
-    """A traceback keeps its datasets open, and closing one after GDAL has shut down crashes."""
-    while error:
-        traceback.clear_frames(error.__traceback__)
-        error = error.__context__

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import ctypes
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
 from osgeo import gdal
 
@@ -30,9 +32,9 @@ def gdal_errors(action: str, advice: str | Callable[[str], str] = "") -> Iterato
         if severity >= gdal.CE_Failure:
             failures.append(message)
 
-    before = {key: gdal.GetThreadLocalConfigOption(key, None) for key in _THREAD_OPTIONS}
+    before = {key: _get_for_thread(key) for key in _THREAD_OPTIONS}
     for key, value in _THREAD_OPTIONS.items():
-        gdal.SetThreadLocalConfigOption(key, value)
+        set_for_thread(key, value)
     gdal.PushErrorHandler(collect)
     try:
         yield
@@ -45,9 +47,41 @@ def gdal_errors(action: str, advice: str | Callable[[str], str] = "") -> Iterato
     finally:
         gdal.PopErrorHandler()
         gdal.ErrorReset()
-        for key, value in before.items():
-            gdal.SetThreadLocalConfigOption(key, value)
+        for key, earlier in before.items():
+            set_for_thread(key, earlier)
     if failures:
         cause = failures[0].rpartition("May be caused by: ")[2].strip(". \n")
         remedy = advice if isinstance(advice, str) else advice(cause)
         raise RadiometryError(f"Cannot {action}: {cause}. {remedy}".strip())
+
+
+def set_for_thread(key: str, value: str | None) -> None:
+    """Set a configuration option for the calling thread alone."""
+    if hasattr(gdal, "SetThreadLocalConfigOption"):
+        gdal.SetThreadLocalConfigOption(key, value)
+    elif library := _c_library():
+        library.CPLSetThreadLocalConfigOption(key.encode(), value and value.encode())
+
+
+def _get_for_thread(key: str) -> str | None:
+    if hasattr(gdal, "GetThreadLocalConfigOption"):
+        value: str | None = gdal.GetThreadLocalConfigOption(key, None)
+        return value
+    library = _c_library()
+    stored = library.CPLGetThreadLocalConfigOption(key.encode(), None) if library else None
+    return None if stored is None else str(stored.decode())
+
+
+@cache
+def _c_library() -> ctypes.CDLL | None:
+    """Python got these two functions only with GDAL 3.4, and QGIS 3.40 for macOS has 3.3.
+
+    The bindings' own library leads to them, except on Windows. There GDAL's defaults then hold.
+    """
+    try:
+        library = ctypes.CDLL(gdal._gdal.__file__)
+        library.CPLGetThreadLocalConfigOption.restype = ctypes.c_char_p
+        library.CPLSetThreadLocalConfigOption.restype = None
+    except (OSError, AttributeError):
+        return None
+    return library

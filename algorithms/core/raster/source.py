@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -18,6 +18,7 @@ from ..calibration import Array, rescale
 from ..errors import RadiometryError
 from .gdal_state import gdal_errors
 from .grid import ControlPoint, Grid
+from .shortcuts import Shortcuts
 from .tags import Provenance, from_tags, of_mosaic
 from .vrt_parts import Part, files_read_by, is_virtual, parts_of_layers
 
@@ -57,6 +58,8 @@ class Source:
     record: Provenance | None = None
     files: tuple[str, ...] = ()
     parts: tuple[Part, ...] = ()  # what a layer of a .vrt is made of
+    is_slow_to_decode: bool = False
+    shortcuts: Shortcuts = field(default_factory=Shortcuts, compare=False, repr=False)
 
     @property
     def is_scaled(self) -> bool:
@@ -288,4 +291,5 @@ def _describe(
         remark=band.GetDataset().GetMetadataItem("TIFFTAG_IMAGEDESCRIPTION") or "",
         record=from_tags(band.GetMetadata() or {}, name),
         files=files,
+        is_slow_to_decode=band.GetDataset().GetDriver().ShortName.startswith("JP2"),
     )

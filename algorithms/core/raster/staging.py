@@ -3,49 +3,58 @@
 from __future__ import annotations
 
 import os
-import shutil
-import tempfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from ..errors import RadiometryError, file_errors
 from ..feedback import Feedback
+from ..files.disk import folded, patiently, same_file
+from ..files.scratch import clear_abandoned_temporary_folders, scratch_folder
+from .destinations import CLOSE_IT, SIDECARS, outdated_sidecars, require_writable
 
-_STALE_SIDECARS = (".aux.xml", ".ovr", ".msk")
 _PARTIAL = "partial~"
 
 
-class Staging:
-    """Hands out temporary paths, each in a hidden folder of its own beside the final one.
+class Staging(ExitStack):
+    """Hands out temporary paths, each in a folder of its own near the final one.
 
     GDAL takes a scene's MTL for a sidecar of any raster named after the scene, and deletes it
     when it overwrites that raster. In a folder of its own, it sees no such file.
     """
 
-    def __init__(self, inputs: Iterable[str]) -> None:
+    def __init__(self, inputs: Iterable[str], feedback: Feedback) -> None:
+        super().__init__()
         self._inputs = [Path(path) for path in set(inputs) if os.path.isfile(path)]
-        self._folders: dict[Path, Path] = {}
+        self._feedback = feedback
+        self._checked: set[str] = set()
+        self._scratch: dict[Path, Path] = {}  # for each folder of outputs
+        self._folders: dict[Path, Path] = {}  # for each output
 
-    def check(self, output: str) -> None:
-        """Refuse a name that `output` may not take. This writes nothing."""
-        if output.startswith("/vsi"):
-            raise RadiometryError(f"Cannot write {output}: outputs must be ordinary files.")
-        self._check_replaceable(Path(os.path.abspath(output)))
+    def check(self, *outputs: str) -> None:
+        """Refuse outputs that cannot be written, or that may not be. This leaves nothing behind."""
+        unchecked = [output for output in outputs if output and output not in self._checked]
+        finals = [Path(os.path.abspath(output)) for output in unchecked]
+        for place, final in enumerate(finals):
+            self._check_replaceable(final)
+            if folded(str(final)) in (folded(str(other)) for other in finals[:place]):
+                raise _called_twice(final)
+        require_writable(unchecked, self._feedback)
+        self._checked.update(unchecked)
 
     def path_for(self, output: str) -> str:
         """Where to write `output`. Other files written beside that path move along with it."""
         self.check(output)
         final = Path(os.path.abspath(output))
-        if final in self._folders:
-            raise RadiometryError(f"Two outputs are both called {final}. Rename one.")
-        prefix = f".radiometry-{zlib.crc32(os.fsencode(final.name)):08x}-"
+        if folded(str(final)) in map(folded, self.outputs):
+            raise _called_twice(final)
         with file_errors(f"write {final}"):
-            final.parent.mkdir(parents=True, exist_ok=True)
-            for left_by_a_kill in final.parent.glob(prefix + "*"):
-                shutil.rmtree(left_by_a_kill, ignore_errors=True)
-            self._folders[final] = Path(tempfile.mkdtemp(prefix=prefix, dir=final.parent))
+            if final.parent not in self._scratch:
+                final.parent.mkdir(parents=True, exist_ok=True)
+                self._scratch[final.parent] = self.enter_context(scratch_folder(final.parent))
+            self._folders[final] = self._scratch[final.parent] / str(len(self._folders))
+            self._folders[final].mkdir()
         return str(self._folders[final] / _PARTIAL)
 
     def write_text(self, output: str, text: str, encoding: str = "utf-8") -> str:
@@ -70,13 +79,9 @@ class Staging:
             undo.pop_all()
         for final, pairs in moves.items():
             with file_errors(f"remove the outdated sidecars of {final}"):
-                stale = {Path(f"{final}{suffix}") for suffix in _STALE_SIDECARS}
-                for sidecar in stale - {destination for _, destination in pairs}:
-                    sidecar.unlink(missing_ok=True)
-
-    def discard(self) -> None:
-        for folder in self._folders.values():
-            shutil.rmtree(folder, ignore_errors=True)
+                for sidecar in set(outdated_sidecars(final)) - {to for _, to in pairs}:
+                    if os.path.exists(sidecar):
+                        patiently(sidecar.unlink)
 
     @staticmethod
     def _moves(final: Path, folder: Path) -> list[tuple[Path, Path]]:
@@ -92,8 +97,8 @@ class Staging:
         for source in self._inputs:
             # Names that differ only in case are one file on Windows and macOS, and share
             # their sidecars in GDAL everywhere.
-            twin = final.name.lower() == source.name.lower()
-            if _same(final, source) or (twin and _same(final.parent, source.parent)):
+            twin = folded(final.name) == folded(source.name)
+            if same_file(final, source) or (twin and same_file(final.parent, source.parent)):
                 raise RadiometryError(
                     f"The output {final} would replace the input {source}. "
                     "Choose another name or folder."
@@ -103,12 +108,14 @@ class Staging:
 @contextmanager
 def staged_outputs(inputs: Iterable[str], feedback: Feedback) -> Iterator[Staging]:
     """A `Staging` that is committed if the block succeeds, and leaves nothing if it fails."""
-    staging = Staging(inputs)
-    try:
+    clear_abandoned_temporary_folders()
+    with Staging(inputs, feedback) as staging:
         yield staging
         feedback.replacing(staging.outputs, staging.commit)
-    finally:
-        staging.discard()
+
+
+def _called_twice(final: Path) -> RadiometryError:
+    return RadiometryError(f"Two outputs are both called {final}. Rename one.")
 
 
 def _final_name(staged: str, final: str) -> str:
@@ -116,7 +123,7 @@ def _final_name(staged: str, final: str) -> str:
     if not staged.startswith(_PARTIAL):
         return staged
     ending = staged[len(_PARTIAL) :]
-    return (final if ending in ("", *_STALE_SIDECARS) else os.path.splitext(final)[0]) + ending
+    return (final if ending in ("", *SIDECARS) else os.path.splitext(final)[0]) + ending
 
 
 def _keep_earlier(final: Path, spare: Path) -> Callable[[], None]:
@@ -127,20 +134,13 @@ def _keep_earlier(final: Path, spare: Path) -> Callable[[], None]:
 
     def restore() -> None:
         with suppress(OSError):
-            os.replace(spare, final) if existed else final.unlink()
+            patiently(partial(os.replace, spare, final) if existed else final.unlink)
 
     return restore
 
 
-def _same(first: Path, second: Path) -> bool:
-    return os.path.exists(first) and os.path.samefile(first, second)
-
-
 def _replace(staged: Path, final: Path) -> None:
     try:
-        os.replace(staged, final)
+        patiently(partial(os.replace, staged, final))
     except OSError as error:
-        raise RadiometryError(
-            f"Cannot replace {final}: {error.strerror}. If another program has it open, close it "
-            "there. Otherwise choose another name."
-        ) from error
+        raise RadiometryError(f"Cannot replace {final}: {error.strerror}. {CLOSE_IT}") from error

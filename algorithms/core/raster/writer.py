@@ -16,7 +16,7 @@ from ..errors import RadiometryError
 from ..feedback import Feedback
 from .blocks import Block, sweep
 from .checksums import block_extent
-from .formats import GEOTIFF, convert, driver_for
+from .formats import GEOTIFF, convert_all, driver_for
 from .gdal_state import gdal_errors
 from .grid import TILE, Grid
 from .source import open_dataset
@@ -40,12 +40,8 @@ def write(
         end = start + split * sum(map(_bytes, group)) / total
         _write_group(grid, group, staged, feedback.part(start, end), threads)
         start = end
-    for number, target in enumerate(foreign):
-        part = feedback.part(split, 1).share(number, len(foreign))
-        convert(staged[target.path], target, part)
-        staged[target.path] = os.path.join(
-            os.path.dirname(staged[target.path]), os.path.basename(target.path)
-        )
+    if foreign:
+        staged.update(convert_all(foreign, staged, feedback.part(split, 1), threads))
     return list(staged.values())
 
 

@@ -12,6 +12,7 @@ from support import DATA, rasters, synthetic
 from support.rasters import assert_close, read, tags
 from support.real import copies, needs_data, printed, scene_file
 from support.synthetic import DN, EXAMPLE
+from support.system import needs_driver
 
 SAFE = "sentinel2/S2A_MSIL1C_20220125*"
 
@@ -149,7 +150,15 @@ def test_units_of_radiance(tmp_path, out, unit, factor):
 
 
 @needs_data
-@pytest.mark.parametrize("picked", ["GRANULE", "GRANULE/*", "GRANULE/*/IMG_DATA", "layer"])
+@pytest.mark.parametrize(
+    "picked",
+    [
+        "GRANULE",
+        "GRANULE/*",
+        "GRANULE/*/IMG_DATA",
+        pytest.param("layer", marks=needs_driver("SENTINEL2")),
+    ],
+)
 def test_any_part_of_a_sentinel_2_product(tmp_path, picked):
     (product,) = DATA.glob(SAFE)
     if picked == "layer":
@@ -163,7 +172,9 @@ def test_any_part_of_a_sentinel_2_product(tmp_path, picked):
 
 @needs_data
 def test_a_clip_saved_inside_a_sentinel_2_product(tmp_path):
-    product = shutil.copytree(next(DATA.glob(SAFE)), tmp_path / "x.SAFE")
+    product = shutil.copytree(
+        next(DATA.glob(SAFE)), tmp_path / "x.SAFE", copy_function=shutil.copyfile
+    )
     (image,) = product.glob("**/IMG_DATA/*B01.jp2")
     image.parent.chmod(0o755)
     clip = image.with_name("farm_B01.tif")

@@ -12,6 +12,7 @@ from support import DATA, rasters, synthetic
 from support.rasters import assert_close, read, tags
 from support.real import copies, needs_data, scene_file
 from support.synthetic import DN, EXAMPLE
+from support.system import needs_driver
 
 RED, NIR = (EXAMPLE[band][3] for band in "34")
 UNCLAMPED = Options(clamp=False)
@@ -70,7 +71,9 @@ def test_replacing_the_results_of_another_clip_is_told(scene, tmp_path):
     assert ["another area" in " ".join(run.warnings) for run in runs] == [False, False, True]
 
 
-@pytest.mark.parametrize("ending", ["B4clip.tif", "B4.gpkg", "B4.asc"])
+@pytest.mark.parametrize(
+    "ending", ["B4clip.tif", "B4.gpkg", pytest.param("B4.asc", marks=needs_driver("AAIGrid"))]
+)
 def test_more_names_and_formats(scene, tmp_path, ending):
     file = tmp_path / f"site_{ending}"
     gdal.Translate(str(file), str(scene.band("4")), outputType=gdal.GDT_UInt16)

@@ -272,7 +272,7 @@ def test_a_float_composite_is_scaled_before_ndvi(tmp_path, out):
     with refused("Choose its product in `PRESET`"):
         apply_scale_factors(composite, out)
     scaled = apply_scale_factors(composite, tmp_path / "s.tif", preset=Preset(1)).path
-    with refused("Set RED_BAND"):
+    with refused("Set `RED_BAND`"):
         radiometry.ndvi(scaled, scaled, out)
     radiometry.ndvi(scaled, scaled, out, red_band=1, nir_band=2)
     assert_close(read(out), [0.761, 0.761], atol=2e-4)

@@ -1,7 +1,6 @@
 import json
 import os
 import shutil
-import signal
 from collections import Counter
 from pathlib import Path
 
@@ -136,11 +135,10 @@ def test_resuming_after_a_cancel(scenes, batch):
 
 def test_resuming_after_a_kill(scenes, batch, tmp_path):
     script = """
-import os, signal
-die = lambda done: done > 0.4 and os.kill(os.getpid(), signal.SIGKILL)
-radiometry.calibrate_batch(*arguments, feedback=radiometry.Feedback(progress=die))
+feedback = radiometry.Feedback(progress=lambda done: done > 0.4 and die())
+radiometry.calibrate_batch(*arguments, feedback=feedback)
 """
-    assert child.python(script, tmp_path / "in", batch.out).returncode == -signal.SIGKILL
+    assert child.python(child.KILL + script, tmp_path / "in", batch.out).returncode == child.KILLED
     assert batch() == "sdd"
     assert not list(batch.out.rglob(".*"))
 

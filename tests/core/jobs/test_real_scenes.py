@@ -1,5 +1,6 @@
 """Calibrate scene on real Landsat products."""
 
+import shutil
 import tarfile
 
 import numpy as np
@@ -135,7 +136,7 @@ def test_per_pixel_sun(zenith_file, with_zenith, tmp_path):
     scene = zenith_file.parent.name
     mtl = scene_file(scene, "MTL.txt")
     for file in (mtl, scene_file(scene, "_T?_B4.TIF"), zenith_file)[: 2 + with_zenith]:
-        (tmp_path / file.name).symlink_to(file)
+        shutil.copyfile(file, tmp_path / file.name)
     options = Options(per_pixel_sun=True, clamp=False)
     (layer,) = calibrate_scene(tmp_path, tmp_path / "out", options).layers
     scaled = dn_of(scene, "_T?_B4.TIF") * printed(mtl, "REFLECTANCE_MULT_BAND_4")

@@ -17,7 +17,7 @@ from support.rasters import assert_close, read, tags
 from support.real import name_of, needs_data, printed
 
 pytestmark = needs_data
-IMDS = sorted(DATA.glob("maxar/**/*.IMD"))
+IMDS = sorted(path for path in DATA.glob("maxar/**/*") if path.suffix == ".IMD")
 PLANETS = sorted(DATA.glob("planet/*.xml"))
 DIMAPS = sorted(DATA.glob("dimap/[ps]*/DIM_*"))
 WORLDVIEW_2 = "maxar/wv2_longmont_1k/*MUL/*.IMD"

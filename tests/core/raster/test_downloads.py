@@ -5,6 +5,7 @@ import logging
 import signal
 import subprocess
 import tempfile
+import time
 import traceback
 
 import numpy as np
@@ -18,6 +19,7 @@ from support import items, rasters
 from support.rasters import assert_close, read, tags
 from support.real import needs_data
 from support.server import Server
+from support.system import ON_WINDOWS
 
 SIGNATURE = "sv=2024&sig=SECRET%2Fx"
 SIDE = 1024
@@ -186,7 +188,7 @@ def test_nor_by_a_step_on_a_band_at_an_address(server, tmp_path, out, caplog, th
     assert b"SECRET" not in out.read_bytes() and "SECRET" not in caplog.text + repr(written)
     for job in (radiometry.radiance_to_reflectance, calibrate_scene):
         with pytest.raises(RadiometryError, match="r.tif") as refusal:
-            job(band, out)
+            job(band, out.with_name("next.tif"))
         assert "SECRET" not in str(refusal.value)
 
 
@@ -255,7 +257,13 @@ def test_a_run_is_cancelled_while_the_server_is_silent(server, item, tmp_path, m
     feedback = radiometry.Feedback(cancelled=server.stalled.is_set)
     with pytest.raises(radiometry.Cancelled):
         calibrate_scene(item(), tmp_path / "o", remote=True, feedback=feedback)
-    assert not (tmp_path / "o").exists() and not list((tmp_path / "temporary").iterdir())
+    assert not (tmp_path / "o").exists()
+    if ON_WINDOWS:  # the transfer holds its file until the server lets go; the next run clears it
+        server.closing.set()
+        deadline = time.monotonic() + 60
+        while list((tmp_path / "temporary").iterdir()) and time.monotonic() < deadline:
+            radiometry.dn_to_radiance(server.folder / "r.tif", tmp_path / "a.tif", gain=1, bias=0)
+    assert not list((tmp_path / "temporary").iterdir())
 
 
 def test_through_qgis_process(server, item, qgis_process, tmp_path):

@@ -1,7 +1,6 @@
 import contextlib
 import os
 import shutil
-import signal
 import subprocess
 import threading
 import zipfile
@@ -17,7 +16,9 @@ from radiometry.algorithms.core.raster.grid import Grid
 from support import SCENES, child, rasters, synthetic
 from support.rasters import read
 from support.real import needs_data, scene_file
+from support.system import needs_driver, needs_symlinks
 
+SYMLINK = pytest.param("symlink", marks=needs_symlinks)
 COMPRESSED = ("COMPRESS=DEFLATE", "TILED=YES")
 needs_mounts = pytest.mark.skipif(
     subprocess.run("unshare -m true", shell=True, capture_output=True).returncode != 0,
@@ -74,7 +75,7 @@ def test_nothing_is_written_beside_the_input_of_qgis_process(qgis_process, scene
 
 
 @pytest.mark.parametrize(
-    "how", ["same", "letter case", "symlink", "hard link", "vrt source", "nested vrt"]
+    "how", ["same", "letter case", SYMLINK, "hard link", "vrt source", "nested vrt"]
 )
 def test_an_output_equal_to_an_input_is_refused(scene, tmp_path, how):
     source = output = scene.band("3")
@@ -169,6 +170,7 @@ def test_no_flipped_byte_in_a_deflated_band_gets_through(tmp_path, out, layout, 
             radiometry.zeros_to_nodata(source, out)
 
 
+@needs_driver("ENVI")
 def test_a_truncated_raw_file_is_an_error(fields, tmp_path, out):
     raw = tmp_path / "band.dat"
     gdal.Translate(str(raw), str(fields.band("3")), format="ENVI")
@@ -221,12 +223,8 @@ def test_after_a_cancel_no_thread_takes_another_block():
 
 def test_earlier_results_survive_a_kill_and_the_next_run_tidies_up(fields, earlier):
     before = contents(earlier)
-    script = """
-import os, signal
-die = lambda done: os.kill(os.getpid(), signal.SIGKILL)
-radiometry.calibrate_scene(*arguments, feedback=radiometry.Feedback(progress=die))
-"""
-    assert child.python(script, fields.mtl, earlier).returncode == -signal.SIGKILL
+    script = "radiometry.calibrate_scene(*arguments, feedback=radiometry.Feedback(progress=die))"
+    assert child.python(child.KILL + script, fields.mtl, earlier).returncode == child.KILLED
     after = contents(earlier)
     assert {path: data for path, data in after.items() if path.suffix == ".tif"} == before
     assert len(after) > len(before)
@@ -234,6 +232,7 @@ radiometry.calibrate_scene(*arguments, feedback=radiometry.Feedback(progress=die
     assert set(contents(earlier)) == set(before)
 
 
+@child.needs_caps
 @pytest.mark.parametrize("format", ["GEOTIFF", "COMPRESSED", "COG"])
 @pytest.mark.parametrize("short_by", [1, 5000, 300_000])
 def test_earlier_results_survive_a_write_that_fails(fields, earlier, tmp_path, format, short_by):

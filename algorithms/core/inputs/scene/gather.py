@@ -43,7 +43,7 @@ def scene_account(
     if statement.offset_removed:
         scene = scene.without_offset(OFFSET_REMOVED)
     folder = scene.metadata.parent
-    if statement.metadata and entry.is_folder and not _is_within(scene.metadata, entry):
+    if statement.metadata and entry.is_folder and not scene.metadata.is_within(entry):
         folder = entry
     if picked and not _stands_for_product(picked, scene, statement):
         folder = picked.parent
@@ -80,18 +80,13 @@ def _scene_for(entry: Entry, picked: Entry | None, locator: Locator, statement: 
     return found
 
 
-def _is_within(file: Entry, folder: Entry) -> bool:
-    start = f"{folder.path}/" if folder.path else ""  # an archive's root has no path
-    return file.store is folder.store and file.path.startswith(start)
-
-
 def _stands_for_product(picked: Entry, scene: Scene, statement: Statement) -> bool:
     """Whether the picked raster is a file of the product as delivered, and not a rework of it."""
     if statement.bands:
         return False
     if any(picked in scene.listed_files(band) for band in scene.bands):
         return True
-    is_beside = _is_within(picked, scene.metadata.parent)
+    is_beside = picked.is_within(scene.metadata.parent)
     return is_beside and conventions.is_supporting(picked.name)
 
 
@@ -131,6 +126,8 @@ class _Search:
         remarks = [f"{layer.why_no_band} It is left out." for layer in self._unknown]
         if not self._found:
             remarks += self._passed_over()
+        if len(layers) < len(self._wanted) and (unlisted := self._folder.why_unlisted()):
+            remarks.append(unlisted)
         # One metadata file can describe several products, and the raster shows which it is.
         scene = layers[0].require_scene() if layers else self._scene
         wanted = tuple(band for band in scene.bands if band.id in self._wanted)

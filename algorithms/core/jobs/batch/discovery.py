@@ -80,8 +80,10 @@ def _search(root: Entry, feedback: Feedback) -> Iterator[Found]:
             continue
         visited.add(real)
         folder = Entry.on_disk(path)  # a new one each time, so that no listing is kept
-        if not os.access(path, os.R_OK | os.X_OK):
-            yield Found(folder.name, path, error=f"Cannot read the folder {path}.")
+        if unlisted := folder.why_unlisted():
+            if folder.path == root.path:
+                raise RadiometryError(unlisted)
+            yield Found(folder.name, path, error=unlisted)
         yield from _in_folder(folder, packed=False)
         for file in folder.files():
             # A download that is named after its scene need not be decompressed just to look.

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from itertools import chain, count
+from pathlib import Path
 
-from ...errors import RadiometryError, file_errors
+from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.disk import is_locked
 from ...files.places import AnyPath
 from ...files.spreadsheet import to_csv
 from ...plans.options import Options
+from ...raster.destinations import require_writable_folder
 from ...raster.staging import staged_outputs
 from ...raster.tags import printable
 from ..scene.run import DEFAULT_OPTIONS
@@ -23,6 +27,20 @@ from .task import Outcome, run_task
 
 SUMMARY_NAME = "radiometry_summary.csv"
 COLUMNS = ("scene", "sensor", "date", "status", "message", "output", "input")
+# Our own symbols must not give the summary a byte-order mark, which some programs trip over.
+_PLAIN_SYMBOLS = str.maketrans(
+    {
+        "“": '"',
+        "”": '"',
+        "°": " degrees",
+        "µ": "u",
+        "²": "2",
+        "×": "x",
+        "–": "-",
+        "−": "-",
+        "…": "...",
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -51,6 +69,7 @@ def calibrate_batch(
     root, folder = os.path.abspath(root), os.path.abspath(folder)
     if not os.path.isdir(root):
         raise RadiometryError(f"{root} is not a folder. For one scene, use Calibrate scene.")
+    require_writable_folder(folder, feedback)
     if scheduler:  # Dask gives each of a worker's threads a scene
         options = replace(options, threads=options.threads or 1)
     with ExitStack() as connection:
@@ -62,8 +81,7 @@ def calibrate_batch(
             raise RadiometryError(f"No scene was found in {root}, at any depth.")
         feedback.info(f"Found {len(scenes)} scenes in {root}.")
         template = Task((), 0, folder, options, stack, report)
-        counts = _Batch(scenes, template, feedback).run(skip_done, client)
-    summary = os.path.join(folder, SUMMARY_NAME)
+        summary, counts = _Batch(scenes, template, feedback).run(skip_done, client)
     if not counts["done"] and not counts["skipped"]:
         raise RadiometryError(
             f"None of the {len(scenes)} scenes could be calibrated. See {summary}."
@@ -78,23 +96,32 @@ class _Batch:
         self._template = template
         self._feedback = feedback
         self._counts: Counter[str] = Counter()
-        self._staged = ""
+        self._rows: list[Sequence[str]] = [COLUMNS]
 
-    def run(self, skip_done: bool, client: object) -> Counter[str]:
-        stopped = None
+    def run(self, skip_done: bool, client: object) -> tuple[str, Counter[str]]:
+        """Returns the summary's path, and the number of scenes of each status."""
+        try:
+            for task, outcome in self._outcomes(self._tasks(skip_done), client):
+                self._finish(task.locations[0], outcome)
+        except RadiometryError as error:
+            for found in self._open.values():
+                self._add_row(found, {"status": "not done", "message": str(error)})
+            self._write_summary()  # which must still tell how far the batch got
+            raise
+        return self._write_summary(), self._counts
+
+    def _write_summary(self) -> str:
+        """Excel holds a file while it shows it, so the summary may need another name."""
+        usual = Path(self._template.folder, SUMMARY_NAME)
+        numbered = (usual.with_stem(f"{usual.stem}_{number}") for number in count(2))
+        summary = next(path for path in chain([usual], numbered) if not is_locked(path))
+        if summary != usual:
+            self._feedback.warn(
+                f"{usual} is open in another program. The new summary is {summary}."
+            )
         with staged_outputs((), self._feedback) as staging:
-            summary = os.path.join(self._template.folder, SUMMARY_NAME)
-            self._staged = staging.write_text(summary, to_csv([COLUMNS]))
-            try:
-                for task, outcome in self._outcomes(self._tasks(skip_done), client):
-                    self._finish(task.locations[0], outcome)
-            except RadiometryError as error:
-                stopped = error  # the summary must still tell how far the batch got
-                for found in self._open.values():
-                    self._add_row(found, {"status": "not done", "message": str(error)})
-        if stopped:
-            raise stopped
-        return self._counts
+            staging.write_text(str(summary), to_csv(self._rows))
+        return str(summary)
 
     def _tasks(self, skip_done: bool) -> Iterator[Task]:
         """The scenes that need work. The others go straight into the summary."""
@@ -140,8 +167,7 @@ class _Batch:
         row.update(outcome)
         if spare := [one for one in (found.location, *found.copies) if one != row["input"]]:
             row["message"] = f"{row['message']} Also found at {', '.join(spare)}.".strip()
-        worded = {**row, "message": self._feedback.wording(row.get("message", ""))}
-        cells = [printable(worded.get(column, "")) for column in COLUMNS]
-        with file_errors("write the summary"), open(self._staged, "ab") as stream:
-            stream.write(to_csv([cells]).encode())
+        message = self._feedback.wording(row.get("message", "")).translate(_PLAIN_SYMBOLS)
+        worded = {**row, "message": message}
+        self._rows.append([printable(worded.get(column, "")) for column in COLUMNS])
         return row

@@ -22,6 +22,7 @@ from ...plans.stages import DARK_LEVEL, SUBTRACT_DARK
 from ...plans.tally import Tally
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
+from ...raster.destinations import require_writable
 from ...raster.source import Source, sample
 from ...raster.staging import staged_outputs
 from ...raster.target import Target, TargetBand
@@ -90,6 +91,7 @@ def subtract_dark(
     `dark_temperatures` has one for each of `dark_frames`, and `temperature` is the scene's, all
     in kelvin. `hot_pixels` and `dark_model` are further rasters to write. See help/subtractdark.md.
     """
+    require_writable([output, hot_pixels, dark_model], feedback)
     for path in (output, hot_pixels, dark_model):
         refuse_to_replace_a_product(path, feedback)
     layers, guard = raster_account(raster, feedback).layers, Guard(force, feedback)

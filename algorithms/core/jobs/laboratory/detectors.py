@@ -21,6 +21,7 @@ from ...inputs.protection import refuse_to_replace_a_product
 from ...plans.plan import BandPlan
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
+from ...raster.destinations import require_writable
 from ...raster.source import Source
 from ...raster.staging import staged_outputs
 from ...raster.target import Target, TargetBand
@@ -69,6 +70,7 @@ def destripe(
     `detectors` is the number of rows in a scan. With no `flat_field`, moments are matched.
     `table` is a CSV to write the gains and offsets to. See help/destripe.md.
     """
+    require_writable([output, table], feedback)
     refuse_to_replace_a_product(output, feedback)
     layers = raster_account(raster, feedback).layers
     sources = [layer.source for layer in layers]

@@ -14,6 +14,7 @@ from ...files.places import AnyPath
 from ...inputs.opening import Raster, input_files, open_raster
 from ...inputs.scene.companions import require_same_grid
 from ...raster.blocks import Block, sweep
+from ...raster.destinations import require_writable
 from ...raster.polygons import Polygon
 from ...raster.source import Source
 from ...raster.staging import staged_outputs
@@ -59,6 +60,7 @@ def assess_targets(
     `output` is a CSV, and `repeat` a second view on the same grid. No `protected` file is
     replaced. See help/assesstarget.md.
     """
+    require_writable([output], feedback)
     sources = open_raster(raster)
     repeats = open_raster(repeat) if repeat else []
     if not sources[0].grid.upright:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
+from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.folder import Entry
-from ...files.names import safe_name
 from ...files.places import AnyPath
 from ...inputs.account import LAYER_BANDS, SceneAccount, Statement
 from ...inputs.guards import Guard
@@ -18,14 +19,16 @@ from ...inputs.opening import input_files
 from ...inputs.protection import refuse_to_replace_a_product
 from ...inputs.scene.gather import scene_account
 from ...plans.haze import with_haze
-from ...plans.kernel import Kernel, sweep_kernels
+from ...plans.kernel import sweep_kernels
 from ...plans.options import Format, Haze, Options
 from ...plans.plan import BandPlan
 from ...plans.scene_plan import plan_scene
+from ...plans.stages import NOT_FOUND_YET
 from ...plans.virtual import refuse_inexpressible, virtual_band
 from ...products.scene import Band, Scene
 from ...quantity import Quantity
 from ...raster import vrt
+from ...raster.destinations import require_writable_folder
 from ...raster.downloads import Downloads
 from ...raster.staging import Staging, staged_outputs
 from ...raster.target import Target
@@ -33,16 +36,10 @@ from ...raster.writer import write
 from ...reports.scene_report import scene_report
 from ..result import Written, describe_output
 from .earlier import stacks_to_renew
-from .stack import stack_target, write_stack
+from .outputs import BandOutput, Outputs
+from .reading import decoding_once, verified_inputs
+from .stack import Stack, plan_stack, write_stack
 
-# Float32 made from DN deflates best with no predictor, and level 1 is nearly as small as 6.
-_CREATION = {
-    Format.COMPRESSED: ("", ("COMPRESS=DEFLATE", "ZLEVEL=1")),
-    Format.COG: (
-        "COG",
-        ("COMPRESS=DEFLATE", "LEVEL=1", "RESAMPLING=AVERAGE", "BIGTIFF=IF_SAFER"),
-    ),
-}
 _STACK_SHARE = 0.4  # of the progress bar
 _HAZE_SHARE = 0.4
 _DOWNLOAD_SHARE = 0.8
@@ -88,6 +85,7 @@ def calibrate_scene(
     `stack` and `report` are paths, or True for a file in `folder` that is named like the bands.
     Either all outputs are written or, after a `RadiometryError`, none is.
     """
+    require_writable_folder(folder, feedback)
     statement = Statement(metadata, layer_bands, LAYER_BANDS, options.force, options.offset_removed)
     downloads = Downloads(options.extent, feedback.part(0, _DOWNLOAD_SHARE))
     with Locator(feedback) as locator, downloads:
@@ -101,133 +99,141 @@ def calibrate_scene(
         )
         if remote:
             feedback = feedback.part(_DOWNLOAD_SHARE, 1)
-        job = _SceneJob(account, os.path.abspath(folder), options, feedback, bool(report))
-        return job.run(job.path_of(stack, "stack.vrt"), job.path_of(report, "report.html"))
+        return _SceneJob(account, os.path.abspath(folder), options, feedback).run(stack, report)
 
 
 class _SceneJob:
     def __init__(
-        self,
-        account: SceneAccount,
-        folder: str,
-        options: Options,
-        feedback: Feedback,
-        counting: bool,
+        self, account: SceneAccount, folder: str, options: Options, feedback: Feedback
     ) -> None:
-        self._scene, self._folder, self._options = account.scene, folder, options
-        self._store = account.folder.store
+        self._scene, self._store, self._options = account.scene, account.folder.store, options
+        self._outputs = Outputs(account.scene.id, folder, options)
         self._warnings: list[str] = []
         self._feedback = replace(feedback, warn=self._remembering(feedback))
         self._virtual = options.format is Format.VRT
         Guard(options.force, self._feedback).accept(account)
         if self._virtual:
             refuse_inexpressible(account, options)
-        plans = plan_scene(account, options, self._feedback)
-        if options.haze is not Haze.NONE:
-            plans = _without_haze(plans, options, self._feedback.part(0, _HAZE_SHARE))
-            self._feedback = self._feedback.part(_HAZE_SHARE, 1)
-        self._bands = [band for band, _ in plans]
-        self._kernels = [Kernel(plan, counting) for _, plan in plans]
-        self._targets = list(map(self._target, self._bands, self._kernels))
+        self._plans = dict(plan_scene(account, options, self._feedback))
 
-    def path_of(self, asked: AnyPath | bool | None, ending: str) -> str:
-        """The path of the stack or the report, or "" for none."""
-        if asked is True:
-            quantities = [kernel.plan.record.quantity for kernel in self._kernels]
-            reflective = [one for one in quantities if not one.is_temperature]
-            return self._in_folder((reflective or quantities)[0], ending)
-        return os.fspath(asked) if asked else ""
-
-    def run(self, stack_path: str, report_path: str) -> SceneResult:
-        feedback = self._feedback
-        members = [
-            (band, target)
-            for band, target in zip(self._bands, self._targets)
-            if not band.thermal and not band.panchromatic
-        ]
-        members.sort(key=lambda member: member[0].wavelength or 0)
-        stack = stack_target(stack_path, members, feedback) if stack_path else None
-        split = 1 - _STACK_SHARE if stack and not stack_path.lower().endswith(".vrt") else 1
-        refuse_to_replace_a_product(stack_path, feedback)
-        renewed = stacks_to_renew(self._targets, stack_path, Guard(self._options.force, feedback))
-        sources = [source for kernel in self._kernels for source in kernel.plan.inputs]
-        inputs = input_files(sources, self._scene.files())
-        outputs = [*(target.path for target in self._targets), stack_path, report_path]
-        with staged_outputs([*inputs, *self._unpacked_copy()], feedback) as staging:
-            for path in filter(None, outputs):
-                staging.check(path)
-            if feedback.rehearsal:
-                feedback.rehearsal.stop_at_plans([kernel.plan for kernel in self._kernels])
-            staged = self._write_bands(staging, bool(report_path), feedback.part(0, split))
-            if stack:
-                files = [(staged[target.path], target.path) for _, target in members]
-                write_stack(stack, files, staging, feedback.part(split, 1), self._options.threads)
-            for path, band_files in renewed.items():
-                self._renew_stack(path, band_files, staged, staging)
-            if report_path:
-                bands = list(zip(self._bands, self._kernels, staged))
-                messages = list(map(feedback.wording, (*self._warnings, *self._scene.notes)))
-                staging.write_text(report_path, scene_report(self._scene, bands, messages))
-            feedback.check()
+    def run(self, stack: AnyPath | bool | None, report: AnyPath | bool | None) -> SceneResult:
+        # All that can be refused without the pixels is, so the haze is not known yet.
+        drafts = self._bands(self._without_haze(self._feedback, NOT_FOUND_YET), bool(report))
+        plans = [draft.kernel.plan for draft in drafts]
+        stack_path = self._outputs.of_scene(stack, "stack.vrt", plans)
+        report_path = self._outputs.of_scene(report, "report.html", plans)
+        refuse_to_replace_a_product(stack_path, self._feedback)
+        inputs = input_files([one for plan in plans for one in plan.inputs], self._scene.files())
+        with staged_outputs([*inputs, *self._unpacked_copy()], self._feedback) as staging:
+            staging.check(*(draft.target.path for draft in drafts), stack_path, report_path)
+            if self._feedback.rehearsal:
+                self._stack(stack_path, drafts)
+                self._stacks_to_renew(stack_path, drafts)
+                self._feedback.rehearsal.stop_at_plans(plans)
+            bands, written_stack = self._write(staging, drafts, stack_path, report_path)
         return SceneResult(
             self._scene,
             tuple(
                 replace(describe_output(target, whole_scene=True), counts=kernel.tally.counts)
-                for target, kernel in zip(self._targets, self._kernels)
+                for _, kernel, target in bands
             ),
-            _describe_stack(stack) if stack else None,
+            _describe_stack(written_stack) if written_stack else None,
             tuple(self._warnings),
             tuple(inputs),
             report_path,
         )
 
-    def _renew_stack(
-        self, path: str, band_files: list[str], staged: dict[str, str], staging: Staging
-    ) -> None:
-        planned = {target.path: (band, target) for band, target in zip(self._bands, self._targets)}
-        if stack := stack_target(path, [planned[file] for file in band_files], self._feedback):
-            files = [(staged[file], file) for file in band_files]
-            write_stack(stack, files, staging, self._feedback, self._options.threads)
+    def _write(
+        self, staging: Staging, bands: list[BandOutput], stack_path: str, report_path: str
+    ) -> tuple[list[BandOutput], Target | None]:
+        feedback, threads, plans = self._feedback, self._options.threads, list(self._plans.values())
+        with ExitStack() as reading:
+            if not self._virtual:
+                reading.enter_context(verified_inputs(plans, self._store, feedback, threads))
+            if self._options.haze is not Haze.NONE:
+                if report_path or not self._virtual:
+                    reading.enter_context(decoding_once(plans))
+                cleared = self._without_haze(feedback.part(0, _HAZE_SHARE), None)
+                bands = self._bands(cleared, bool(report_path))
+                feedback = feedback.part(_HAZE_SHARE, 1)
+            stack, renewed = (
+                self._stack(stack_path, bands),
+                self._stacks_to_renew(stack_path, bands),
+            )
+            split = 1 - _STACK_SHARE if stack and not stack_path.lower().endswith(".vrt") else 1
+            staged = self._write_bands(staging, bands, bool(report_path), feedback.part(0, split))
+        for one in filter(None, (stack, *renewed)):
+            files = [(staged[path], path) for path in one.files]
+            write_stack(one.target, files, staging, feedback.part(split, 1), threads)
+        if report_path:
+            messages = list(map(feedback.wording, (*self._warnings, *self._scene.notes)))
+            rows = [(band, kernel, target.path) for band, kernel, target in bands]
+            staging.write_text(report_path, scene_report(self._scene, rows, messages))
+        feedback.check()
+        return bands, stack.target if stack else None
 
-    def _write_bands(self, staging: Staging, report: bool, feedback: Feedback) -> dict[str, str]:
+    def _write_bands(
+        self, staging: Staging, bands: list[BandOutput], report: bool, feedback: Feedback
+    ) -> dict[str, str]:
         """Returns what GDAL can open for each band file before it is committed, by its path."""
-        for kernel in self._kernels:
+        kernels, targets = [one.kernel for one in bands], [one.target for one in bands]
+        for kernel in kernels:
             kernel.plan.log(feedback)
         if self._virtual:
             staged = []
-            for kernel, target in zip(self._kernels, self._targets):
+            for kernel, target in zip(kernels, targets):
                 text = virtual_band(kernel.plan, target)
                 staging.write_text(target.path, text)
                 staged.append(vrt.anchored(text, target.path))
             if report:
-                work = [(kernel.plan, kernel) for kernel in self._kernels]
-                sweep_kernels(work, feedback, self._options.threads)
+                sweep_kernels([(one.plan, one) for one in kernels], feedback, self._options.threads)
         else:
-            self._store.verify(feedback)
-            staged = write(self._targets, staging, feedback, self._options.threads)
+            staged = write(targets, staging, feedback, self._options.threads)
         if report or not self._virtual:
-            for kernel in self._kernels:
+            for kernel in kernels:
                 kernel.warn_if_implausible(feedback)
-        return {target.path: path for target, path in zip(self._targets, staged)}
+        return {target.path: path for target, path in zip(targets, staged)}
+
+    def _bands(self, plans: dict[Band, BandPlan], counting: bool) -> list[BandOutput]:
+        return [self._outputs.of_band(band, plan, counting) for band, plan in plans.items()]
+
+    def _stack(self, path: str, bands: list[BandOutput]) -> Stack | None:
+        members = [one for one in bands if not one.band.thermal and not one.band.panchromatic]
+        members.sort(key=lambda member: member.band.wavelength or 0)
+        return plan_stack(path, members, self._feedback) if path else None
+
+    def _stacks_to_renew(self, stack_path: str, bands: list[BandOutput]) -> list[Stack | None]:
+        by_path = {one.target.path: one for one in bands}
+        guard = Guard(self._options.force, self._feedback)
+        earlier = stacks_to_renew([one.target for one in bands], stack_path, guard)
+        return [
+            plan_stack(path, [by_path[file] for file in files], self._feedback)
+            for path, files in earlier.items()
+        ]
+
+    def _without_haze(self, feedback: Feedback, dark: Coefficient | None) -> dict[Band, BandPlan]:
+        """The plans with any haze removal that was asked for. With no `dark`, it reads pixels."""
+        plans, options = self._plans, self._options
+        if options.haze is Haze.NONE:
+            return plans
+        quantities = {band: plan.record.quantity for band, plan in plans.items()}
+        hazy = [band for band in plans if quantities[band] is Quantity.TOA_REFLECTANCE]
+        # A surface product may keep a band or two, such as cirrus, at the top of the atmosphere.
+        if not hazy or Quantity.SURFACE_REFLECTANCE in quantities.values():
+            other = next(one for one in quantities.values() if one is not Quantity.TOA_REFLECTANCE)
+            raise RadiometryError(
+                f"Haze removal needs TOA reflectance, but this run gives {other.label}. Set `HAZE` "
+                "to None."
+            )
+        toa = [plans[band] for band in hazy]
+        cleared = with_haze(toa, options.haze, feedback, options.threads, dark_value=dark)
+        return {**plans, **dict(zip(hazy, cleared))}
 
     def _unpacked_copy(self) -> list[str]:
         """The product's bands in the output folder, even if this run reads an archive."""
         listed = {os.path.basename(tile.file) for band in self._scene.bands for tile in band.tiles}
-        folder = Entry.on_disk(self._folder)
+        folder = Entry.on_disk(self._outputs.folder)
         return [str(file) for name in listed if (file := folder.find(name))]
-
-    def _in_folder(self, quantity: Quantity, ending: str) -> str:
-        return os.path.join(self._folder, f"{safe_name(self._scene.id)}_{quantity.suffix}_{ending}")
-
-    def _target(self, band: Band, kernel: Kernel) -> Target:
-        ending = safe_name(band.label) + (".vrt" if self._virtual else ".tif")
-        path = self._in_folder(kernel.plan.record.quantity, ending)
-        driver, creation = _CREATION.get(self._options.format, ("", ()))
-        if creation and self._options.int16:
-            creation += ("PREDICTOR=YES" if driver else "PREDICTOR=2",)
-        if driver:
-            creation += (f"NUM_THREADS={self._options.threads or 'ALL_CPUS'}",)
-        return replace(kernel.target(path), driver=driver, options=creation)
 
     def _remembering(self, feedback: Feedback) -> Callable[[str], None]:
         def warn(text: str) -> None:
@@ -236,24 +242,6 @@ class _SceneJob:
                 feedback.warn(text)
 
         return warn
-
-
-def _without_haze(
-    plans: list[tuple[Band, BandPlan]], options: Options, feedback: Feedback
-) -> list[tuple[Band, BandPlan]]:
-    hazy = {band: plan for band, plan in plans if plan.record.quantity is Quantity.TOA_REFLECTANCE}
-    # A surface product may keep a band or two, such as cirrus, at the top of the atmosphere.
-    quantities = [plan.record.quantity for _, plan in plans]
-    if not hazy or Quantity.SURFACE_REFLECTANCE in quantities:
-        other = next(one for one in quantities if one is not Quantity.TOA_REFLECTANCE)
-        raise RadiometryError(
-            f"Haze removal needs TOA reflectance, but this run gives {other.label}. Set `HAZE` "
-            "to None."
-        )
-    cleared = dict(
-        zip(hazy, with_haze(list(hazy.values()), options.haze, feedback, options.threads))
-    )
-    return [(band, cleared.get(band, plan)) for band, plan in plans]
 
 
 def _describe_stack(stack: Target) -> Written:

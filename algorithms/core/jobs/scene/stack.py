@@ -5,29 +5,34 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from ...calibration import Array
 from ...feedback import Feedback
 from ...inputs.scene.companions import require_cover
-from ...products.scene import Band
 from ...raster import vrt
 from ...raster.blocks import Block
+from ...raster.formats import PathInFormat
 from ...raster.source import Source, inspect
 from ...raster.staging import Staging
 from ...raster.target import Target
 from ...raster.writer import write
+from .outputs import BandOutput
 
 
-def stack_target(
-    path: str, members: Sequence[tuple[Band, Target]], feedback: Feedback
-) -> Target | None:
-    """The stack of `members` on the finest of their grids, still without its pixels."""
+class Stack(NamedTuple):
+    target: Target  # still without its pixels
+    files: list[str]  # the path of each of its bands
+
+
+def plan_stack(path: str, members: Sequence[BandOutput], feedback: Feedback) -> Stack | None:
+    """The stack of `members`, on the finest of their grids."""
     if not members:
         feedback.warn("No stack is made: it holds reflective bands less pan, and there is none.")
         return None
-    finest = max((target for _, target in members), key=lambda target: target.grid.width)
+    finest = max((member.target for member in members), key=lambda target: target.grid.width)
     bands, coarser = [], []
-    for band, target in members:
+    for band, _, target in members:
         planned = replace(target.bands[0], colour=band.name)
         if not target.grid.same_pixels(finest.grid):
             planned = replace(planned, record=planned.record.after("nearestneighbour", None, {}))
@@ -41,7 +46,9 @@ def stack_target(
     stack = replace(finest, path=path, bands=bands)
     # A GeoTIFF stack is compressed or cloud-optimised as the bands are.
     is_geotiff = path.lower().endswith((".tif", ".tiff"))
-    return stack if is_geotiff else replace(stack, driver="", options=())
+    if not is_geotiff or isinstance(path, PathInFormat):
+        stack = replace(stack, driver="", options=())
+    return Stack(stack, [member.target.path for member in members])
 
 
 def write_stack(

@@ -1,0 +1,59 @@
+"""The files that a scene's plans are written to."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...files.names import safe_name
+from ...files.places import AnyPath
+from ...plans.kernel import Kernel
+from ...plans.options import Format, Options
+from ...plans.plan import BandPlan
+from ...products.scene import Band
+from ...quantity import Quantity
+from ...raster.target import Target
+
+# Float32 made from DN deflates best with no predictor, and level 1 is nearly as small as 6.
+_CREATION = {
+    Format.COMPRESSED: ("", ("COMPRESS=DEFLATE", "ZLEVEL=1")),
+    Format.COG: ("COG", ("COMPRESS=DEFLATE", "LEVEL=1", "BIGTIFF=IF_SAFER")),
+}
+
+
+class BandOutput(NamedTuple):
+    band: Band
+    kernel: Kernel
+    target: Target
+
+
+class Outputs(NamedTuple):
+    """Names the files of one scene in `folder`."""
+
+    scene_id: str
+    folder: str
+    options: Options
+
+    def of_band(self, band: Band, plan: BandPlan, counting: bool) -> BandOutput:
+        kernel = Kernel(plan, counting)
+        extension = ".vrt" if self.options.format is Format.VRT else ".tif"
+        path = self._path(plan.record.quantity, safe_name(band.label) + extension)
+        driver, creation = _CREATION.get(self.options.format, ("", ()))
+        if creation and self.options.int16:
+            creation += ("PREDICTOR=YES" if driver else "PREDICTOR=2",)
+        return BandOutput(
+            band, kernel, replace(kernel.target(path), driver=driver, options=creation)
+        )
+
+    def of_scene(self, asked: AnyPath | bool | None, ending: str, plans: Sequence[BandPlan]) -> str:
+        """The path of the stack or the report, or "" for none."""
+        if asked is True:
+            quantities = [plan.record.quantity for plan in plans]
+            reflective = [one for one in quantities if not one.is_temperature]
+            return self._path((reflective or quantities)[0], ending)
+        return os.fspath(asked) if asked else ""
+
+    def _path(self, quantity: Quantity, ending: str) -> str:
+        return os.path.join(self.folder, f"{safe_name(self.scene_id)}_{quantity.suffix}_{ending}")

@@ -1,0 +1,82 @@
+"""Finds out before the computing whether an output can be written, and what it outdates."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from ..errors import RadiometryError
+from ..feedback import Feedback
+from ..files.disk import fault_of_name, folded, is_locked, patiently
+from ..files.places import AnyPath
+from ..files.scratch import scratch_folder
+from .gdal_state import gdal_errors
+from .source import open_dataset
+
+SIDECARS = (".aux.xml", ".ovr", ".msk")
+CLOSE_IT = "If another program has it open, close it there. Otherwise choose another name."
+_BRIEFLY_SECONDS = 2.0
+
+
+def require_writable(outputs: Iterable[AnyPath | None], feedback: Feedback) -> None:
+    """Refuse a name that cannot be, a folder that takes no file, and a file that is held open."""
+    named = [os.fspath(output) for output in outputs if output]
+    if virtual := [output for output in named if output.startswith("/vsi")]:
+        raise RadiometryError(f"Cannot write {virtual[0]}: outputs must be ordinary files.")
+    finals = [Path(os.path.abspath(output)) for output in named]
+    for final in finals:
+        if fault := fault_of_name(final):
+            raise RadiometryError(f"Cannot write {final}: {fault}.")
+        if os.name == "nt" and os.path.isfile(final) and not os.access(final, os.W_OK):
+            raise RadiometryError(f"Cannot replace {final}: it is read-only. Choose another name.")
+    for folder in dict.fromkeys(final.parent for final in finals):
+        require_writable_folder(folder, feedback)
+    if not feedback.rehearsal and (locked := [final for final in finals if is_locked(final)]):
+        # It may be the caller who holds them, and who will let go for the replacing too.
+        feedback.replacing(list(map(str, locked)), partial(_refuse_locked, locked))
+
+
+def require_writable_folder(folder: AnyPath, feedback: Feedback) -> None:
+    """This leaves nothing behind, and does not make `folder`."""
+    wanted = Path(os.path.abspath(folder))
+    if fault := fault_of_name(wanted):
+        raise RadiometryError(f"Cannot write into {wanted}: {fault}.")
+    nearest = next((one for one in (wanted, *wanted.parents) if os.path.exists(one)), wanted)
+    try:
+        # Only a try can tell on Windows, and a rehearsal makes none.
+        if not feedback.rehearsal:
+            with scratch_folder(nearest):
+                pass
+        elif not os.access(nearest, os.W_OK):
+            raise PermissionError("Permission denied")
+    except OSError as error:
+        raise RadiometryError(
+            f"Cannot write into {wanted}: {error.strerror or error}. Choose another folder."
+        ) from error
+
+
+def outdated_sidecars(final: Path) -> list[Path]:
+    """The statistics, pyramids and mask that a new file at `final` would inherit."""
+    erdas = (final.with_suffix(".aux"), Path(f"{final}.aux"))
+    pyramids = [file for file in erdas if file.is_file() and _are_pyramids_of(file, final)]
+    return [*(Path(f"{final}{suffix}") for suffix in SIDECARS), *pyramids]
+
+
+def _are_pyramids_of(sidecar: Path, raster: Path) -> bool:
+    """name.aux says whether it is for name.tif or name.img. GDAL also uses an orphan."""
+    with suppress(RadiometryError), gdal_errors(f"open {sidecar}"):
+        owner = open_dataset(str(sidecar), ["HFA"]).GetMetadataItem("HFA_DEPENDENT_FILE", "HFA")
+        if owner:
+            return folded(owner) == folded(raster.name) or not (raster.parent / owner).exists()
+    return False
+
+
+def _refuse_locked(files: list[Path]) -> None:
+    for file in files:
+        try:
+            patiently(partial(os.rename, file, file), _BRIEFLY_SECONDS)
+        except PermissionError as error:
+            raise RadiometryError(f"Cannot replace {file}: it is in use. {CLOSE_IT}") from error
