@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
-from .errors import RadiometryError
+from .errors import RadiometryError, release_frames
 from .feedback import Feedback
 
 # Each thread opens every file of a scene, and macOS allows a process 256 files.
@@ -33,7 +33,7 @@ def run_together(
     feedback.check()
     stop = threading.Event()
     with ThreadPoolExecutor(at_once) as pool:
-        running = {pool.submit(task, stop) for task in tasks}
+        running = {pool.submit(_run, task, stop) for task in tasks}
         try:
             while running:
                 ended, running = wait(running, _PROGRESS_SECONDS, FIRST_EXCEPTION)
@@ -45,3 +45,11 @@ def run_together(
             stop.set()
             for future in running:
                 future.cancel()
+
+
+def _run(task: Task, stop: threading.Event) -> None:
+    try:
+        task(stop)
+    except Exception as error:
+        release_frames(error)  # its future may outlive the run, and must keep no file open
+        raise
