@@ -21,7 +21,7 @@ from ..core import Extent, Feedback, RadiometryError
 from ..core.files.text import parse_typed_number
 from ..core.inputs.opening import Layer
 from ..core.jobs.result import Written
-from ..core.raster.formats import in_format
+from ..core.raster.output.formats import in_format
 from ..desktop.loading import load_on_completion, present
 from .parameters import are_files
 

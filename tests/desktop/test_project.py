@@ -203,3 +203,16 @@ def test_clips_that_lie_side_by_side_both_show(desktop, june):
         desktop.open("calibratescene", INPUT=june.mtl, EXTENT=extent)
         desktop.run()
     assert sum(layer["visible"] for layer in desktop.layers()) == 2
+
+
+def test_a_model_that_fails_late_loads_no_result_of_the_failed_step(desktop, plugin, june, out):
+    desktop.open("dntoradiance", INPUT=june.band("3"), OUTPUT=out)
+    desktop.run()
+    desktop.start_afresh()
+    model = Model()
+    model.ask(QgsProcessingParameterFile("MTL"))
+    model.step("scene", "calibratescene", INPUT=given("MTL"))
+    model.step("twice", "dntoradiance", "Again", INPUT=output_of("scene", "STACK"))
+    desktop.open(model.save(out.with_name("m.model3")), MTL=june.mtl, Again=out)
+    assert "not DN" in desktop.run()["log"]
+    assert str(out) not in [layer["source"] for layer in desktop.layers()]

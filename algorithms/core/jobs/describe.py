@@ -13,7 +13,7 @@ from ..inputs.guards import announce
 from ..inputs.locate import Locator, read_scene
 from ..inputs.of_raster import raster_account
 from ..inputs.scene.gather import scene_account
-from ..raster.staging import staged_outputs
+from ..raster.output.staging import staged_outputs
 from ..reports.metadata_report import BAND_KEYS, band_remark, band_terms, metadata_report
 
 

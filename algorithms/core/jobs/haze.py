@@ -16,7 +16,7 @@ from ..plans.haze import PERCENTILE, with_haze
 from ..plans.options import Haze
 from ..plans.plan import BandPlan
 from ..quantity import Quantity
-from ..raster.destinations import require_writable
+from ..raster.output.destinations import require_writable
 from .result import Written
 from .writing import run_plans
 

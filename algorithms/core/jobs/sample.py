@@ -12,8 +12,8 @@ from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.places import AnyPath
 from ..products.vendors import SAMPLE
 from ..raster.grid import Grid
-from ..raster.staging import staged_outputs
-from ..raster.writer import write_plain
+from ..raster.output.staging import staged_outputs
+from ..raster.output.writer import write_plain
 
 _SIDE = 600
 _FIELD_SIDE = 38

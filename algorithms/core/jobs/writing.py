@@ -13,11 +13,11 @@ from ..inputs.opening import input_files
 from ..inputs.protection import refuse_to_replace_a_product
 from ..plans.kernel import Kernel
 from ..plans.plan import BandPlan
-from ..raster.formats import driver_for
+from ..raster.output.formats import driver_for
+from ..raster.output.staging import staged_outputs
+from ..raster.output.writer import write
 from ..raster.source import Source
-from ..raster.staging import staged_outputs
 from ..raster.target import Target
-from ..raster.writer import write
 from .result import Written, describe_output
 
 

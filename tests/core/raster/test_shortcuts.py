@@ -10,7 +10,7 @@ from osgeo import gdal
 
 import radiometry
 from radiometry import Feedback, Format, Haze, Options, RadiometryError, calibrate_scene
-from radiometry.algorithms.core.raster.formats import in_format
+from radiometry.algorithms.core.raster.output.formats import in_format
 from support import rasters, synthetic
 from support.rasters import assert_close, info, read
 

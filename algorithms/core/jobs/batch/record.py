@@ -14,7 +14,7 @@ from ...feedback import DEFAULT_FEEDBACK
 from ...plans.options import Format, Haze, Options
 from ...products.scene import Mask
 from ...raster.extent import Extent
-from ...raster.staging import staged_outputs
+from ...raster.output.staging import staged_outputs
 
 FORMAT_VERSION = 1
 NAME = "radiometry.json"

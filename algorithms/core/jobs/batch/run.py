@@ -16,8 +16,8 @@ from ...files.disk import is_locked
 from ...files.places import AnyPath
 from ...files.spreadsheet import to_csv
 from ...plans.options import Options
-from ...raster.destinations import require_writable_folder
-from ...raster.staging import staged_outputs
+from ...raster.output.destinations import require_writable_folder
+from ...raster.output.staging import staged_outputs
 from ...raster.tags import printable
 from ..scene.run import DEFAULT_OPTIONS
 from . import cluster

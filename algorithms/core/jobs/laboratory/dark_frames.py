@@ -22,11 +22,11 @@ from ...plans.stages import DARK_LEVEL, SUBTRACT_DARK
 from ...plans.tally import Tally
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
-from ...raster.destinations import require_writable
+from ...raster.output.destinations import require_writable
+from ...raster.output.staging import staged_outputs
+from ...raster.output.writer import write
 from ...raster.source import Source, sample
-from ...raster.staging import staged_outputs
 from ...raster.target import Target, TargetBand
-from ...raster.writer import write
 from ..result import Written, describe_output
 
 HOT_SIGMAS = 6.0

@@ -21,11 +21,11 @@ from ...inputs.protection import refuse_to_replace_a_product
 from ...plans.plan import BandPlan
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
-from ...raster.destinations import require_writable
+from ...raster.output.destinations import require_writable
+from ...raster.output.staging import staged_outputs
+from ...raster.output.writer import write
 from ...raster.source import Source
-from ...raster.staging import staged_outputs
 from ...raster.target import Target, TargetBand
-from ...raster.writer import write
 from ..result import Written, describe_output
 from .moments import Moments
 from .tables import write_table

@@ -13,7 +13,7 @@ from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.places import AnyPath
 from ...files.spreadsheet import FORMAT_COLUMN, FORMAT_VERSION, Row, read_rows
 from ...products.scene import band_key
-from ...raster.staging import staged_outputs
+from ...raster.output.staging import staged_outputs
 from ...reports.figures import scatter
 from ...reports.page import Html, element, page, table
 from .tables import text_of, write_table

@@ -15,7 +15,7 @@ from ...files.places import AnyPath
 from ...files.spectra import Curve
 from ...plans import stages
 from ...products.scene import THERMAL_FROM, band_key
-from ...raster.staging import staged_outputs
+from ...raster.output.staging import staged_outputs
 from .tables import curves_of, responses_of, write_table
 
 _UNCOVERED_SHARE = 1e-3

@@ -17,7 +17,7 @@ from ...files.places import AnyPath
 from ...files.spectra import Curve, read_curves
 from ...files.spreadsheet import to_csv
 from ...files.text import decode
-from ...raster.staging import Staging
+from ...raster.output.staging import Staging
 from ...raster.tags import printable
 
 _OPTICAL = (0.1, 100.0)

@@ -14,10 +14,10 @@ from ...files.places import AnyPath
 from ...inputs.opening import Raster, input_files, open_raster
 from ...inputs.scene.companions import require_same_grid
 from ...raster.blocks import Block, sweep
-from ...raster.destinations import require_writable
+from ...raster.output.destinations import require_writable
+from ...raster.output.staging import staged_outputs
 from ...raster.polygons import Polygon
 from ...raster.source import Source
-from ...raster.staging import staged_outputs
 from .moments import Moments
 from .tables import write_table
 

@@ -28,11 +28,11 @@ from ...plans.virtual import refuse_inexpressible, virtual_band
 from ...products.scene import Band, Scene
 from ...quantity import Quantity
 from ...raster import vrt
-from ...raster.destinations import require_writable_folder
 from ...raster.downloads import Downloads
-from ...raster.staging import Staging, staged_outputs
+from ...raster.output.destinations import require_writable_folder
+from ...raster.output.staging import Staging, staged_outputs
+from ...raster.output.writer import write
 from ...raster.target import Target
-from ...raster.writer import write
 from ...reports.scene_report import scene_report
 from ..result import Written, describe_output
 from .earlier import stacks_to_renew

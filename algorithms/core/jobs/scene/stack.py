@@ -12,11 +12,11 @@ from ...feedback import Feedback
 from ...inputs.scene.companions import require_cover
 from ...raster import vrt
 from ...raster.blocks import Block
-from ...raster.formats import PathInFormat
+from ...raster.output.formats import PathInFormat
+from ...raster.output.staging import Staging
+from ...raster.output.writer import write
 from ...raster.source import Source, inspect
-from ...raster.staging import Staging
 from ...raster.target import Target
-from ...raster.writer import write
 from .outputs import BandOutput
 
 

@@ -8,10 +8,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from ..errors import RadiometryError, file_errors
-from ..feedback import Feedback
-from ..files.disk import folded, patiently, same_file
-from ..files.scratch import clear_abandoned_temporary_folders, scratch_folder
+from ...errors import RadiometryError, file_errors
+from ...feedback import Feedback
+from ...files.disk import folded, patiently, same_file
+from ...files.scratch import clear_abandoned_temporary_folders, scratch_folder
 from .destinations import CLOSE_IT, SIDECARS, outdated_sidecars, require_writable
 
 _PARTIAL = "partial~"

@@ -11,17 +11,17 @@ from contextlib import ExitStack, suppress
 import numpy as np
 from osgeo import gdal
 
-from ..calibration import Array
-from ..errors import RadiometryError
-from ..feedback import Feedback
-from .blocks import Block, sweep
-from .checksums import block_extent
+from ...calibration import Array
+from ...errors import RadiometryError
+from ...feedback import Feedback
+from ..blocks import Block, sweep
+from ..checksums import block_extent
+from ..gdal_state import gdal_errors
+from ..grid import TILE, Grid
+from ..source import open_dataset
+from ..target import Target, gdal_type, georeference, label
 from .formats import GEOTIFF, convert_all, driver_for
-from .gdal_state import gdal_errors
-from .grid import TILE, Grid
-from .source import open_dataset
 from .staging import Staging
-from .target import Target, gdal_type, georeference, label
 
 _DISK_ADVICE = "Check that the disk has room and that the creation options are valid."
 _CONVERSION_SHARE = 0.6  # of the progress bar

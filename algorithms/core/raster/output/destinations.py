@@ -8,13 +8,13 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from ..errors import RadiometryError
-from ..feedback import Feedback
-from ..files.disk import fault_of_name, folded, is_locked, patiently
-from ..files.places import AnyPath
-from ..files.scratch import scratch_folder
-from .gdal_state import gdal_errors
-from .source import open_dataset
+from ...errors import RadiometryError
+from ...feedback import Feedback
+from ...files.disk import fault_of_name, folded, is_locked, patiently
+from ...files.places import AnyPath
+from ...files.scratch import scratch_folder
+from ..gdal_state import gdal_errors
+from ..source import open_dataset
 
 SIDECARS = (".aux.xml", ".ovr", ".msk")
 CLOSE_IT = "If another program has it open, close it there. Otherwise choose another name."

@@ -11,13 +11,13 @@ from functools import partial
 import numpy as np
 from osgeo import gdal
 
-from ..errors import RadiometryError, file_errors
-from ..feedback import Feedback
-from ..files.disk import patiently
-from ..threads import run_together, thread_count
-from .gdal_state import gdal_errors
-from .source import open_dataset, patches
-from .target import Target, gdal_type
+from ...errors import RadiometryError, file_errors
+from ...feedback import Feedback
+from ...files.disk import patiently
+from ...threads import run_together, thread_count
+from ..gdal_state import gdal_errors
+from ..source import open_dataset, patches
+from ..target import Target, gdal_type
 
 GEOTIFF, _COG = "GTiff", "COG"
 _COG_BLOCK = 512
