@@ -39,6 +39,11 @@ class _Member(NamedTuple):
     zipped: str = ""  # its name in a zip
     is_deflated: bool = False
 
+    @property
+    def is_worth_unpacking(self) -> bool:
+        """Other formats may need the files beside them."""
+        return self.is_deflated and self.zipped.lower().endswith((".tif", ".tiff", ".jp2"))
+
 
 class Archive(Store):
     """The regular files of an archive. Links and names that climb out of it are left out."""
@@ -90,7 +95,7 @@ class Archive(Store):
         members, copies = dict(self._unverified), dict[str, str]()
         self._unverified.clear()
         with ExitStack() as cleanup:
-            deflated = {path: one for path, one in members.items() if one.is_deflated}
+            deflated = {path: one for path, one in members.items() if one.is_worth_unpacking}
             if deflated and has_temporary_room(sum(one.size for one in deflated.values())):
                 folder = cleanup.enter_context(temporary_folder())
                 copies = {path: str(folder / str(place)) for place, path in enumerate(deflated)}

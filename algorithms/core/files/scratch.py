@@ -89,7 +89,7 @@ def _clear_abandoned(parent: Path) -> None:
     for folder in parent.glob(f"{_PREFIX}*"):
         with suppress(OSError):  # it is another user's, or its owner has just removed it
             if folder.name not in _OURS and _is_abandoned(folder):
-                shutil.rmtree(folder, ignore_errors=True)
+                _remove(folder, seconds=0)
 
 
 def _is_abandoned(folder: Path) -> bool:
@@ -117,10 +117,10 @@ def _take(lock: IO[bytes]) -> bool:
     return True
 
 
-def _remove(folder: Path) -> None:
+def _remove(folder: Path, seconds: float = _REMOVING_SECONDS) -> None:
     """The lock goes last, so that the next run can clear whatever is still held open."""
     with suppress(OSError):
         for inner in [path for path in folder.iterdir() if path.name != _LOCK]:
             remove = shutil.rmtree if inner.is_dir() else os.remove
-            patiently(partial(remove, inner), _REMOVING_SECONDS)
+            patiently(partial(remove, inner), seconds)
         shutil.rmtree(folder)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -55,9 +56,11 @@ def zeros_to_nodata(
             f"{first.name} holds {first.record.quantity.label}, where 0 is a valid value."
         )
     dtype = np.result_type(*(source.dtype for source in sources))
+    if dtype == np.int8:  # which GDAL before 3.7 would write as unsigned
+        dtype = np.dtype(np.int16)
     nodata = np.nan if dtype.kind == "f" else 0
     plans = [BandPlan.of(layer, stages.ZEROS) for layer in layers]
-    bands = [_without_zeros(plan, nodata) for plan in plans]
+    bands = [_without_zeros(plan, dtype, nodata) for plan in plans]
     target = Target(
         os.fspath(output), first.grid, bands, first.block, dtype, nodata, create_options
     )
@@ -279,14 +282,14 @@ def _distance(
     return choose("DOY", None, layer.require_scene().distance, layer, feedback)
 
 
-def _without_zeros(plan: BandPlan, nodata: float) -> TargetBand:
+def _without_zeros(plan: BandPlan, dtype: np.dtype[Any], nodata: float) -> TargetBand:
     source = plan.source
     is_fill = Pointwise(source.unscaled(), lambda dn: np.isnan(stages.ZEROS.apply(dn)), bool)
 
     def compute(block: Block) -> Array:
         stored = block.stored(source)
         fill = is_fill(stored) | block.hidden(source) if source.has_mask else is_fill(stored)
-        return np.where(fill, nodata, stored)
+        return np.where(fill, nodata, stored).astype(dtype, copy=False)
 
     return TargetBand(
         compute, plan.record, plan.description, plan.unit, source.scale, source.offset

@@ -35,7 +35,8 @@ def refuse_inexpressible(account: SceneAccount, options: Options) -> None:
 
 def virtual_band(plan: BandPlan, target: Target) -> str:
     source = plan.source
-    if source.dtype.itemsize > 2 and (plan.saturation or np.inf) > _TOP_DN:
+    is_too_wide = source.dtype.itemsize > 2 and (plan.saturation or np.inf) > _TOP_DN
+    if is_too_wide or source.dtype == np.int8:  # which a VRT reads as unsigned before GDAL 3.7
         raise RadiometryError(
             f"A VRT cannot express the {source.dtype} DN of {source.name}, whose range is "
             "unknown. Choose a GeoTIFF format instead."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 
@@ -32,27 +32,36 @@ def gdal_errors(action: str, advice: str | Callable[[str], str] = "") -> Iterato
         if severity >= gdal.CE_Failure:
             failures.append(message)
 
-    before = {key: _get_for_thread(key) for key in _THREAD_OPTIONS}
-    for key, value in _THREAD_OPTIONS.items():
-        set_for_thread(key, value)
-    gdal.PushErrorHandler(collect)
-    try:
-        yield
-    except RuntimeError as error:
-        failures.append(str(error))
-    except (AttributeError, TypeError):
-        # With exceptions off, a call that failed returned None to the line after it.
-        if not failures:
-            raise
-    finally:
-        gdal.PopErrorHandler()
-        gdal.ErrorReset()
-        for key, earlier in before.items():
-            set_for_thread(key, earlier)
+    with thread_options(_THREAD_OPTIONS):
+        gdal.PushErrorHandler(collect)
+        try:
+            yield
+        except RuntimeError as error:
+            failures.append(str(error))
+        except (AttributeError, TypeError):
+            # With exceptions off, a call that failed returned None to the line after it.
+            if not failures:
+                raise
+        finally:
+            gdal.PopErrorHandler()
+            gdal.ErrorReset()
     if failures:
         cause = failures[0].rpartition("May be caused by: ")[2].strip(". \n")
         remedy = advice if isinstance(advice, str) else advice(cause)
         raise RadiometryError(f"Cannot {action}: {cause}. {remedy}".strip())
+
+
+@contextmanager
+def thread_options(options: Mapping[str, str]) -> Iterator[None]:
+    """Configuration options that hold meanwhile on this thread, whatever the user has set."""
+    before = {key: _get_for_thread(key) for key in options}
+    for key, value in options.items():
+        set_for_thread(key, value)
+    try:
+        yield
+    finally:
+        for key, earlier in before.items():
+            set_for_thread(key, earlier)
 
 
 def set_for_thread(key: str, value: str | None) -> None:

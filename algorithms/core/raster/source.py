@@ -268,6 +268,8 @@ def _describe(
     has_alpha: bool,
 ) -> Source:
     dtype = np.dtype(gdal_array.GDALTypeCodeToNumericTypeCode(band.DataType))
+    if (band.GetMetadata("IMAGE_STRUCTURE") or {}).get("PIXELTYPE") == "SIGNEDBYTE":
+        dtype = np.dtype(np.int8)  # which GDAL has as a type only from 3.7
     if dtype.kind == "c":
         raise RadiometryError(f"{name} holds complex numbers, as radar does. Pick optical data.")
     flags = band.GetMaskFlags()

@@ -200,7 +200,7 @@ def test_a_zipped_band_that_fails_its_checksum_is_an_error(fields, tmp_path):
 
 
 @pytest.mark.parametrize("format", [Format.GEOTIFF, Format.COG])
-@pytest.mark.parametrize("after", [0, 0.5])
+@pytest.mark.parametrize("after", [0, 0.5, 0.7, 0.9])
 def test_earlier_results_survive_a_cancel(fields, earlier, format, after):
     before, done = contents(earlier), [0]
     feedback = Feedback(progress=done.append, cancelled=lambda: done[-1] > after)

@@ -270,3 +270,18 @@ def test_a_users_setting_cannot_turn_damage_into_zeros(tmp_path, out):
         assert gdal.GetConfigOption("GTIFF_IGNORE_READ_ERRORS") == "YES"
     finally:
         gdal.SetConfigOption("GTIFF_IGNORE_READ_ERRORS", None)
+
+
+@needs_windows
+@pytest.mark.parametrize("opened_at", ["the start", "the end"])
+def test_pyramids_that_are_held_open_keep_their_own_raster(scene, out, opened_at):
+    radiometry.dn_to_radiance(scene.band("3"), out, gain=1, bias=0)
+    pyramids = Path(f"{out}.ovr")
+    pyramids.write_text("of the earlier raster")
+    held = [pyramids.open()] if opened_at == "the start" else []
+    feedback = Feedback(progress=lambda _done: held.append(pyramids.open()))
+    with pytest.raises(RadiometryError, match=r"Cannot replace .*\.ovr.*close it there"):
+        radiometry.dn_to_radiance(scene.band("3"), out, gain=2, bias=0, feedback=feedback)
+    for stream in held:
+        stream.close()
+    assert read(out)[0, 4] == 100 and (opened_at == "the end" or len(held) == 1)

@@ -13,6 +13,7 @@ from radiometry import Feedback, Format, Haze, Options, RadiometryError, calibra
 from radiometry.algorithms.core.raster.output.formats import in_format
 from support import rasters, synthetic
 from support.rasters import assert_close, info, read
+from support.system import needs_driver
 
 TILED = ("COMPRESS=DEFLATE", "TILED=YES", "PREDICTOR=2")
 
@@ -142,3 +143,44 @@ def test_a_tif_can_be_asked_for_as_a_cog(scene, out):
     stack = calibrate_scene(scene.mtl, out.parent, stack=stack).stack.path
     for path in (step, stack):
         assert type(path) is str and info(path)["metadata"]["IMAGE_STRUCTURE"]["LAYOUT"] == "COG"
+
+
+@pytest.mark.parametrize(
+    "setting", [("GDAL_DISABLE_READDIR_ON_OPEN", "EMPTY_DIR"), ("USE_RRD", "YES")]
+)
+def test_a_users_settings_do_not_change_a_cogs_overviews(tmp_path, setting):
+    scene = synthetic.Scene(tmp_path / "in", bordered("u1"))
+
+    def overview(folder):
+        options = Options(bands="3", format=Format.COG)
+        (layer,) = calibrate_scene(scene.mtl, tmp_path / folder, options).layers
+        dataset = gdal.Open(layer)
+        assert {file.suffix for file in (tmp_path / folder).iterdir()} <= {".tif", ".xml"}
+        return dataset.GetRasterBand(1).GetOverview(0).ReadAsArray()
+
+    usual = overview("a")
+    gdal.SetConfigOption(*setting)
+    try:
+        assert_close(overview("b"), usual)
+    finally:
+        gdal.SetConfigOption(setting[0], None)
+
+
+@needs_driver("ENVI")
+def test_a_zipped_band_keeps_its_header(scene, tmp_path):
+    gdal.Translate(str(scene.band("3").with_suffix(".dat")), str(scene.band("3")), format="ENVI")
+    scene.band("3").unlink()
+    archive = shutil.make_archive(tmp_path / "s", "zip", scene.folder)
+    (layer,) = calibrate_scene(archive, tmp_path / "o", Options(bands="3", clamp=False)).layers
+    assert_close(read(layer), synthetic.EXAMPLE["3"][3], atol=1e-6)
+
+
+def test_signed_bytes_keep_their_sign(tmp_path, out):
+    pixels = np.where(bordered() % 2, -bordered("i1"), bordered("i1")).astype("i1")
+    is_a_type = hasattr(gdal, "GDT_Int8")
+    options = TILED if is_a_type else (*TILED, "PIXELTYPE=SIGNEDBYTE")
+    source = rasters.write(tmp_path / "dn.tif", pixels, options=options)
+    assert_close(
+        read(radiometry.dn_to_radiance(source, out, gain=2, bias=1).path), 2.0 * pixels + 1
+    )
+    assert_close(read(radiometry.zeros_to_nodata(source, out).path), pixels)

@@ -34,9 +34,11 @@ def require_writable(outputs: Iterable[AnyPath | None], feedback: Feedback) -> N
             raise RadiometryError(f"Cannot replace {final}: it is read-only. Choose another name.")
     for folder in dict.fromkeys(final.parent for final in finals):
         require_writable_folder(folder, feedback)
-    if not feedback.rehearsal and (locked := [final for final in finals if is_locked(final)]):
-        # It may be the caller who holds them, and who will let go for the replacing too.
-        feedback.replacing(list(map(str, locked)), partial(_refuse_locked, locked))
+    if os.name == "nt" and not feedback.rehearsal:
+        files = [file for final in finals for file in (final, *outdated_sidecars(final))]
+        if locked := [file for file in files if is_locked(file)]:
+            # It may be the caller who holds them, and who will let go for the replacing too.
+            feedback.replacing(list(map(str, finals)), partial(_refuse_locked, locked))
 
 
 def require_writable_folder(folder: AnyPath, feedback: Feedback) -> None:

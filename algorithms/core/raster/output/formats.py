@@ -15,12 +15,14 @@ from ...errors import RadiometryError, file_errors
 from ...feedback import Feedback
 from ...files.disk import patiently
 from ...threads import run_together, thread_count
-from ..gdal_state import gdal_errors
+from ..gdal_state import gdal_errors, thread_options
 from ..source import open_dataset, patches
 from ..target import Target, gdal_type
 
 GEOTIFF, _COG = "GTiff", "COG"
 _COG_BLOCK = 512
+_SEEING_SIDECARS = {"GDAL_DISABLE_READDIR_ON_OPEN": "FALSE"}
+_PLAIN_OVERVIEWS = {"COMPRESS_OVERVIEW": "NONE", "USE_RRD": "NO"}
 _ON_OVERVIEWS = re.compile("OVERVIEW|RESAMPLING|BLOCKSIZE", re.IGNORECASE)
 _OVERVIEWS_SHARE, _FLUSH_EVERY = 0.25, 0.004  # of the progress
 _PREFERRED = {"tif": GEOTIFF, "tiff": GEOTIFF, "img": "HFA", "dat": "ENVI", "nc": "netCDF"}
@@ -90,7 +92,8 @@ class _Conversion:
 
     def run(self, stop: threading.Event) -> None:
         target, options = self._target, list(self._target.options)
-        with gdal_errors(f"write {target.path} as {self._driver}", "Use .tif."):
+        action = f"write {target.path} as {self._driver}"
+        with gdal_errors(action, "Use .tif."), thread_options(_SEEING_SIDECARS):
             if self._driver == _COG:
                 options.append(f"NUM_THREADS={self._threads}")
                 self._add_overviews(stop)
@@ -105,7 +108,7 @@ class _Conversion:
                 raise RuntimeError("the format changes the values")
             del original, report
         with file_errors(f"write {target.path}"):
-            leftovers = (self._geotiff + ending for ending in ("", ".aux.xml", ".ovr", ".aux"))
+            leftovers = (self._geotiff + ending for ending in ("", ".aux.xml", ".ovr"))
             for leftover in filter(os.path.exists, leftovers):
                 patiently(partial(os.remove, leftover))
         self.done = 1.0
@@ -119,9 +122,9 @@ class _Conversion:
         if factors:
             # Read-only, so that they go into a file beside it. GDAL 3.2 hangs on internal ones.
             dataset = open_dataset(self._geotiff)
-            dataset.BuildOverviews(
-                "AVERAGE", factors, self._reporter(dataset, _OVERVIEWS_SHARE, stop)
-            )
+            report = self._reporter(dataset, _OVERVIEWS_SHARE, stop)
+            with thread_options(_PLAIN_OVERVIEWS):
+                dataset.BuildOverviews("AVERAGE", factors, report)
             dataset.FlushCache()
 
     def _reporter(

@@ -72,16 +72,17 @@ class Staging(ExitStack):
         for destination in (to for pairs in moves.values() for _, to in pairs):
             self._check_replaceable(destination)
         with ExitStack() as undo:
-            for staged, destination in (pair for pairs in moves.values() for pair in pairs):
-                restore = _keep_earlier(destination, staged.with_name(f"{staged.name}.earlier"))
-                _replace(staged, destination)
-                undo.callback(restore)
+            for final, pairs in moves.items():
+                outdated = set(outdated_sidecars(final)) - {to for _, to in pairs}
+                for place, sidecar in enumerate(filter(os.path.isfile, outdated)):
+                    aside = self._folders[final] / f"outdated{place}"
+                    _move(sidecar, aside, named=sidecar)
+                    undo.callback(_move_back, aside, sidecar)
+                for staged, destination in pairs:
+                    restore = _keep_earlier(destination, staged.with_name(f"{staged.name}.earlier"))
+                    _move(staged, destination, named=destination)
+                    undo.callback(restore)
             undo.pop_all()
-        for final, pairs in moves.items():
-            with file_errors(f"remove the outdated sidecars of {final}"):
-                for sidecar in set(outdated_sidecars(final)) - {to for _, to in pairs}:
-                    if os.path.exists(sidecar):
-                        patiently(sidecar.unlink)
 
     @staticmethod
     def _moves(final: Path, folder: Path) -> list[tuple[Path, Path]]:
@@ -133,14 +134,22 @@ def _keep_earlier(final: Path, spare: Path) -> Callable[[], None]:
         os.link(final, spare)  # so that `final` is never absent, even after a kill
 
     def restore() -> None:
-        with suppress(OSError):
-            patiently(partial(os.replace, spare, final) if existed else final.unlink)
+        if existed:
+            _move_back(spare, final)
+        else:
+            with suppress(OSError):
+                patiently(final.unlink)
 
     return restore
 
 
-def _replace(staged: Path, final: Path) -> None:
+def _move(source: Path, destination: Path, named: Path) -> None:
     try:
-        patiently(partial(os.replace, staged, final))
+        patiently(partial(os.replace, source, destination))
     except OSError as error:
-        raise RadiometryError(f"Cannot replace {final}: {error.strerror}. {CLOSE_IT}") from error
+        raise RadiometryError(f"Cannot replace {named}: {error.strerror}. {CLOSE_IT}") from error
+
+
+def _move_back(spare: Path, final: Path) -> None:
+    with suppress(RadiometryError):
+        _move(spare, final, named=final)
