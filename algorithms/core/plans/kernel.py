@@ -31,25 +31,25 @@ class Pointwise:
             every_value = np.arange(256**source.dtype.itemsize).astype(self._unsigned)
             self.table = self(every_value.view(source.dtype)[np.newaxis])[0]
 
-    def __call__(self, stored: Array, histogram: Array = None) -> Array:
-        """With a table, `histogram` can count how often each of its entries is used."""
+    def __call__(self, stored: Array) -> Array:
         if self.table is None:
             return in_chunks(self._function, stored, self._dtype)
         places, result = stored.view(self._unsigned), np.empty(stored.shape, self._dtype)
-        # A third of a scene is its border of zeros, which needs no looking up.
-        filled = np.flatnonzero(places.max(axis=0))
-        left, right = (filled[0], filled[-1] + 1) if filled.size else (0, 0)
-        result[:, :left] = result[:, right:] = self.table[0]
-        inner = places[:, left:right]
-        for rows in row_chunks(inner):
-            chunk = inner[rows].astype(np.intp)
-            result[rows, left:right] = self.table.take(chunk, mode="clip")
-            if histogram is not None:
-                counts = np.bincount(chunk.ravel())
-                histogram[: counts.size] += counts
-        if histogram is not None:
-            histogram[0] += places.size - inner.size
+        for rows in row_chunks(stored):
+            self.table.take(places[rows], out=result[rows], mode="clip")  # the quickest mode
         return result
+
+    def histogram(self, stored: Array) -> Array:
+        """How often `stored` uses each entry of the table."""
+        places, histogram = stored.view(self._unsigned), np.zeros(self.table.size, np.int64)
+        # A scene's border is counted at once, since runs of one number are the slowest to count.
+        filled = np.flatnonzero(places.max(axis=0))
+        inner = places[:, filled[0] : filled[-1] + 1] if filled.size else places[:0]
+        histogram[0] = places.size - inner.size
+        for rows in row_chunks(inner):
+            counts = np.bincount(inner[rows].astype(np.intp).ravel())
+            histogram[: counts.size] += counts
+        return histogram
 
 
 class Kernel:
@@ -70,13 +70,9 @@ class Kernel:
         stored = block.stored(self.plan.source)
         if self._whole:
             self.tally.keep(block.window, stored, self._early)
-            if not self._counting:
-                return self._whole(stored)
-            histogram = np.zeros(self._whole.table.size, np.int64)
-            pixels = self._whole(stored, histogram)
-            used = np.flatnonzero(histogram)
-            self._count_entries(used, histogram[used])
-            return pixels
+            if self._counting:
+                self._count_entries(self._whole.histogram(stored))
+            return self._whole(stored)
         values = self.unclamped(block, stored)
         self.tally.keep(block.window, values)
         values = self._finished(values)
@@ -128,11 +124,12 @@ class Kernel:
             self.tally.measure(values, times)
         return values
 
-    def _count_entries(self, places: Array, times: Array) -> None:
-        """Count each DN of a block once, for all the `times` that it is there."""
+    def _count_entries(self, histogram: Array) -> None:
+        """Count each DN of a block once, for all the times that it is there."""
+        places = np.flatnonzero(histogram)
         stored = places.astype(f"u{self.plan.source.dtype.itemsize}").view(self.plan.source.dtype)
         values = self._early.table[np.newaxis, places]
-        times = times[np.newaxis]
+        times = histogram[np.newaxis, places]
         self._finished(self._masked(values, stored[np.newaxis], [], times), times)
 
     def target(self, path: str) -> Target:
