@@ -27,6 +27,7 @@ _PREFIX = ".radiometry-"
 _LOCK = "lock"
 # Where no lock can tell: on a drive that has none, or for another computer's folder.
 _ABANDONED_AFTER_SECONDS = 24 * 3600
+_LOCKING_SECONDS = 2.0
 _REMOVING_SECONDS = 1.0
 _ROOM_FACTOR = 8
 # On some network drives a process can always take its own lock.
@@ -94,9 +95,16 @@ def _clear_abandoned(parent: Path) -> None:
 
 def _is_abandoned(folder: Path) -> bool:
     lock = folder / _LOCK
-    if folder.name.startswith(_own_prefix()) and lock.is_file() and lock.stat().st_size:
+    if folder.name.startswith(_own_prefix()) and lock.is_file():
+        status = lock.stat()
+        if not status.st_size:  # its owner is about to lock it, or was killed just then
+            age = max(0.0, time.time() - status.st_mtime)
+            time.sleep(max(0.0, _LOCKING_SECONDS - age))
         with open(lock, "r+b") as stream:
-            return _take(stream)
+            if _take(stream):
+                return True
+        if lock.stat().st_size:
+            return False
     last_use = max(path.stat().st_mtime for path in (folder, *folder.rglob("*")))
     return time.time() - last_use > _ABANDONED_AFTER_SECONDS
 

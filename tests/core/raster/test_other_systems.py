@@ -170,6 +170,15 @@ def test_the_next_run_clears_a_killed_runs_unpacked_archive(scene, tmp_path, out
     assert not list(temporary.iterdir())
 
 
+def test_a_run_that_was_killed_as_it_made_its_folder_is_cleared_too(scene, folder):
+    script = "radiometry.dn_to_radiance(*arguments, feedback=radiometry.Feedback(progress=die))"
+    child.python(child.KILL + script, scene.band("3"), folder / "a.tif")
+    (lock,) = folder.glob(".radiometry-*/lock")
+    lock.write_bytes(b"")
+    radiometry.dn_to_radiance(scene.band("3"), folder / "a.tif")
+    assert os.listdir(folder) == ["a.tif"]
+
+
 def test_a_working_folder_of_another_computer_is_cleared_only_after_a_day(scene, folder):
     recent, old = (folder / f".radiometry-elsewhere-{name}" for name in ("recent", "old"))
     for one in (recent, old):
