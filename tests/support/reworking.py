@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from pathlib import Path
 
 from osgeo import gdal
@@ -16,6 +17,7 @@ VISIBLE = {"2": "blue", "3": "green", "4": "red", "8": "nir"}
 PLACES = ["site", "Red_River", "Blue_Nile", "Green_Bay", "Yellow_Sea", "Coastal_plain", "Pan_Lake"]
 PLACES += ["Lake_Red", "plot_3", "field7", "Zone_2_2019", "Río_Verde", "Block_B", "Thermal_plant"]
 ENDINGS = ["", "", "", "_clip", "_30m", "_2019", " (1)", "_v2", "_utm"]
+_UTILITIES = "osgeo_utils" if find_spec("osgeo_utils") else "osgeo.utils"  # before GDAL 3.3
 _DRIVERS = {"tif": "GTiff", "img": "HFA", "dat": "ENVI", "bil": "EHdr", "vrt": "VRT"}
 FORMATS = {kind: driver for kind, driver in _DRIVERS.items() if gdal.GetDriverByName(driver)}
 
@@ -131,7 +133,7 @@ def _stacked(product, clips, folder, done, random):
         gdal.BuildVRT(str(file), parts, separate=True).FlushCache()
     else:
         # In a process of its own, as it sets or relies on GDAL's mode of exceptions.
-        merge = [sys.executable, "-m", "osgeo_utils.gdal_merge", "-q", "-separate"]
+        merge = [sys.executable, "-m", f"{_UTILITIES}.gdal_merge", "-q", "-separate"]
         subprocess.run([*merge, "-o", file, *parts], check=True)
     if program == "described":
         label = random.choice(["B{band}", "{colour}", "{stem}", "Band {count}"])

@@ -48,7 +48,8 @@ def gdal_errors(action: str, advice: str | Callable[[str], str] = "") -> Iterato
     if failures:
         cause = failures[0].rpartition("May be caused by: ")[2].strip(". \n")
         remedy = advice if isinstance(advice, str) else advice(cause)
-        raise RadiometryError(f"Cannot {action}: {cause}. {remedy}".strip())
+        # GDAL's own exception may quote a signed address, so no traceback is to show it.
+        raise RadiometryError(f"Cannot {action}: {cause}. {remedy}".strip()) from None
 
 
 @contextmanager
