@@ -8,7 +8,7 @@ export QT_QPA_PLATFORM := offscreen
 export PYTHONDONTWRITEBYTECODE := 1
 export SCENE
 
-.PHONY: demo test test-debian13 test-debian11 test-core test-wine fuzz lint bench pictures zip wheel translations qgis tools
+.PHONY: demo test test-debian13 test-debian11 test-core test-wine fuzz lint bench pictures tables zip wheel translations qgis tools
 
 demo: qgis
 	@PYTHONPATH=tests $(PYTHON) tests/demo.py "$$SCENE"
@@ -40,15 +40,19 @@ lint: tools
 	mkdir -p "$(CACHE)/lint" && ln -sfn "$(CURDIR)" "$(CACHE)/lint/radiometry"
 	cd "$(CACHE)/lint" && $(BIN)/mypy --config-file radiometry/pyproject.toml -p radiometry
 
-PARTS ?= speed formats pane
+PARTS ?= speed formats surface pane
 bench: qgis
-	@bash .ci/packages python3-venv time $(SCREEN)
+	@bash .ci/packages python3-venv time grass-core $(SCREEN)
 	@bash .ci/environment "$(CACHE)/rio-toa" tests/benchmarks/requirements.txt
 	@cd tests && $(PYTHON) -m benchmarks "$(CACHE)/rio-toa/bin/rio" $(PARTS)
 
 pictures: qgis
 	@bash .ci/packages $(SCREEN)
 	@PYTHONPATH=tests $(PYTHON) tests/pictures.py
+
+TABLES ?= aerosols gases responses
+tables: tools
+	@cd tests && $(BIN)/python -m tables $(TABLES)
 
 zip:
 	@python3 .ci/build_zip.py dist
@@ -63,5 +67,5 @@ qgis:
 	@bash .ci/packages qgis python3-qgis python3-gdal gdal-bin
 
 tools: qgis
-	@bash .ci/packages python3-venv git grass-core $(SCREEN)
+	@bash .ci/packages python3-venv git grass-core libgfortran5 $(SCREEN)
 	@bash .ci/environment "$(CACHE)/venv" .ci/requirements.txt --system-site-packages

@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .analysis.dark_object_subtraction import DarkObjectSubtraction
 from .analysis.ndvi import Ndvi
+from .analysis.surface_reflectance import SurfaceReflectance
 from .characterisation.assess_target import AssessTarget
 from .characterisation.band_effective import BandEffective
 from .characterisation.destripe import Destripe
@@ -36,6 +37,7 @@ ALGORITHMS = (
     RadianceToTemperature,
     ApplyScaleFactors,
     ReadMetadata,
+    SurfaceReflectance,
     DarkObjectSubtraction,
     Ndvi,
     FitCalibration,

@@ -53,7 +53,7 @@ def module_of(folder):
 
 
 def test_calibration_imports_numpy_alone():
-    names = {name for path in (CORE / "calibration").glob("*.py") for name in imports(path)}
+    names = {name for path in (CORE / "calibration").rglob("*.py") for name in imports(path)}
     allowed = ("numpy", "algorithms.core.calibration", "typing", "__future__")
     assert [name for name in names if not name.startswith(allowed)] == []
 

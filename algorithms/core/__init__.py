@@ -24,8 +24,9 @@ from .jobs.steps import (
     radiance_to_temperature,
     zeros_to_nodata,
 )
+from .jobs.surface import surface_reflectance
 from .jobs.vegetation import ndvi
-from .plans.options import Format, Haze, Options
+from .plans.options import Aerosol, Format, Haze, Options
 from .products.presets import Preset
 from .products.scene import Band, Mask, Scene
 from .quantity import Quantity
@@ -33,6 +34,7 @@ from .raster.extent import Extent
 
 __all__ = [
     "Account",
+    "Aerosol",
     "Band",
     "BatchResult",
     "Cancelled",
@@ -70,5 +72,6 @@ __all__ = [
     "read_calibration",
     "read_scene",
     "subtract_dark",
+    "surface_reflectance",
     "zeros_to_nodata",
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NoReturn, Protocol
 
 from .errors import Cancelled
@@ -46,6 +47,14 @@ class Feedback:
         """Raise `Cancelled` if the caller has asked to stop."""
         if self.cancelled():
             raise Cancelled("Cancelled.")
+
+    def silenced(self) -> Feedback:
+        """Feedback for work whose messages would only confuse."""
+        return replace(self, info=lambda _text: None, warn=lambda _text: None)
+
+    def without_repeats(self) -> Feedback:
+        """Feedback that passes each warning on only once."""
+        return replace(self, warn=cache(self.warn))
 
     def part(self, start: float, end: float) -> Feedback:
         """Feedback for a part of the work that runs from `start` to `end` of the whole."""

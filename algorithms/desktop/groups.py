@@ -96,7 +96,8 @@ def _choices(options: Options) -> list[str]:
     words = {
         tr("radiance"): options.radiance,
         tr("{} masked").format(masks): bool(masks),
-        options.haze.name: options.haze is not Haze.NONE,
+        options.haze.name: options.haze in (Haze.DOS1, Haze.COST),
+        tr("surface reflectance"): options.haze is Haze.PHYSICAL,
         tr("bands {}").format(options.bands): bool(options.bands),
         tr("clipped"): bool(options.extent),
         tr("per-pixel sun"): options.per_pixel_sun,

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterExtent
 
 from ..core import Format, Haze, Mask, Options
-from ..support import parameters
+from ..support import atmosphere, parameters
 from ..support.parameters import advanced, choice, explained
 from ..support.request import Request
 from ..support.translation import tr
@@ -16,7 +16,8 @@ _MASKS = (Mask.SATURATED, Mask.CLOUD, Mask.SHADOW, Mask.CIRRUS, Mask.SNOW)
 
 
 def definitions() -> list[Any]:
-    return [*_what_to_compute(), *map(advanced, _how_to_compute()), *_how_to_store()]
+    rarely = (*atmosphere.often_known(), *atmosphere.rarely_known(), *_how_to_compute())
+    return [*_what_to_compute(), *map(advanced, rarely), *_how_to_store()]
 
 
 def read(request: Request) -> Options:
@@ -35,6 +36,7 @@ def read(request: Request) -> Options:
         offset_removed=request.flag("OFFSET_REMOVED"),
         force=request.flag("FORCE"),
         threads=request.whole_number("THREADS"),
+        **atmosphere.read(request),
     )
 
 
@@ -59,8 +61,11 @@ def _what_to_compute() -> list[Any]:
         choice(
             "HAZE",
             tr("Haze removal"),
-            tr("Dark object subtraction, which roughly approximates surface reflectance."),
-            [tr("None"), tr("DOS1"), tr("COST")],
+            tr(
+                "The physical model gives surface reflectance; its elevation and aerosol are among "
+                "the advanced parameters. DOS1 and COST only roughly approximate it."
+            ),
+            [tr("None"), tr("DOS1"), tr("COST"), tr("Physical model (surface reflectance)")],
         ),
         explained(
             QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),

@@ -126,6 +126,14 @@ def band() -> Parameter:
     )
 
 
+def sun_elevation() -> Parameter:
+    return number(
+        "SUN_ELEVATION",
+        tr("Sun elevation, in degrees"),
+        tr("Above the horizon. Left empty, it comes from the tags or the metadata."),
+    )
+
+
 def esun_source() -> Parameter:
     return advanced(
         choice(

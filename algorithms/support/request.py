@@ -86,6 +86,10 @@ class Request:
         numbers = filter(None, (part.strip(",") for part in parts))
         return [parse_typed_number(number, f"`{key}`") for number in numbers]
 
+    def named_numbers(self, *keys: str) -> dict[str, Any]:
+        """Optional numbers as arguments of the core, which has their keys in lower case."""
+        return {key.lower(): self.number(key) for key in keys}
+
     def whole_number(self, key: str) -> int | None:
         number = self.number(key)
         return None if number is None else round(number)

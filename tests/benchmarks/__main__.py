@@ -1,4 +1,4 @@
-"""`make bench`. Usage: python -m benchmarks RIO_PROGRAM [speed] [formats] [pane] [scale] [batch]"""
+"""`make bench`. Usage: python -m benchmarks RIO_PROGRAM, and then any of `PARTS`."""
 
 import math
 import os
@@ -18,16 +18,14 @@ from support.desktop import Desktop
 from support.process import Profile
 
 from . import scenes
-from .scenes import ADDEND, BANDS, BIAS, GAIN, MULTIPLIER, SCENE_ID, band_file
+from .scenes import ADDEND, BANDS, BIAS, GAIN, MULTIPLIER, SCENE_ID, SIDE, SINE, TO_FLOAT, band_file
+from .surface import surface
 from .timing import Bench, Case, require_agreement
 
-SIDE = 7800
 FROM_PYTHON = (
     f"import sys; sys.path.insert(0, {str(ROOT / 'tests')!r}); import support; "
     "support.import_plugin().calibrate_scene(*sys.argv[1:])"
 )
-TO_FLOAT = ("gdal_translate", "-q", "-ot", "Float32")
-SINE = math.sin(math.radians(scenes.SUN_ELEVATION))
 
 
 def reflectance(dn):
@@ -56,7 +54,6 @@ def speed(bench, work, rio):
     mtl = scenes.grow(folder, SIDE)
     pairs = [(band_file(folder, band), result_file(bench, band)) for band in BANDS]
     check = checker(bench, folder)
-    copy = [[*TO_FLOAT, *pair] for pair in pairs]
     formula = f"maximum((float32({MULTIPLIER})*A+float32({ADDEND}))/float32({SINE}),0)"
     rio_options = ["--dst-dtype=float32", "--no-clip", "-j", "2", "--co", "compress=none"]
     rio_toa = [
@@ -68,7 +65,7 @@ def speed(bench, work, rio):
     extras = {"STACK": bench.out / "stack.vrt", "REPORT": bench.out / "report.html"}
     check_stack = partial(require_agreement, extras["STACK"], pairs[3][0], reflectance, band=4)
     cases = [
-        Case("Plain copy: gdal_translate, two at a time", copy, 2, checker(bench, folder, abs)),
+        scenes.plain_copy(folder, {band: result_file(bench, band) for band in BANDS}),
         bench.ours("Calibrate scene", check=check, INPUT=mtl),
         Case(
             "gdal_calc.py, two at a time", [gdal_calc(*pair, formula) for pair in pairs], 2, check
@@ -226,7 +223,7 @@ def batch(bench, work, _rio):
         print(f"At {count}: {case.median / count:.3f} s a scene, or {further:.3f} s less start-up")
 
 
-PARTS = {part.__name__: part for part in (speed, formats, pane, scale, batch)}
+PARTS = {part.__name__: part for part in (speed, formats, surface, pane, scale, batch)}
 
 
 def main(rio, *parts):

@@ -1,5 +1,6 @@
 """Full-size Landsat 8 scenes, grown from real pixels where those are at hand."""
 
+import math
 import os
 import re
 import shutil
@@ -10,9 +11,14 @@ from osgeo import gdal, osr
 
 from support import DATA, SCENES, rasters, synthetic
 
+from .timing import Case, require_agreement
+
 SCENE_ID = "LC08_L1TP_041027_20150604_20170226_01_T1"
 BANDS = range(1, 8)
 SUN_ELEVATION = 61.25996297
+SIDE = 7800
+SINE = math.sin(math.radians(SUN_ELEVATION))
+TO_FLOAT = ("gdal_translate", "-q", "-ot", "Float32")
 MULTIPLIER, ADDEND, GAIN, BIAS = 2e-5, -0.1, 0.01, -50.0
 TILED = ("TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=2")
 STRIPED = ("COMPRESS=DEFLATE", "PREDICTOR=2")
@@ -40,6 +46,35 @@ def grow(folder, side, options=TILED):
     mtl = folder / f"{SCENE_ID}_MTL.txt"
     mtl.write_text(_mtl())
     return mtl
+
+
+def plain_copy(folder, results):
+    """The case that others are measured against. `results` has a path for each band."""
+
+    def check():
+        for band, result in results.items():
+            require_agreement(result, band_file(folder, band), abs)
+
+    commands = [[*TO_FLOAT, band_file(folder, band), result] for band, result in results.items()]
+    return Case("Plain copy: gdal_translate, two at a time", commands, 2, check)
+
+
+def grow_dem(path, side):
+    """Mountains of 500 to 2500 m under a grown scene, in degrees and as finely as its pixels."""
+    width, height = round(side * 1.6), round(side * 1.1)
+    dataset = gdal.GetDriverByName("GTiff").Create(
+        str(path), width, height, 1, gdal.GDT_Int16, [*TILED, "NUM_THREADS=ALL_CPUS"]
+    )
+    dataset.SetGeoTransform((-115.5, 3.4 / width, 0, 48.55, 0, -2.35 / height))
+    dataset.SetProjection(osr.GetUserInputAsWKT("EPSG:4326"))
+    dataset.GetRasterBand(1).SetNoDataValue(-32768)
+    x = np.linspace(0, 200, width, dtype=np.float32)
+    for top in range(0, height, _ROWS):
+        y = np.arange(top, min(top + _ROWS, height), dtype=np.float32)[:, np.newaxis] * 150 / height
+        heights = 1500 + 700 * np.sin(x) * np.cos(y) + 300 * np.sin(3.7 * x + 2 * np.sin(4.1 * y))
+        dataset.GetRasterBand(1).WriteArray(heights.astype(np.int16), 0, top)
+        dataset.FlushCache()
+    return path
 
 
 def grow_sentinel_2(folder, only=None):

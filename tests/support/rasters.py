@@ -49,3 +49,16 @@ def assert_close(actual, expected, atol=0.0, rtol=0.0):
     actual, expected = np.squeeze(actual), np.squeeze(expected)
     assert np.isfinite(expected).any()
     np.testing.assert_allclose(actual, expected, rtol=rtol, atol=atol, equal_nan=True)
+
+
+def with_tags(path, *of_bands, **of_all):
+    """Gives each band of a raster tags of ours. A number is a coefficient, and gets an origin."""
+    dataset = gdal.Open(str(path), gdal.GA_Update)
+    for index in range(dataset.RasterCount):
+        items = {"FORMAT": "1", **of_all, **(of_bands[index] if of_bands else {})}
+        origins = {
+            f"{key}_ORIGIN": "test" for key, one in items.items() if not isinstance(one, str)
+        }
+        stored = {f"RADIOMETRY_{key}": str(one) for key, one in {**items, **origins}.items()}
+        dataset.GetRasterBand(index + 1).SetMetadata(stored)
+    return path

@@ -71,6 +71,13 @@ class Node:
                 return Coefficient(parse_number(text, name), name)
         return None
 
+    def angle(self, *names: str) -> Coefficient | None:
+        """An angle that few jobs need, so that a damaged one must not stop the others."""
+        try:
+            return self.coefficient(*names)
+        except RadiometryError:
+            return None
+
     def number(self, name: str) -> float:
         return parse_number(self.required(name), name)
 

@@ -1,4 +1,4 @@
-"""Units of radiance and irradiance, as people and programs write them."""
+"""Units of radiance, irradiance and height, as people and programs write them."""
 
 from __future__ import annotations
 
@@ -47,3 +47,8 @@ def _symbols(unit: str) -> list[str]:
     for spelling, symbol in _SPELLINGS.items():
         plain = re.sub(spelling, symbol, plain)
     return _SYMBOL.findall(plain)
+
+
+def metres_in(unit: str) -> float:
+    """The length of a DEM's unit. Any other than the foot is taken for the metre."""
+    return 0.3048 if re.search(r"(?i)(?<![a-z])(ft|ftus|foot|feet)(?![a-z])", unit) else 1.0

@@ -108,7 +108,12 @@ class LayerAccount:
             # A table with no date describes a sensor, not a scene.
             if self.scene.acquired:
                 record = replace(record, scene=self.scene.id, acquired=self.scene.moment)
-            record = replace(record, metadata=str(self.scene.metadata))
+            record = replace(
+                record,
+                metadata=str(self.scene.metadata),
+                sensor=self.scene.instrument or record.sensor,
+                coefficients={**record.coefficients, **self.scene.angles.coefficients},
+            )
         if self.band:
             record = replace(record, band=self.band.id, parts=())
         elif self.stated_band:

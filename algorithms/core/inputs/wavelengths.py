@@ -1,7 +1,8 @@
-"""The wavelength of a layer that has no metadata."""
+"""The sensor, band and wavelength of a layer that has no metadata."""
 
 from __future__ import annotations
 
+from ..files.names import name_of
 from ..products import conventions
 from ..raster.source import Source
 from . import clues, names
@@ -37,6 +38,20 @@ def centre_of(source: Source) -> Claim[float] | None:
     if by_colour := usual_centre(name):
         return Claim(by_colour, Evidence(Rank.LOOSE, "its name suggests so"))
     return None
+
+
+def named_sensor(source: Source) -> str:
+    """The sensor that a product's id shows, in the layer's tags, description or names."""
+    texts = source.record.scene if source.record else "", source.description
+    own_names = (name_of(path) for path in clues.file_names(source))
+    return next(filter(None, map(conventions.sensor_in, (*texts, *own_names))), "")
+
+
+def named_band(source: Source) -> str:
+    """The id of the band that a vendor's name shows, in the layer's description or its file's."""
+    description = clues.as_file_name(clues.own_description(source))
+    band = conventions.band_in(description) or conventions.band_in(_own_file(source))
+    return band.id if band else ""
 
 
 def _own_file(source: Source) -> str:

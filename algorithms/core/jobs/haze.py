@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..coefficient import typed
+from ..errors import RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.places import AnyPath
 from ..inputs.guards import Guard
@@ -15,6 +16,7 @@ from ..plans.coefficients import warn_of_sun
 from ..plans.haze import PERCENTILE, with_haze
 from ..plans.options import Haze
 from ..plans.plan import BandPlan
+from ..plans.stages import NOT_FOUND_YET
 from ..quantity import Quantity
 from ..raster.output.destinations import require_writable
 from .result import Written
@@ -35,6 +37,8 @@ def dark_object_subtraction(
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
     """Remove haze from TOA reflectance. The result's `coefficients` hold its first band's HAZE."""
+    if method is Haze.PHYSICAL:
+        raise RadiometryError("`METHOD` must be DOS1 or COST. Use Surface reflectance instead.")
     require_writable([output], feedback)
     guard = Guard(force, feedback)
     given = {"SUN_ELEVATION": typed(sun_elevation), "WAVELENGTH": typed(wavelength)}
@@ -50,5 +54,6 @@ def dark_object_subtraction(
     if dark_value is not None and len(plans) > 1:
         feedback.warn(f"`DARK_VALUE` applies to all {len(plans)} bands alike, though haze differs.")
     split = 0.4 if dark_value is None else 0.0
-    plans = with_haze(plans, method, feedback.part(0, split), None, percentile, typed(dark_value))
+    dark = typed(dark_value) or (NOT_FOUND_YET if feedback.rehearsal else None)
+    plans = with_haze(plans, method, feedback.part(0, split), None, percentile, dark)
     return run_plans(plans, output, create_options, feedback.part(split, 1))

@@ -184,7 +184,7 @@ def radiance_to_temperature(
                 celsius,
             )
         plans.append(BandPlan.of(layer, *_to_our_unit(layer, guard), stage))
-    return run_plans(plans, output, create_options, feedback)
+    return run_plans(plans, output, create_options, feedback, also_read=[response])
 
 
 def clamp_negatives(

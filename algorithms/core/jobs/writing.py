@@ -27,6 +27,7 @@ def run_plans(
     create_options: Sequence[str],
     feedback: Feedback,
     counting: bool = False,
+    also_read: Sequence[AnyPath | None] = (),
 ) -> Written:
     """Write one Float32 raster with a band for each plan."""
     kernels = [Kernel(plan, counting) for plan in plans]
@@ -35,7 +36,8 @@ def run_plans(
     singles = [kernel.target(os.fspath(output)) for kernel in kernels]
     bands = [single.bands[0] for single in singles]
     target = replace(singles[0], bands=bands, options=create_options)
-    written = write_target(target, [plan.source for plan in plans], feedback, plans)
+    sources = [source for plan in plans for source in plan.inputs]
+    written = write_target(target, sources, feedback, plans, also_read)
     for kernel in kernels:
         kernel.warn_if_implausible(feedback)
     return replace(written, counts=sum((kernel.tally.counts for kernel in kernels), Counter()))
@@ -46,13 +48,16 @@ def write_target(
     sources: Sequence[Source],
     feedback: Feedback,
     plans: Sequence[BandPlan] = (),
+    also_read: Sequence[AnyPath | None] = (),
 ) -> Written:
     """`plans` are those that `target` computes, where it is made of any."""
     refuse_to_replace_a_product(target.path, feedback)
     scenes = {plan.scene.id: plan.scene for plan in plans if plan.scene}.values()
     product = [file for scene in scenes for file in scene.files()]
     metadata = [band.record.metadata for band in target.bands]
-    with staged_outputs(input_files(sources, [*metadata, *product]), feedback) as staging:
+    with staged_outputs(
+        input_files(sources, [*metadata, *product, *also_read]), feedback
+    ) as staging:
         driver_for(target)
         staging.check(target.path)
         if feedback.rehearsal:

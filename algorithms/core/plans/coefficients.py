@@ -9,6 +9,7 @@ from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..inputs.account import LayerAccount
 from ..products.scene import Scene
+from .plan import BandPlan
 
 LOW_SUN = 14.0
 _FAR_APART = 0.1  # published values of one coefficient differ by up to about 5%
@@ -42,6 +43,19 @@ def choose_for_band(
 ) -> Coefficient:
     """`choose`, for a parameter that is called as the band's own coefficient is."""
     return choose(key, given, getattr(layer.band, key.lower(), None), layer, feedback)
+
+
+def of_the_sun(key: str, given: float | None, plan: BandPlan, feedback: Feedback) -> Coefficient:
+    """SUN_ELEVATION or SUN_AZIMUTH of a calibrated band: typed, or from its tags or metadata."""
+    stated = plan.record.coefficients.get(key)
+    if not stated and plan.scene and key == "SUN_ELEVATION":
+        stated = plan.scene.sun_elevation
+    if given is None and not stated:
+        raise RadiometryError(
+            f"Neither tags nor metadata give the sun's {key.partition('_')[2].lower()} over "
+            f"{plan.source.name}. Type `{key}`, or pick the scene's metadata as `METADATA`."
+        )
+    return choose(key, given, stated, plan.layer or LayerAccount(plan.source), feedback)
 
 
 def warn_of_sun(elevation: Coefficient, scene: Scene | None, feedback: Feedback) -> None:

@@ -40,10 +40,13 @@ def with_haze(
             f"`PERCENTILE` is {percentile:g}, but must be from 0 to {_HIGHEST_PERCENTILE:g}."
         )
     transmittances = [_transmittance(plan, method, feedback) for plan in plans]
+    if method is Haze.COST:
+        feedback.warn(
+            "COST overcorrects the near infrared, by 0.06 to 0.17 under a sun of 32° to 48°. "
+            "Surface reflectance, or the physical model in Calibrate scene, is far closer."
+        )
     if dark_value:
         darks = [dark_value] * len(plans)
-    elif feedback.rehearsal:
-        darks = [stages.NOT_FOUND_YET] * len(plans)
     else:
         finders = [_Darkest(plan, percentile) for plan in plans]
         sweep_kernels([(finder.kernel.plan, finder) for finder in finders], feedback, threads)

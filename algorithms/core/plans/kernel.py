@@ -87,10 +87,7 @@ class Kernel:
         plan = self.plan
         values = self._early(stored)
         for stage in self._late:
-            if stage.per_pixel:
-                values *= stage.per_pixel(block)
-            else:
-                values = stage.apply(values)
+            values = stage.per_pixel(values, block) if stage.per_pixel else stage.apply(values)
         if plan.source.has_mask:
             values[block.hidden(plan.source)] = np.nan
         return self._masked(values, stored, [find(block) for find in plan.masks])

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import Enum
 
+from ..files.places import AnyPath
+from ..inputs.opening import Raster
 from ..products.scene import Mask
 from ..raster.extent import Extent
 
@@ -20,6 +22,15 @@ class Haze(Enum):
     NONE = 0
     DOS1 = 1
     COST = 2
+    PHYSICAL = 3
+
+
+class Aerosol(Enum):
+    CONTINENTAL = 0
+    MARITIME = 1
+    DUST = 2
+    SMOKE = 3
+    RURAL = 4
 
 
 @dataclass(frozen=True)
@@ -40,3 +51,10 @@ class Options:
     haze: Haze = Haze.NONE
     adjust: bool = True
     offset_removed: bool = False
+    aod: float | None = None
+    aerosol: Aerosol = Aerosol.CONTINENTAL
+    water_vapour: float | None = None
+    ozone: float | None = None
+    elevation: float | None = None
+    dem: Raster | None = None
+    response: AnyPath | None = None

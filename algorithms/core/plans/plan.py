@@ -41,9 +41,10 @@ class BandPlan:
     def then(self, stage: Stage, *reads: Source) -> BandPlan:
         return replace(self, stages=(*self.stages, stage), companions=(*self.companions, *reads))
 
-    def before_clamping(self, stage: Stage) -> BandPlan:
+    def before_clamping(self, stage: Stage, *reads: Source) -> BandPlan:
         kept = tuple(one for one in self.stages if one is not CLAMP)
-        return replace(self, stages=(*kept, stage, *self.stages[len(kept) :]))
+        stages = (*kept, stage, *self.stages[len(kept) :])
+        return replace(self, stages=stages, companions=(*self.companions, *reads))
 
     @property
     def name(self) -> str:

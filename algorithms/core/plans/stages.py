@@ -21,6 +21,7 @@ ESUN_RANGE = (1.0, 2500.0)
 DISTANCE_RANGE = (0.98, 1.02)
 CELSIUS = "degC"
 SUBTRACT_DARK = "subtractdark"
+SURFACE_REFLECTANCE = "surfacereflectance"
 DARK_LEVEL = "DARK_LEVEL"  # the DN that it took off
 # For a plan that is drawn up before the pass over the pixels.
 NOT_FOUND_YET = Coefficient(math.nan, "found in the pixels during the run")
@@ -36,7 +37,8 @@ class Stage:
     coefficients: Mapping[str, Coefficient] = field(default_factory=dict)
     unit: str = ""  # if not the quantity's own
     sun_power: int = 0  # the result is in proportion to this power of the illumination
-    per_pixel: Callable[[Block], Array] | None = None  # a factor that varies over the grid
+    # In place of `apply`, where the function varies over the grid. It may overwrite its values.
+    per_pixel: Callable[[Array, Block], Array] | None = None
 
 
 ZEROS = Stage("zerostonodata", calibration.zeros_to_nan)
@@ -127,12 +129,12 @@ def per_pixel_sun(
 ) -> Stage:
     """Moves a result from the sun at the scene's centre to the sun at each pixel."""
     noted = Coefficient(centre.value, f"{centre.origin} at the centre; per pixel from the {origin}")
-    return Stage(
-        "perpixelsun",
-        lambda values: values,
-        coefficients={"SUN_ELEVATION": noted},
-        per_pixel=lambda block: block.shared((origin, power), lambda: relative(block) ** power),
-    )
+
+    def moved(values: Array, block: Block) -> Array:
+        values *= block.shared((origin, power), lambda: relative(block) ** power)
+        return values
+
+    return Stage("perpixelsun", np.asarray, coefficients={"SUN_ELEVATION": noted}, per_pixel=moved)
 
 
 def temperature(k1: Coefficient, k2: Coefficient, celsius: bool = False) -> Stage:
@@ -163,6 +165,13 @@ def require(what: str, given: Coefficient, holds: bool, valid: str) -> None:
         raise RadiometryError(f"{what} is {given}, but must be {valid}.")
 
 
+def require_within(
+    what: str, given: Coefficient, ends: tuple[float, float], unit: str = ""
+) -> None:
+    low, high = ends
+    require(what, given, low <= given.value <= high, f"from {low:g} to {high:g} {unit}".strip())
+
+
 def require_sun(elevation: Coefficient) -> None:
     valid = "above 0 and at most 90 degrees"
     if elevation.value <= 0:
@@ -179,11 +188,8 @@ def _with_sun(
     distance: Coefficient,
 ) -> Stage:
     require_sun(elevation)
-    for what, given, (low, high), unit in (
-        ("The Earth–Sun distance", distance, DISTANCE_RANGE, "AU"),
-        ("ESUN", esun, ESUN_RANGE, "W/(m² µm)"),
-    ):
-        require(what, given, low <= given.value <= high, f"from {low:g} to {high:g} {unit}")
+    require_within("The Earth–Sun distance", distance, DISTANCE_RANGE, "AU")
+    require_within("ESUN", esun, ESUN_RANGE, "W/(m² µm)")
     return Stage(
         name,
         lambda values: formula(values, esun.value, elevation.value, distance.value),

@@ -14,11 +14,12 @@ from ..feedback import Feedback
 from ..quantity import Quantity
 from ..raster.grid import Grid, Window
 from ..raster.tags import Provenance
-from .stages import CELSIUS
+from .stages import CELSIUS, SURFACE_REFLECTANCE
 
 _PREVIEW_SIDE = 512
 _LARGE_SHARE = 0.25
 _EARTHLY_KELVIN = (175.0, 345.0)
+_NEARLY_BLACK = -0.01
 _DARKEST_SKY = 0.003  # the air alone reflects more, up to the near infrared
 _NEAR_INFRARED_ESUN = 900.0
 
@@ -87,7 +88,11 @@ class Tally:
             feedback.warn(f"{title}: the result is all NoData, or nearly so.")
             return
         quantity, shares = record.quantity, {}
-        if quantity.is_reflectance or quantity is Quantity.RADIANCE:
+        advice = "the band, the coefficients and the sun, and that no offset was applied before"
+        if SURFACE_REFLECTANCE in record.steps:  # which leaves clear water on both sides of 0
+            advice = "the aerosol depth and the elevation, and that the input is TOA reflectance"
+            shares[f"under {_NEARLY_BLACK:g}"] = np.mean(sample < _NEARLY_BLACK)
+        elif quantity.is_reflectance or quantity is Quantity.RADIANCE:
             shares["negative"] = np.mean(sample < 0)
         if quantity.is_reflectance:
             shares["above 1"] = np.mean(sample > 1)
@@ -101,8 +106,7 @@ class Tally:
         for fault, share in shares.items():
             if share > _LARGE_SHARE:
                 feedback.warn(
-                    f"{title}: {share:.0%} of the {quantity.label} is {fault}. Check the band, "
-                    "the coefficients and the sun, and that no offset was applied before."
+                    f"{title}: {share:.0%} of the {quantity.label} is {fault}. Check {advice}."
                 )
 
 

@@ -11,7 +11,7 @@ from ..inputs.account import SceneAccount
 from ..raster import vrt
 from ..raster.source import read_last_pixel
 from ..raster.target import Target
-from .options import Options
+from .options import Haze, Options
 from .plan import BandPlan, run_stages
 from .stages import FILL
 
@@ -23,6 +23,7 @@ def refuse_inexpressible(account: SceneAccount, options: Options) -> None:
     chosen = {
         "a per-pixel sun": options.per_pixel_sun,
         "masks": bool(options.masks),
+        "a `DEM`": bool(options.dem) and options.haze is Haze.PHYSICAL,
         "Int16 values": options.int16,
         "reading from a .tar.gz": not account.folder.store.lasting,
         "bands that are read with `REMOTE`": bool(account.downloads and account.downloads.used),

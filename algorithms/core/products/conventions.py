@@ -6,7 +6,7 @@ import re
 
 from ..files.names import stem_of
 from ..quantity import Quantity
-from .naming import Content, Naming
+from .naming import Content, NamedBand, Naming
 from .scene import Scene
 from .stac import item
 from .vendors import READERS
@@ -64,9 +64,19 @@ def acquisition_of(scene: Scene) -> str:
     return scene.acquisition or acquisition_in(scene.id)
 
 
+def sensor_in(name: str) -> str:
+    """The sensor that a product id within `name` stands for."""
+    return next(filter(None, (naming.sensor_in(name.upper()) for naming in _NAMINGS)), "")
+
+
+def band_in(path: str) -> NamedBand | None:
+    """The band, where the name shows both its sensor and its number."""
+    return next(filter(None, (naming.band_in(stem_of(path)) for naming in _NAMINGS)), None)
+
+
 def wavelength_in(path: str) -> float | None:
-    """The centre of a band in µm, where the name shows both its sensor and its number."""
-    return next(filter(None, (naming.wavelength_in(stem_of(path)) for naming in _NAMINGS)), None)
+    band = band_in(path)
+    return band.wavelength if band else None
 
 
 def is_supporting(path: str) -> bool:

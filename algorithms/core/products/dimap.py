@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from ..files.document import Node
 from ..files.folder import Entry
 from ..files.text import has_time_of_day, parse_moment, parse_number, quote
 from ..quantity import Quantity
+from .angles import Angles
 from .naming import Naming
 from .published import table
 from .scene import Band, Scene, Tile
@@ -85,6 +87,7 @@ def read(document: Node, metadata: Entry) -> Scene:
         acquired=parse_moment(moment, "IMAGING_DATE"),
         timed=has_time_of_day(moment),
         sun_elevation=_centre_elevation(document),
+        angles=_angles(_centre(document)),
         footprint=tuple(
             (vertex.number("LON"), vertex.number("LAT"))
             for vertex in document.group("DATASET_EXTENT").all("VERTEX")
@@ -175,8 +178,25 @@ def _tiles(document: Node, files: Node) -> tuple[Tile, ...]:
     )
 
 
+def _centre(document: Node) -> Node:
+    places = document.all("LOCATED_GEOMETRIC_VALUES")
+    return next((one for one in places if one.value("LOCATION_TYPE").upper() == "CENTER"), Node(""))
+
+
 def _centre_elevation(document: Node) -> Coefficient | None:
-    for place in document.all("LOCATED_GEOMETRIC_VALUES"):
-        if place.value("LOCATION_TYPE").upper() == "CENTER":
-            return Coefficient(place.number("SUN_ELEVATION"), "SUN_ELEVATION at Center")
-    return None
+    centre = _centre(document)
+    if not centre.children:
+        return None
+    return Coefficient(centre.number("SUN_ELEVATION"), "SUN_ELEVATION at Center")
+
+
+def _angles(centre: Node) -> Angles:
+    """AZIMUTH_ANGLE is that of the scan. The two incidence angles turn it to the satellite's."""
+    scan = centre.angle("AZIMUTH_ANGLE")
+    across, along = (centre.angle(f"INCIDENCE_ANGLE_{way}_TRACK") for way in ("ACROSS", "ALONG"))
+    azimuth = None
+    if scan and across and along:
+        turn = math.atan2(*(math.tan(math.radians(one.value)) for one in (across, along)))
+        origin = "AZIMUTH_ANGLE and the incidence angles"
+        azimuth = Coefficient((scan.value - math.degrees(turn)) % 360, origin)
+    return Angles(centre.angle("SUN_AZIMUTH"), centre.angle("INCIDENCE_ANGLE"), azimuth)

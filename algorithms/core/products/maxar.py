@@ -11,6 +11,7 @@ from ..files.document import Node
 from ..files.folder import Entry
 from ..files.syntax import parse_file
 from ..files.text import parse_moment, quote
+from .angles import Angles, complement
 from .naming import Naming
 from .published import table
 from .scene import Band, Scene, Tile
@@ -82,6 +83,11 @@ def read(document: Node, metadata: Entry) -> Scene:
         metadata=metadata,
         acquired=parse_moment(time, "firstLineTime"),
         sun_elevation=image.coefficient("meanSunEl", "sunEl"),
+        angles=Angles(
+            image.angle("meanSunAz", "sunAz"),
+            complement(image.angle("meanSatEl", "satEl")),
+            image.angle("meanSatAz", "satAz"),
+        ),
         footprint=_footprint(groups[0]),
         sidecars=(f"{metadata.stem}.TIL",),
         may_be_copy=_has_no_vendor_name(metadata.name),

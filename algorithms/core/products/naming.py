@@ -20,6 +20,11 @@ class Content(NamedTuple):
     scaling: Scaling | None = None
 
 
+class NamedBand(NamedTuple):
+    id: str
+    wavelength: float | None  # µm
+
+
 @dataclass(frozen=True)
 class Naming:
     """One vendor's conventions. A stem is a file's name in upper case, less its extension."""
@@ -40,8 +45,10 @@ class Naming:
     download: str = ""
     # Words for the acquisition in an upper-case name, the same for every processing of it.
     acquisition_in: Callable[[str], str] = lambda _name: ""
-    # The centre, in µm, of the band in a stem.
-    wavelength_in: Callable[[str], float | None] = lambda _stem: None
+    # The sensor in an upper-case name, as a scene calls it.
+    sensor_in: Callable[[str], str] = lambda _name: ""
+    # The band in a stem that shows both its sensor and its number.
+    band_in: Callable[[str], NamedBand | None] = lambda _stem: None
 
     def is_supporting(self, path: str) -> bool:
         words = "|".join(self.supporting)

@@ -14,6 +14,7 @@ from ..files.folder import Entry
 from ..files.names import holds, stem_of
 from ..files.text import parse_moment, quote
 from ..quantity import Quantity
+from .angles import Angles
 from .naming import Content, Naming
 from .scene import Band, DoubtfulName, Flag, Mask, Scene, Tile, times_10000
 
@@ -95,6 +96,9 @@ def read(document: Node, metadata: Entry) -> Scene:
         metadata=metadata,
         acquired=parse_moment(document.required("acquisitionDateTime"), "acquisitionDateTime"),
         sun_elevation=document.coefficient("illuminationElevationAngle"),
+        # Its azimuthAngle is that of the scan, not of the satellite.
+        angles=Angles(document.angle("illuminationAzimuthAngle"), document.angle("incidenceAngle")),
+        series=document.group("PLATFORM").value("serialIdentifier")[:2],
         doubtful_names=(_BAND_MATH, _COMPOSITE),
         footprint=tuple(
             (corner.number("longitude"), corner.number("latitude")) for corner in corners

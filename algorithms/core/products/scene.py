@@ -16,6 +16,7 @@ from ..errors import RadiometryError
 from ..files.folder import Entry
 from ..files.names import stem_of
 from ..quantity import Quantity
+from .angles import Angles
 from .published import earth_sun_distance
 
 THERMAL_FROM = 3.0  # µm
@@ -266,6 +267,13 @@ class Scene:
     offset_doubt: str = ""  # the one which says that the offset may be gone from the pixels
     # The http(s) address of each listed file that has one. It may be signed, so it is never shown.
     addresses: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+    angles: Angles = field(default_factory=Angles)
+    series: str = ""  # of its satellite, where the spectral responses of one `sensor` differ
+
+    @property
+    def instrument(self) -> str:
+        """The name by which its spectral responses are found."""
+        return "" if self.is_table else f"{self.sensor} {self.series}".strip()
 
     @property
     def is_table(self) -> bool:

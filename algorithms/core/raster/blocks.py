@@ -15,9 +15,11 @@ from ..errors import Cancelled
 from ..feedback import Feedback
 from ..threads import run_together, thread_count
 from .checksums import DeflatedBlocks, is_checkable
+from .crs import same_crs
 from .gdal_state import gdal_errors
 from .grid import Grid, Window, windows
 from .source import DAMAGED, Source, open_dataset
+from .warping import warped
 
 _CHUNK_PIXELS = 2**16
 
@@ -50,11 +52,43 @@ class Block:
             values[self.hidden(source)] = np.nan
         return values
 
+    def warped(self, source: Source, method: str = "bilinear", margin: int = 0) -> Array:
+        """The values of a source on any grid, over this window and `margin` pixels around it."""
+        column, row, width, height = self.window
+        around = Window(column - margin, row - margin, width + 2 * margin, height + 2 * margin)
+        if self.grid.same_pixels(source.grid) and self._shares_crs(source):
+            return self._with_outside(source, around)
+        with gdal_errors(f"read {source.name} onto the image's grid", DAMAGED):
+            dataset = self._dataset(source)
+            return warped(dataset, source, self.grid.cropped(around), method, self._stop)
+
     def shared(self, key: Hashable, compute: Callable[[], Any]) -> Any:
         """What `compute` returns, computed once for all the bands of this window."""
         if key not in self._shared:
             self._shared[key] = compute()
         return self._shared[key]
+
+    def _shares_crs(self, source: Source) -> bool:
+        return not (self.grid.crs and source.grid.crs) or same_crs(self.grid.crs, source.grid.crs)
+
+    def _with_outside(self, source: Source, around: Window) -> Array:
+        """The values of a source on this very grid, with NaN where `around` passes its edges."""
+        left, top = max(around.column, 0), max(around.row, 0)
+        right = min(around.column + around.width, self.grid.width)
+        bottom = min(around.row + around.height, self.grid.height)
+        inside = Window(left, top, right - left, bottom - top)
+        values = np.full((around.height, around.width), np.nan, np.float32)
+        part = values[top - around.row :, left - around.column :][: inside.height, : inside.width]
+        in_chunks(source.values, self._read_window(source, inside, False), np.float32, out=part)
+        if source.has_mask:
+            part[self._read_window(source, inside, True) == 0] = np.nan
+        return values
+
+    def _dataset(self, source: Source) -> gdal.Dataset:
+        path = source.shortcuts.unpacked or source.path
+        if path not in self._datasets:
+            self._datasets[path] = open_dataset(path)
+        return self._datasets[path]
 
     def _read(self, source: Source, mask: bool) -> Array:
         if self._stop.is_set():
@@ -77,11 +111,8 @@ class Block:
         return decode()
 
     def _decode(self, source: Source, window: Window, mask: bool) -> Array:
-        path = source.shortcuts.unpacked or source.path
         with gdal_errors(f"read {source.name}", DAMAGED):
-            if path not in self._datasets:
-                self._datasets[path] = open_dataset(path)
-            dataset = self._datasets[path]
+            dataset = self._dataset(source)
             band = source.mask_in(dataset) if mask else dataset.GetRasterBand(source.index)
             if not mask and is_checkable(dataset) and self._is_first_read(dataset, source, window):
                 pixels = _read_checked(dataset, source, window)

@@ -82,6 +82,13 @@ class Grid:
             ),
         )
 
+    def thinned(self, stride: int) -> Grid:
+        """A coarser grid, whose centres are those of every `stride`th pixel from the first."""
+        t = self.transform or (0, 1, 0, 0, 0, 1)
+        x, y = self.coordinates((1 - stride) / 2, (1 - stride) / 2)
+        transform = x, t[1] * stride, t[2] * stride, y, t[4] * stride, t[5] * stride
+        return Grid(-(-self.width // stride), -(-self.height // stride), transform, self.crs)
+
     def positions_in(self, other: Grid, window: Window) -> tuple[Array, Array]:
         """The column and row of upright `other` under each pixel centre of `window`."""
         left, across, top, down = other.upright or (0, 1, 0, 1)

@@ -258,6 +258,17 @@ def grid_of(dataset: gdal.Dataset) -> Grid:
     )
 
 
+def georeference(dataset: gdal.Dataset, grid: Grid) -> None:
+    if grid.crs:
+        dataset.SetProjection(grid.crs)
+    if grid.transform:
+        dataset.SetGeoTransform(grid.transform)
+    elif grid.control_points:
+        dataset.SetGCPs([gdal.GCP(*point) for point in grid.control_points], grid.control_crs)
+    if grid.rpc:
+        dataset.SetMetadata(dict(grid.rpc), "RPC")
+
+
 def _describe(
     band: gdal.Band,
     path: str,

@@ -14,7 +14,7 @@ from .vrt_parts import Part
 
 FORMAT_VERSION = 1
 PREFIX = "RADIOMETRY_"
-_TEXTS = ("scene", "band", "source", "metadata", "acquired")
+_TEXTS = ("scene", "band", "source", "metadata", "acquired", "sensor")
 _ORIGIN = "_ORIGIN"
 
 
@@ -31,6 +31,7 @@ class Provenance:
     coefficients: Mapping[str, Coefficient] = field(default_factory=dict)
     parts: tuple[Part, ...] = ()  # what `source` was made of, until its scene is known
     acquired: str = ""  # in ISO 8601, with the time of day if the metadata gives it
+    sensor: str = ""
 
     def after(
         self, step: str, quantity: Quantity | None, coefficients: Mapping[str, Coefficient]

@@ -12,6 +12,7 @@ from osgeo import gdal, gdal_array
 from ..calibration import Array
 from .blocks import Block
 from .grid import Grid
+from .source import georeference
 from .tags import Provenance, printable, to_tags
 
 _PRIMARIES = {"red": gdal.GCI_RedBand, "green": gdal.GCI_GreenBand, "blue": gdal.GCI_BlueBand}
@@ -61,14 +62,3 @@ def label(dataset: gdal.Dataset, target: Target) -> None:
             band.SetOffset(planned.offset)
         if planned.colour in _PRIMARIES:
             band.SetColorInterpretation(_PRIMARIES[planned.colour])
-
-
-def georeference(dataset: gdal.Dataset, grid: Grid) -> None:
-    if grid.crs:
-        dataset.SetProjection(grid.crs)
-    if grid.transform:
-        dataset.SetGeoTransform(grid.transform)
-    elif grid.control_points:
-        dataset.SetGCPs([gdal.GCP(*point) for point in grid.control_points], grid.control_crs)
-    if grid.rpc:
-        dataset.SetMetadata(dict(grid.rpc), "RPC")

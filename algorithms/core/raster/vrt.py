@@ -17,8 +17,8 @@ from osgeo import gdal
 from ..calibration import Array
 from .gdal_state import gdal_errors
 from .grid import Grid, Window
-from .source import Source
-from .target import Target, gdal_type, georeference, label
+from .source import Source, georeference
+from .target import Target, gdal_type, label
 
 _BAND_END = "</VRTRasterBand>"
 _TOLERANCE = 3e-8  # of a value, or of 1 if that is more: half a Float32 step

@@ -34,6 +34,16 @@ _TERMS = {
     "K2": Term("K2", "K"),
     "WAVELENGTH": Term("Band centre", "µm"),
     "RESPONSE_CENTRE": Term("Centre of the response", "µm"),
+    "SUN_AZIMUTH": Term("Sun azimuth", "degrees"),
+    "VIEW_ZENITH": Term("View zenith", "degrees"),
+    "VIEW_AZIMUTH": Term("View azimuth", "degrees"),
+    "RELATIVE_AZIMUTH": Term("Relative azimuth", "degrees"),
+    "SENSOR_HEIGHT": Term("Sensor height", "m"),
+    "AOD": Term("Aerosol depth", "at 550 nm"),
+    "AEROSOL": Term("Aerosol model"),
+    "WATER_VAPOUR": Term("Water vapour", "g/cm²"),
+    "OZONE": Term("Ozone", "cm-atm"),
+    "ELEVATION": Term("Elevation", "m"),
 }
 _METHODS = {
     "zerostonodata": "Reclassify zeros to NoData",
@@ -47,6 +57,7 @@ _METHODS = {
     "perpixelsun": "Use the sun elevation of each pixel",
     "dos1": "Dark object subtraction (DOS1)",
     "cost": "Dark object subtraction (COST)",
+    "surfacereflectance": "Surface reflectance, by a physical model",
     "nearestneighbour": "Resample by nearest neighbour",
     "ndvi": "NDVI",
     "subtractdark": "Subtract dark signal",
@@ -156,7 +167,17 @@ def _formula(stage: Stage) -> str:
         if step == "dos1":
             return f"ρ′ = {less_haze}"
         return f"ρ′ = ({less_haze}) / {shown['TRANSMITTANCE']}"
+    if step == "surfacereflectance":
+        return _surface({} if stage.per_pixel else numbers)
     return ""
+
+
+def _surface(numbers: Mapping[str, float]) -> str:
+    path, transmittance, albedo = (
+        number(numbers[name], 4) if name in numbers else term_of(name).label.lower()
+        for name in ("PATH_REFLECTANCE", "TRANSMITTANCE", "SPHERICAL_ALBEDO")
+    )
+    return f"ρ′ = y / (1 + {albedo} × y), with y = (ρ − {path}) / {transmittance}"
 
 
 def _radiance(numbers: Mapping[str, float]) -> str:

@@ -16,6 +16,11 @@ from .metadata_report import acquisition_of, band_remark, band_terms, coefficien
 from .methods import SYMBOLS, formulas, method_of, unit_of
 from .page import Html, element, lines
 
+_SHARED_TERMS = (
+    *("SUN_ELEVATION", "EARTH_SUN_DISTANCE", "VIEW_ZENITH", "RELATIVE_AZIMUTH", "SENSOR_HEIGHT"),
+    *("AOD", "AEROSOL", "WATER_VAPOUR", "OZONE", "ELEVATION"),
+)
+
 
 @dataclass
 class Preview:
@@ -80,9 +85,9 @@ def _plans(plans: Sequence[BandPlan], wording: Callable[[str], str]) -> Iterator
 
 
 def _of_the_scene(plans: Sequence[BandPlan]) -> dict[str, Coefficient]:
-    """The sun's terms stand once, where several bands have the same."""
+    """The terms of the sun and the air stand once, where several bands have the same."""
     shared = {}
-    for name in ("SUN_ELEVATION", "EARTH_SUN_DISTANCE"):
+    for name in _SHARED_TERMS:
         used = [plan.coefficients[name] for plan in plans if name in plan.coefficients]
         if len(used) > 1 and len(set(used)) == 1:
             shared[name] = used[0]

@@ -11,7 +11,9 @@ from typing import Any
 
 from ...errors import RadiometryError, file_errors
 from ...feedback import DEFAULT_FEEDBACK
-from ...plans.options import Format, Haze, Options
+from ...files.places import AnyPath
+from ...inputs.opening import Layer
+from ...plans.options import Aerosol, Format, Haze, Options
 from ...products.scene import Mask
 from ...raster.extent import Extent
 from ...raster.output.staging import staged_outputs
@@ -38,6 +40,9 @@ class Task:
             "extent": list(options.extent) if options.extent else None,
             "format": options.format.name,
             "haze": options.haze.name,
+            "aerosol": options.aerosol.name,
+            "dem": _place(options.dem.path if isinstance(options.dem, Layer) else options.dem),
+            "response": _place(options.response),
         }
         return {
             **asdict(self),
@@ -54,6 +59,7 @@ class Task:
             "extent": Extent(*options["extent"]) if options["extent"] else None,
             "format": Format[options["format"]],
             "haze": Haze[options["haze"]],
+            "aerosol": Aerosol[options.get("aerosol", Options.aerosol.name)],
         }
         locations = tuple(stored["locations"])
         return cls(**{**stored, "locations": locations, "options": Options(**{**options, **rich})})
@@ -96,6 +102,13 @@ def done_before(task: Task) -> dict[str, str] | None:
         return dict(record["summary"]) if unchanged and outputs else None
     except (RadiometryError, OSError, ValueError, KeyError, TypeError, AttributeError):
         return None  # with no usable record, the scene is simply done again
+
+
+def _place(path: AnyPath | None) -> str | None:
+    """The same from any working folder."""
+    if not path:
+        return None
+    return os.path.abspath(path) if os.path.exists(path) else os.fspath(path)
 
 
 def _stamp(path: str) -> list[int]:

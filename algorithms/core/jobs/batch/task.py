@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from ...errors import Cancelled, RadiometryError
@@ -18,16 +17,15 @@ from ..scene.run import calibrate_scene
 from .record import Task, write_record
 
 Outcome = dict[str, str]  # cells of the summary
-_SILENT = Feedback(info=lambda _text: None, warn=lambda _text: None)
+_SILENT = Feedback().silenced()
 
 
 def run_task(task: Task, feedback: Feedback = _SILENT) -> Outcome:
     """Try each copy of the scene until one works. Only a cancel raises."""
     failures: list[str] = []
-    quiet = replace(feedback, info=_SILENT.info, warn=_SILENT.warn)
     for location in task.locations:
         try:
-            return _calibrate(task, location, failures, quiet)
+            return _calibrate(task, location, failures, feedback.silenced())
         except Cancelled:
             raise
         except RadiometryError as error:

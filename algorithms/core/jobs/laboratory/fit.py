@@ -12,11 +12,12 @@ from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.places import AnyPath
 from ...files.spreadsheet import FORMAT_COLUMN, FORMAT_VERSION, Row, read_rows
+from ...files.table_files import text_of
 from ...products.scene import band_key
 from ...raster.output.staging import staged_outputs
 from ...reports.figures import scatter
 from ...reports.page import Html, element, page, table
-from .tables import text_of, write_table
+from .tables import write_table
 
 TERMS = Fit._fields[:4]
 _POOR_CHI_SQUARE = 5.0

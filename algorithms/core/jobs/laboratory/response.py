@@ -13,10 +13,12 @@ from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.places import AnyPath
 from ...files.spectra import Curve
+from ...files.table_files import curves_of, responses_of
 from ...plans import stages
-from ...products.scene import THERMAL_FROM, band_key
+from ...products.responses import centre_of_curve, curve_named
+from ...products.scene import THERMAL_FROM
 from ...raster.output.staging import staged_outputs
-from .tables import curves_of, responses_of, write_table
+from .tables import write_table
 
 _UNCOVERED_SHARE = 1e-3
 
@@ -43,7 +45,7 @@ def band_effective(
     picks one band of `response`. See help/bandeffective.md.
     """
     curves = responses_of(response)
-    curves = [_named(curves, band, response)] if band else curves
+    curves = [curve_named(curves, response, band)] if band else curves
     spectra = curves_of(spectrum) if spectrum else []
     if len(spectra) > 1:
         raise RadiometryError(f"{spectrum} holds {len(spectra)} spectra. Give one.")
@@ -56,8 +58,8 @@ def band_effective(
 
 def temperature_stage(response: AnyPath, band: str, celsius: bool) -> stages.Stage:
     """The exact inverse of Planck's function, averaged over the response of `band`."""
-    curve = _named(responses_of(response), band, response)
-    centre = _centre(curve)
+    curve = curve_named(responses_of(response), response, band)
+    centre = centre_of_curve(curve)
     if centre < THERMAL_FROM:
         raise RadiometryError(
             f"{os.fspath(response)} is centred on {centre:.3g} µm, which is not a thermal band."
@@ -68,24 +70,6 @@ def temperature_stage(response: AnyPath, band: str, celsius: bool) -> stages.Sta
     }
     return stages.in_temperature_unit(
         lambda radiance: calibration.exact_temperature(radiance, lookup), terms, celsius
-    )
-
-
-def _named(curves: list[Curve], band: str, path: AnyPath) -> Curve:
-    key = band_key(band)
-    keys = key, key.replace("VCID", ""), key.partition("VCID")[0]  # 6_VCID_1 is also 61, or 6
-    found = [curve for curve in curves if not (key and curve.band) or band_key(curve.band) in keys]
-    if len(found) != 1:
-        names = ", ".join(curve.band for curve in curves)
-        raise RadiometryError(
-            f"{os.fspath(path)} holds the response of {names}. Set `BAND` to one of those."
-        )
-    return found[0]
-
-
-def _centre(curve: Curve) -> float:
-    return calibration.band_average(
-        curve.wavelength, curve.values, curve.wavelength, curve.wavelength
     )
 
 
@@ -100,7 +84,7 @@ def _thermal_constants(curve: Curve) -> tuple[float, float, float]:
 
 
 def _values(curve: Curve, spectrum: Curve | None, feedback: Feedback) -> BandValues:
-    band, centre = curve.band or "1", _centre(curve)
+    band, centre = curve.band or "1", centre_of_curve(curve)
     k1 = k2 = value = None
     message = f"Band {band}: centre {centre:.4f} µm"
     if centre > THERMAL_FROM:

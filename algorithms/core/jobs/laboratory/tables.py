@@ -1,64 +1,15 @@
-"""Reads and writes the laboratory's tables."""
+"""Writes the laboratory's tables."""
 
 from __future__ import annotations
 
-import bz2
 import math
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
-import numpy as np
-
-from ... import limits
-from ...errors import RadiometryError
-from ...files.folder import Entry
 from ...files.places import AnyPath
-from ...files.spectra import Curve, read_curves
 from ...files.spreadsheet import to_csv
-from ...files.text import decode
 from ...raster.output.staging import Staging
 from ...raster.tags import printable
-
-_OPTICAL = (0.1, 100.0)
-_LARGEST_RESPONSE = 1e30
-
-
-@contextmanager
-def text_of(path: AnyPath) -> Iterator[str]:
-    """The text of a file. An error inside the block gains the file's name."""
-    try:
-        data = Entry.on_disk(path).read()
-        yield decode(_unpacked(data) if data.startswith(b"BZh") else data)
-    except RadiometryError as error:
-        raise RadiometryError(f"{os.fspath(path)}: {error}") from error
-
-
-def curves_of(path: AnyPath) -> list[Curve]:
-    with text_of(path) as text:
-        return read_curves(text)
-
-
-def responses_of(path: AnyPath) -> list[Curve]:
-    curves = curves_of(path)
-    for curve in curves:
-        low, high = curve.wavelength[[0, -1]]
-        if (
-            low < _OPTICAL[0]
-            or high > _OPTICAL[1]
-            or np.abs(curve.values).max() > _LARGEST_RESPONSE
-        ):
-            raise RadiometryError(
-                f"{os.fspath(path)}: the response {curve.band} spans {low:g} to {high:g} µm and "
-                f"peaks at {curve.values.max():g}. It must lie within {_OPTICAL[0]:g} to "
-                f"{_OPTICAL[1]:g} µm, given in nm or µm, and below {_LARGEST_RESPONSE:g}."
-            )
-        if not curve.values.sum() > -10 * curve.values[curve.values < 0].sum():
-            raise RadiometryError(
-                f"{os.fspath(path)}: the response {curve.band} is zero or largely negative. "
-                "Give it on a linear scale, not a logarithmic one."
-            )
-    return curves
 
 
 def write_table(
@@ -77,14 +28,3 @@ def _cell(value: object) -> object:
     if isinstance(value, str):
         return printable(value)
     return known(value) if isinstance(value, float) else value
-
-
-def _unpacked(data: bytes) -> bytes:
-    unpacker = bz2.BZ2Decompressor()
-    try:
-        text = unpacker.decompress(data, limits.METADATA_BYTES)
-    except OSError:
-        text = b""
-    if not unpacker.eof:
-        raise RadiometryError("It is damaged, or unpacks past the limit for a table.")
-    return text

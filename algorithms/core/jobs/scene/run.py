@@ -6,9 +6,8 @@ import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 
-from ...coefficient import Coefficient
-from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.folder import Entry
 from ...files.places import AnyPath
@@ -18,15 +17,12 @@ from ...inputs.locate import Locator
 from ...inputs.opening import input_files
 from ...inputs.protection import refuse_to_replace_a_product
 from ...inputs.scene.gather import scene_account
-from ...plans.haze import with_haze
 from ...plans.kernel import sweep_kernels
 from ...plans.options import Format, Haze, Options
 from ...plans.plan import BandPlan
 from ...plans.scene_plan import plan_scene
-from ...plans.stages import NOT_FOUND_YET
 from ...plans.virtual import refuse_inexpressible, virtual_band
 from ...products.scene import Band, Scene
-from ...quantity import Quantity
 from ...raster import vrt
 from ...raster.downloads import Downloads
 from ...raster.output.destinations import require_writable_folder
@@ -35,10 +31,12 @@ from ...raster.output.writer import write
 from ...raster.target import Target
 from ...reports.scene_report import scene_report
 from ..result import Written, describe_output
+from .clearing import clearing_of
 from .earlier import stacks_to_renew
 from .outputs import BandOutput, Outputs
 from .reading import decoding_once, verified_inputs
 from .stack import Stack, plan_stack, write_stack
+from .witnesses import Gather
 
 _STACK_SHARE = 0.4  # of the progress bar
 _HAZE_SHARE = 0.4
@@ -99,12 +97,19 @@ def calibrate_scene(
         )
         if remote:
             feedback = feedback.part(_DOWNLOAD_SHARE, 1)
-        return _SceneJob(account, os.path.abspath(folder), options, feedback).run(stack, report)
+        gather = partial(scene_account, product, locator, statement)
+        job = _SceneJob(account, gather, os.path.abspath(folder), options, feedback)
+        return job.run(stack, report)
 
 
 class _SceneJob:
     def __init__(
-        self, account: SceneAccount, folder: str, options: Options, feedback: Feedback
+        self,
+        account: SceneAccount,
+        gather: Gather,
+        folder: str,
+        options: Options,
+        feedback: Feedback,
     ) -> None:
         self._scene, self._store, self._options = account.scene, account.folder.store, options
         self._outputs = Outputs(account.scene.id, folder, options)
@@ -115,15 +120,17 @@ class _SceneJob:
         if self._virtual:
             refuse_inexpressible(account, options)
         self._plans = dict(plan_scene(account, options, self._feedback))
+        self._clearing = clearing_of(self._scene, self._plans, options, gather, self._feedback)
 
     def run(self, stack: AnyPath | bool | None, report: AnyPath | bool | None) -> SceneResult:
         # All that can be refused without the pixels is, so the haze is not known yet.
-        drafts = self._bands(self._without_haze(self._feedback, NOT_FOUND_YET), bool(report))
+        drafts = self._bands(self._clearing.drafts(), bool(report))
         plans = [draft.kernel.plan for draft in drafts]
         stack_path = self._outputs.of_scene(stack, "stack.vrt", plans)
         report_path = self._outputs.of_scene(report, "report.html", plans)
         refuse_to_replace_a_product(stack_path, self._feedback)
-        inputs = input_files([one for plan in plans for one in plan.inputs], self._scene.files())
+        sources = [source for plan in (*plans, *self._clearing.reads) for source in plan.inputs]
+        inputs = input_files(sources, [*self._scene.files(), self._options.response])
         with staged_outputs([*inputs, *self._unpacked_copy()], self._feedback) as staging:
             staging.check(*(draft.target.path for draft in drafts), stack_path, report_path)
             if self._feedback.rehearsal:
@@ -146,14 +153,15 @@ class _SceneJob:
     def _write(
         self, staging: Staging, bands: list[BandOutput], stack_path: str, report_path: str
     ) -> tuple[list[BandOutput], Target | None]:
-        feedback, threads, plans = self._feedback, self._options.threads, list(self._plans.values())
+        feedback, threads = self._feedback, self._options.threads
+        plans = [*self._plans.values(), *self._clearing.reads]
         with ExitStack() as reading:
             if not self._virtual:
                 reading.enter_context(verified_inputs(plans, self._store, feedback, threads))
             if self._options.haze is not Haze.NONE:
                 if report_path or not self._virtual:
-                    reading.enter_context(decoding_once(plans))
-                cleared = self._without_haze(feedback.part(0, _HAZE_SHARE), None)
+                    reading.enter_context(decoding_once(self._clearing.reads))
+                cleared = self._clearing.finished(feedback.part(0, _HAZE_SHARE))
                 bands = self._bands(cleared, bool(report_path))
                 feedback = feedback.part(_HAZE_SHARE, 1)
             stack, renewed = (
@@ -210,24 +218,6 @@ class _SceneJob:
             plan_stack(path, [by_path[file] for file in files], self._feedback)
             for path, files in earlier.items()
         ]
-
-    def _without_haze(self, feedback: Feedback, dark: Coefficient | None) -> dict[Band, BandPlan]:
-        """The plans with any haze removal that was asked for. With no `dark`, it reads pixels."""
-        plans, options = self._plans, self._options
-        if options.haze is Haze.NONE:
-            return plans
-        quantities = {band: plan.record.quantity for band, plan in plans.items()}
-        hazy = [band for band in plans if quantities[band] is Quantity.TOA_REFLECTANCE]
-        # A surface product may keep a band or two, such as cirrus, at the top of the atmosphere.
-        if not hazy or Quantity.SURFACE_REFLECTANCE in quantities.values():
-            other = next(one for one in quantities.values() if one is not Quantity.TOA_REFLECTANCE)
-            raise RadiometryError(
-                f"Haze removal needs TOA reflectance, but this run gives {other.label}. Set `HAZE` "
-                "to None."
-            )
-        toa = [plans[band] for band in hazy]
-        cleared = with_haze(toa, options.haze, feedback, options.threads, dark_value=dark)
-        return {**plans, **dict(zip(hazy, cleared))}
 
     def _unpacked_copy(self) -> list[str]:
         """The product's bands in the output folder, even if this run reads an archive."""

@@ -18,7 +18,7 @@ from ...files.folder import Entry
 from ...files.text import quote
 from ...quantity import Quantity
 from ..landsat import bands as landsat
-from ..naming import Content, Naming
+from ..naming import Content, NamedBand, Naming
 from ..scene import Band, Flag, Mask, Scene, Tile
 from ..sentinel2 import bands as sentinel2
 
@@ -49,10 +49,11 @@ def _acquisition_in(name: str) -> str:
     return f"HLS {match['kind']} tile {match['tile']} at {match['time']}" if match else ""
 
 
-def _wavelength_in(stem: str) -> float | None:
+def _band_in(stem: str) -> NamedBand | None:
     match = re.search(_LAYER, stem)
     bands = _published_bands(match["kind"]) if match else []
-    return next((band.wavelength for band in bands if match and band.label == match["layer"]), None)
+    named = (band for band in bands if match and band.label == match["layer"])
+    return next((NamedBand(band.id, band.wavelength) for band in named), None)
 
 
 def recognises(document: Node) -> bool:
@@ -139,5 +140,5 @@ NAMING = Naming(
     supporting=(r"FMASK", r"(?<=V2[._]\d[._])[SV][AZ]A"),
     contents=_contents(),
     acquisition_in=_acquisition_in,
-    wavelength_in=_wavelength_in,
+    band_in=_band_in,
 )

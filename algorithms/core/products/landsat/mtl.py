@@ -12,6 +12,7 @@ from ...files.document import Node
 from ...files.folder import Entry
 from ...files.text import has_time_of_day, parse_moment, quote
 from ...quantity import Quantity
+from ..angles import Angles
 from ..scene import Band, Scene, Tile
 from . import naming, quality
 from .bands import level_2_thermal, published_bands
@@ -26,6 +27,7 @@ _APART = ("LEVEL1_PROCESSING_RECORD", "LEVEL1_PROJECTION_PARAMETERS", "LEVEL2_")
 _GAIN_TOLERANCE = 1e-4
 _BIAS_TOLERANCE_DN = 0.5
 _FEWEST_DECIMALS = 3  # of RADIANCE_MULT, in files of 2012 to 2015
+_LEAST_ROLL = 0.5  # degrees
 _FROM_RANGES = "radiance and quantize ranges"
 _LESS_ROUNDED = f"{_FROM_RANGES}; other tools may use the rounded RADIANCE_MULT"
 
@@ -53,6 +55,7 @@ def read(document: Node, metadata: Entry) -> Scene:
         stated_distance=fields.coefficient("EARTH_SUN_DISTANCE"),
         footprint=_footprint(fields),
         zenith_file=fields.value("FILE_NAME_ANGLE_SOLAR_ZENITH_BAND_4"),
+        angles=Angles(fields.angle("SUN_AZIMUTH"), _view_zenith(fields)),
     )
     published = published_bands(satellite, instrument)
     bands = [
@@ -82,6 +85,14 @@ def _scene_id(fields: Node, metadata: Entry) -> str:
     legacy_name = fields.value("METADATA_L1_FILE_NAME") or metadata.stem
     stated = fields.value("LANDSAT_PRODUCT_ID", "LANDSAT_SCENE_ID")
     return stated or re.split(r"(?i)[_.]MTL", legacy_name)[0]
+
+
+def _view_zenith(fields: Node) -> Coefficient:
+    """Landsat 8 and 9 are rolled aside for a few scenes."""
+    roll = fields.angle("ROLL_ANGLE")
+    if roll and abs(roll.value) >= _LEAST_ROLL:
+        return Coefficient(abs(roll.value), roll.origin)
+    return Coefficient(0.0, "Landsat looks straight down")
 
 
 def _footprint(fields: Node) -> tuple[tuple[float, float], ...]:

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from ...coefficient import Coefficient
 from ...quantity import Quantity
-from ..naming import Content, Naming
+from ..naming import Content, NamedBand, Naming
 from ..published import table
 from ..scene import Scaling, times_10000
 
@@ -58,18 +58,31 @@ def _acquisition_in(name: str) -> str:
     return identity[1] if identity else ""
 
 
-def _wavelength_in(stem: str) -> float | None:
-    identity, numbers = _identity(stem), set(_BAND_NUMBER.findall(stem))
-    if not identity or len(numbers) != 1:
-        return None
-    satellite, (number,) = identity[0], numbers
-    is_mss = satellite in "123" or bool(re.search(r"(?<![A-Z])LM\d", stem))
-    for row in table("landsat_bands"):
-        if satellite not in row["satellites"] or is_mss != (row["instrument"] == "MSS"):
-            continue
+def _rows_in(name: str) -> list[dict[str, str]]:
+    """The published bands of the instrument that a name shows."""
+    identity = _identity(name)
+    if not identity:
+        return []
+    satellite = identity[0]
+    is_mss = satellite in "123" or bool(re.search(r"(?<![A-Z])LM\d", name))
+    return [
+        row
+        for row in table("landsat_bands")
+        if satellite in row["satellites"] and is_mss == (row["instrument"] == "MSS")
+    ]
+
+
+def _sensor_in(name: str) -> str:
+    identity, rows = _identity(name), _rows_in(name)
+    return f"Landsat {identity[0]} {rows[0]['instrument']}" if identity and rows else ""
+
+
+def _band_in(stem: str) -> NamedBand | None:
+    numbers = set(_BAND_NUMBER.findall(stem))
+    for row in _rows_in(stem) if len(numbers) == 1 else ():
         band = row["band"].partition("_")[0]
-        if number in (band, *row["aliases"].split(), *legacy_spellings(row["instrument"], band)):
-            return float(row["wavelength"])
+        if numbers <= {band, *row["aliases"].split(), *legacy_spellings(row["instrument"], band)}:
+            return NamedBand(band, float(row["wavelength"]))
     return None
 
 
@@ -116,5 +129,6 @@ NAMING = Naming(
     band_file=r"(\d|RT|SR)_(B|band)\d\d?\.(?i:tif)$",
     download=rf"{_ANY_ID}\.tar\.gz",
     acquisition_in=_acquisition_in,
-    wavelength_in=_wavelength_in,
+    sensor_in=_sensor_in,
+    band_in=_band_in,
 )

@@ -1,13 +1,17 @@
-"""The sun's angles in a tile's XML. At the edge of a swath they can be NaN."""
+"""The sun's and the sensor's angles in a tile's XML. At the edge of a swath they can be NaN."""
 
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from ...coefficient import Coefficient
 from ...files.document import Node
 from ...files.text import parse_number
+from ..angles import Angles
 from ..scene import ZenithGrid
+
+_BLUE = "1"
 
 
 def mean_elevation(tile: Node) -> Coefficient | None:
@@ -16,6 +20,15 @@ def mean_elevation(tile: Node) -> Coefficient | None:
         return None
     zenith = angles.coefficient("ZENITH_ANGLE")
     return Coefficient(90 - zenith.value, "90 − mean ZENITH_ANGLE") if zenith else None
+
+
+def mean_angles(tile: Node) -> Angles:
+    """The view is that of the blue band, in which it matters most. The others' differ little."""
+    views = tile.all("MEAN_VIEWING_INCIDENCE_ANGLE")
+    view = next((one for one in views if one.attributes.get("BANDID") == _BLUE), Node(""))
+    groups = tile.group("MEAN_SUN_ANGLE"), view, view
+    found = map(Node.angle, groups, ("AZIMUTH_ANGLE", "ZENITH_ANGLE", "AZIMUTH_ANGLE"))
+    return Angles(*(one and replace(one, origin=f"mean {one.origin}") for one in found))
 
 
 def zenith_grid(tile: Node) -> ZenithGrid | None:

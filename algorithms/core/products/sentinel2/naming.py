@@ -6,7 +6,7 @@ import re
 
 from ...coefficient import Coefficient
 from ...quantity import Quantity
-from ..naming import Content, Naming
+from ..naming import Content, NamedBand, Naming
 from ..published import table
 from ..scene import Scaling
 
@@ -46,13 +46,20 @@ def _acquisition_in(name: str) -> str:
     return acquisition(match["tile"], match["day"]) if match else ""
 
 
-def _wavelength_in(stem: str) -> float | None:
+def _sensor_in(name: str) -> str:
+    """A band's own name does not show which of the satellites took it."""
+    if satellite := re.search(r"(?<![A-Z\d])S2([A-D])_", name):
+        return f"Sentinel-2{satellite[1]} MSI"
+    return "Sentinel-2 MSI" if _acquisition_in(name) else ""
+
+
+def _band_in(stem: str) -> NamedBand | None:
     labels = set(re.findall(r"(?<![A-Z\d])B(\d[\dA]?)(?![A-Z\d])", stem))
     if len(labels) != 1 or not _acquisition_in(stem):
         return None
     label = labels.pop().zfill(2)
     rows = (row for row in table("sentinel2_bands") if row["band"] == label)
-    return next((float(row["wavelength"]) for row in rows), None)
+    return next((NamedBand(label.lstrip("0"), float(row["wavelength"])) for row in rows), None)
 
 
 NAMING = Naming(
@@ -69,5 +76,6 @@ NAMING = Naming(
     ),
     band_file=r"\d_B\d[\dA](_\d0m)?\.(?i:tif|jp2)$",
     acquisition_in=_acquisition_in,
-    wavelength_in=_wavelength_in,
+    sensor_in=_sensor_in,
+    band_in=_band_in,
 )

@@ -17,7 +17,7 @@ from ...quantity import Quantity
 from ..published import table
 from ..scene import Band, Flag, Mask, Scene, Tile
 from . import naming
-from .angles import mean_elevation, zenith_grid
+from .angles import mean_angles, mean_elevation, zenith_grid
 from .bands import (
     HOW_TO_STATE_THE_OFFSET,
     assumption_of,
@@ -102,6 +102,7 @@ def _product(document: Node, metadata: Entry, level: str) -> Scene:
             tile.value("SENSING_TIME") or document.required("PRODUCT_START_TIME"), "The time"
         ),
         sun_elevation=mean_elevation(tile),
+        angles=mean_angles(tile),
         stated_distance=distance_of(factor),
         footprint=tuple(zip(corners[1::2], corners[0::2])),
         zenith_grid=zenith_grid(tile),
@@ -131,6 +132,7 @@ def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
         acquired=acquired,
         acquisition=naming.acquisition(square[1], f"{acquired:%Y%m%d}") if square else "",
         sun_elevation=mean_elevation(tile),
+        angles=mean_angles(tile),
     )
     files = _rasters_of_tile_folder(metadata.parent)
     images = list(filter(_TILE_IMAGE.search, files))

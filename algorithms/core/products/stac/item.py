@@ -92,6 +92,13 @@ class Item:
     def number(self, *keys: str) -> Coefficient | None:
         return _number(self.properties.member(*keys))
 
+    def angle(self, *keys: str) -> Coefficient | None:
+        """As `Node.angle`: a damaged one counts as absent."""
+        try:
+            return self.number(*keys)
+        except RadiometryError:
+            return None
+
     def file_of(self, short_name: str) -> str:
         """The file of the raster with a word such as SCL in its key or name, if there is one."""
         word = re.compile(rf"(?i)(?<![A-Z\d]){short_name}(?![A-Z\d])")

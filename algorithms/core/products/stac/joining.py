@@ -27,6 +27,7 @@ def joined(vendors: Scene, item: Scene) -> Scene:
     scene = replace(
         vendors,
         sun_elevation=vendors.sun_elevation or item.sun_elevation,
+        angles=vendors.angles.completed_by(item.angles),
         footprint=vendors.footprint or item.footprint,
         addresses={**vendors.addresses, **item.addresses},
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...errors import RadiometryError
 from ...files.text import has_time_of_day, parse_moment
+from ..angles import Angles
 from ..conventions import acquisition_in, content_in_name
 from ..hls import catalogued as hls
 from ..landsat import catalogued as landsat
@@ -60,6 +61,11 @@ def _as_stated(item: Item) -> Scene:
         acquired=parse_moment(time, "datetime") if time else None,
         timed=has_time_of_day(time),
         sun_elevation=first.number("sun_elevation", "view") or item.number("eo:sun_elevation"),
+        # view:azimuth is left to the vendors: it points towards some sensors, and away from others.
+        angles=Angles(
+            item.angle("view:sun_azimuth", "eo:sun_azimuth"),
+            item.angle("view:incidence_angle", "view:off_nadir", "eo:off_nadir"),
+        ),
         footprint=item.footprint,
         sidecars=item.other_files,
         acquisition=next(filter(None, map(acquisition_in, names)), ""),

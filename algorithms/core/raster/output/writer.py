@@ -18,8 +18,8 @@ from ..blocks import Block, sweep
 from ..checksums import block_extent
 from ..gdal_state import gdal_errors
 from ..grid import TILE, Grid
-from ..source import open_dataset
-from ..target import Target, gdal_type, georeference, label
+from ..source import georeference, open_dataset
+from ..target import Target, gdal_type, label
 from .formats import GEOTIFF, convert_all, driver_for
 from .staging import Staging
 

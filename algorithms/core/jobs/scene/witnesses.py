@@ -1,0 +1,36 @@
+"""The bands of a product that show its aerosol, whether or not they are asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+
+from ...errors import Cancelled, RadiometryError
+from ...feedback import Feedback
+from ...inputs.account import SceneAccount
+from ...plans.options import Options
+from ...plans.plan import BandPlan
+from ...plans.scene_plan import plan_scene
+from ...plans.surface.estimate import witnesses
+from ...products.scene import Scene
+from ...quantity import Quantity
+
+Gather = Callable[[str], SceneAccount]  # from a list of bands
+
+
+def witness_ids(scene: Scene) -> list[str]:
+    centres = {band.id: band.wavelength or 0 for band in scene.bands if not band.panchromatic}
+    return list(witnesses(centres).values())
+
+
+def plans_of_bands(
+    ids: Collection[str], gather: Gather, options: Options, feedback: Feedback
+) -> list[BandPlan]:
+    """Plans of TOA reflectance for those of the bands that are there and are beyond doubt."""
+    try:
+        account = gather(",".join(ids))
+        planned = [] if account.doubts else plan_scene(account, options, feedback.silenced())
+    except Cancelled:
+        raise
+    except RadiometryError:
+        return []  # nobody asked for them, so they must not stop the run
+    return [plan for _, plan in planned if plan.record.quantity is Quantity.TOA_REFLECTANCE]

@@ -1,0 +1,54 @@
+"""The ground's heights under an image."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..calibration import Array
+from ..errors import RadiometryError
+from ..feedback import Feedback
+from ..files.units import metres_in
+from ..inputs.clues import is_result
+from ..inputs.opening import Raster, open_raster
+from ..raster.blocks import Block
+from ..raster.grid import Grid
+from .overlay import Overlay
+
+HEIGHTS = (-500.0, 9000.0)  # m; from the Dead Sea's shore to Everest
+_LARGEST_SHARE_TOO_HIGH = 0.01
+
+
+class Dem(Overlay):
+    """Heights in metres. One that no land has counts as a gap."""
+
+    def __init__(self, raster: Raster) -> None:
+        source, *others = open_raster(raster)
+        if others or is_result(source):
+            raise RadiometryError(
+                f"`DEM` is {source.name}, which is an image. Pick a raster of one band that holds "
+                "the ground's heights in metres."
+            )
+        unit = metres_in(source.unit)
+        in_metres = replace(source, scale=source.scale * unit, offset=source.offset * unit)
+        super().__init__(in_metres, "DEM")
+
+    def sampled(self, grid: Grid, feedback: Feedback) -> Array:
+        values = super().sampled(grid, feedback)
+        heights = _on_land(values)
+        share_too_high = np.mean(values > HEIGHTS[1])
+        if share_too_high > _LARGEST_SHARE_TOO_HIGH or np.isnan(heights).all():
+            raise RadiometryError(
+                f"`DEM` is {self.source.name}, whose values run from {np.nanmin(values):g} to "
+                f"{np.nanmax(values):g}. Heights must be in metres, from {HEIGHTS[0]:g} to "
+                f"{HEIGHTS[1]:g}: convert them with the Raster calculator, or declare its NoData."
+            )
+        return heights
+
+    def over(self, block: Block, margin: int = 0) -> Array:
+        return _on_land(super().over(block, margin))
+
+
+def _on_land(values: Array) -> Array:
+    return np.where((values >= HEIGHTS[0]) & (values <= HEIGHTS[1]), values, np.float32(np.nan))

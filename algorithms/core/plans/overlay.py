@@ -1,0 +1,74 @@
+"""A second raster, on any grid, that gives a value for each pixel of an image."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..calibration import Array
+from ..errors import RadiometryError
+from ..feedback import Feedback
+from ..raster.blocks import Block, sweep
+from ..raster.crs import bounds_on
+from ..raster.extent import extent_of
+from ..raster.grid import Grid
+from ..raster.source import Source, sample
+from .sampling import sample_grid
+
+_USUAL_VOIDS = (-32768.0, -32767.0, -9999.0)
+
+
+class Overlay:
+    """`key` is its parameter."""
+
+    def __init__(self, source: Source, key: str) -> None:
+        self.source, self.key = _with_voids(source), key
+
+    def require_over(self, image: Source, grid: Grid) -> None:
+        """Refuse what can be known without reading pixels."""
+        for source in (image, self.source):
+            if not source.grid.transform:
+                raise RadiometryError(
+                    f"{source.name} is not on a map, so `{self.key}` cannot be laid over the "
+                    "image. Georeference or orthorectify it first."
+                )
+        area, own = extent_of(grid), self.source.grid
+        if area and own.upright:
+            bounds = bounds_on(own, area[:4], area.crs) if area.crs and own.crs else area[:4]
+            if not bounds or not own.window_over(bounds):
+                raise self._elsewhere()
+
+    def sampled(self, grid: Grid, feedback: Feedback) -> Array:
+        """Its values on the `sample_grid` of `grid`."""
+        points = sample_grid(grid)
+        values = np.empty((points.height, points.width), np.float32)
+
+        def read(block: Block) -> None:
+            column, row, width, height = block.window
+            values[row : row + height, column : column + width] = block.warped(self.source, "near")
+
+        sweep(points, (points.width, points.height), read, feedback)
+        if np.isnan(values).all():
+            raise self._elsewhere()
+        return values
+
+    def over(self, block: Block, margin: int = 0) -> Array:
+        key = self.source.path, self.source.index, margin
+        return block.shared(key, lambda: block.warped(self.source, margin=margin))
+
+    def _elsewhere(self) -> RadiometryError:
+        return RadiometryError(
+            f"`{self.key}` is {self.source.name}, which has no value within the image. Check its "
+            "area and its CRS."
+        )
+
+
+def _with_voids(source: Source) -> Source:
+    """NoData that the file does not declare would be blended into the pixels beside it."""
+    if source.nodata is not None:
+        return source
+    of_user = (low for low, high in source.ignored if low == high)
+    values = sample(source.unscaled())
+    usual = (void for void in _USUAL_VOIDS if void in values)
+    return replace(source, nodata=next(of_user, next(usual, None)))

@@ -1,0 +1,1 @@
+"""From TOA reflectance to that of the ground. See help/atmosphere.md."""

@@ -1,0 +1,50 @@
+"""The spectral response of a band: its agency's, or one of a user's file."""
+
+from __future__ import annotations
+
+import os
+import re
+
+import numpy as np
+
+from .. import calibration
+from ..calibration.atmosphere.spectrum import STEP
+from ..errors import RadiometryError
+from ..files.places import AnyPath
+from ..files.spectra import Curve
+from .published import table
+from .scene import band_key
+
+
+def published_response(sensor: str, *band_names: str) -> tuple[Curve, str] | None:
+    """The curve of the band with the first of these ids or names, and whose curve it is."""
+    rows = [row for row in table("responses") if re.search(row["sensor"], sensor, re.IGNORECASE)]
+    for name in filter(None, band_names):
+        for row in rows:
+            if band_key(name) in map(band_key, row["band"].split()):
+                values = np.array(["0", *row["response"].split(), "0"], float)
+                wavelength = float(row["first"]) + STEP * (np.arange(len(values)) - 1)
+                return Curve(name, wavelength, values), row["source"]
+    return None
+
+
+def curve_named(curves: list[Curve], path: AnyPath, band: str, *other_names: str) -> Curve:
+    """The curve of `band`, among the `curves` of the file at `path`."""
+    key = band_key(band)
+    keys = key, key.replace("VCID", ""), key.partition("VCID")[0]  # 6_VCID_1 is also 61, or 6
+    found = [curve for curve in curves if not (key and curve.band) or band_key(curve.band) in keys]
+    found = found or [
+        curve for curve in curves if band_key(curve.band) in map(band_key, other_names)
+    ]
+    if len(found) != 1:
+        names = ", ".join(curve.band for curve in curves)
+        raise RadiometryError(
+            f"{os.fspath(path)} holds the response of {names}. Set `BAND` to one of those."
+        )
+    return found[0]
+
+
+def centre_of_curve(curve: Curve) -> float:
+    return calibration.band_average(
+        curve.wavelength, curve.values, curve.wavelength, curve.wavelength
+    )

@@ -1,0 +1,1 @@
+"""Makes the tables of the atmosphere in `resources/tables`. Run `make tables`."""
