@@ -12,7 +12,7 @@ from . import scenes
 from .scenes import ADDEND, BANDS, MULTIPLIER, SCENE_ID, SIDE, SINE, band_file
 from .timing import Case, require_agreement
 
-# Geometry, a standard atmosphere, continental aerosol of depth 0.1, sea level, a satellite, the band
+# Geometry, a standard atmosphere, continental aerosol of depth 0.1, sea level, orbit, the band
 _GRASS_PARAMETERS = "18\n6 4 18.4 -114.2 47.4\n2\n1\n0\n0.1\n0\n-1000\n{code}\n"
 _GRASS_BANDS = (115, 116, 117, 118, 120, 122, 123)
 _GRASS_SCRIPT = """set -e

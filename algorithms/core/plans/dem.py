@@ -46,8 +46,8 @@ class Dem(Overlay):
             )
         return heights
 
-    def over(self, block: Block, margin: int = 0) -> Array:
-        return _on_land(super().over(block, margin))
+    def over(self, block: Block, margin: int = 0, roughly: bool = False) -> Array:
+        return _on_land(super().over(block, margin, roughly))
 
 
 def _on_land(values: Array) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,13 +11,15 @@ from ..calibration import Array
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..raster.blocks import Block, sweep
-from ..raster.crs import bounds_on
+from ..raster.crs import bounds_on, reproject
 from ..raster.extent import extent_of
 from ..raster.grid import Grid
 from ..raster.source import Source, sample
 from .sampling import sample_grid
 
 _USUAL_VOIDS = (-32768.0, -32767.0, -9999.0)
+_MOST_INTERPOLATED = 3.9  # of its pixels in one of the image's; more are averaged
+_LONGEST_STRIDE = 8
 
 
 class Overlay:
@@ -53,15 +56,31 @@ class Overlay:
             raise self._elsewhere()
         return values
 
-    def over(self, block: Block, margin: int = 0) -> Array:
-        key = self.source.path, self.source.index, margin
-        return block.shared(key, lambda: block.warped(self.source, margin=margin))
+    def over(self, block: Block, margin: int = 0, roughly: bool = False) -> Array:
+        """`roughly` is quicker where this raster is the coarser, and rounds off its corners."""
+        area = _pixel_area(block.grid, self.source.grid)
+        method = "average" if area > _MOST_INTERPOLATED else "bilinear"
+        stride = int(np.clip(np.rint(area**-0.5), 1, _LONGEST_STRIDE)) if roughly else 1
+        return block.warped(self.source, method, margin, stride)
 
     def _elsewhere(self) -> RadiometryError:
         return RadiometryError(
             f"`{self.key}` is {self.source.name}, which has no value within the image. Check its "
             "area and its CRS."
         )
+
+
+@lru_cache(maxsize=16)
+def _pixel_area(grid: Grid, other: Grid) -> float:
+    """How many pixels of `other` would fit in the middle one of `grid`."""
+    x, y = grid.coordinates(
+        np.array([0, 1, 0]) + grid.width / 2, np.array([0, 0, 1]) + grid.height / 2
+    )
+    if grid.crs and other.crs:
+        x, y = reproject(x, y, grid.crs, other.crs)
+    own = np.linalg.det([x[1:] - x[0], y[1:] - y[0]])
+    others = np.linalg.det(np.reshape(other.transform or (), (2, 3))[:, 1:])
+    return float(abs(own / others))
 
 
 def _with_voids(source: Source) -> Source:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from .. import calibration
@@ -13,29 +11,13 @@ from ..inputs.scene.companions import covers
 from ..products.scene import Scene, ZenithGrid
 from ..raster.blocks import Block
 from ..raster.crs import longitude_latitude, same_crs
-from ..raster.grid import Grid, Window
+from ..raster.grid import Grid
+from ..raster.lattice import Lattice
 from ..raster.source import Source
 
 _NODES = 33  # a side; between them a straight line is good to 0.001°
 # Further than this from the computed sun, a zenith pixel is fill or is blended with fill.
 _ZENITH_TOLERANCE = 0.5
-
-
-@dataclass(frozen=True)
-class Lattice:
-    """Values at some pixel positions, with bilinear interpolation between them."""
-
-    columns: Array
-    rows: Array
-    values: Array
-
-    def over(self, window: Window) -> Array:
-        columns = np.arange(window.width) + window.column + 0.5
-        rows = np.arange(window.height) + window.row + 0.5
-        place = np.interp(rows, self.rows, np.arange(len(self.rows)))
-        above = np.minimum(place.astype(int), len(self.rows) - 2)
-        lines = np.array([np.interp(columns, self.columns, line) for line in self.values], "f4")
-        return lines[above] + np.diff(lines, axis=0)[above] * (place - above).astype("f4")[:, None]
 
 
 class Sunlight:

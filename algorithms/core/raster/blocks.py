@@ -18,6 +18,7 @@ from .checksums import DeflatedBlocks, is_checkable
 from .crs import same_crs
 from .gdal_state import gdal_errors
 from .grid import Grid, Window, windows
+from .lattice import Lattice
 from .source import DAMAGED, Source, open_dataset
 from .warping import warped
 
@@ -52,15 +53,23 @@ class Block:
             values[self.hidden(source)] = np.nan
         return values
 
-    def warped(self, source: Source, method: str = "bilinear", margin: int = 0) -> Array:
-        """The values of a source on any grid, over this window and `margin` pixels around it."""
+    def warped(self, source: Source, method: str, margin: int = 0, stride: int = 1) -> Array:
+        """The values of a source on any grid, over this window and `margin` pixels around it.
+
+        With a `stride`, only every so many are warped, and the rest are interpolated.
+        """
         column, row, width, height = self.window
         around = Window(column - margin, row - margin, width + 2 * margin, height + 2 * margin)
         if self.grid.same_pixels(source.grid) and self._shares_crs(source):
             return self._with_outside(source, around)
+        stride = stride if around.height > stride else 1
+        nodes = self.grid.cropped(around).thinned(stride)
         with gdal_errors(f"read {source.name} onto the image's grid", DAMAGED):
-            dataset = self._dataset(source)
-            return warped(dataset, source, self.grid.cropped(around), method, self._stop)
+            values = warped(self._dataset(source), source, nodes, method, self._stop)
+        if stride == 1:
+            return values
+        columns, rows = (np.arange(count) * stride + 0.5 for count in (nodes.width, nodes.height))
+        return Lattice(columns + around.column, rows + around.row, values).over(around)
 
     def shared(self, key: Hashable, compute: Callable[[], Any]) -> Any:
         """What `compute` returns, computed once for all the bands of this window."""

@@ -32,6 +32,7 @@ def warped(
         options=["-novshiftgrid"],  # heights stay above the sea, whatever the two CRSs say
         srcNodata=None if source.nodata is None else repr(source.nodata),
         resampleAlg=method,
+        warpOptions=["XSCALE=1", "YSCALE=1"],  # or each window gets a wider kernel of its own
         errorThreshold=_TOLERANCE,
         callback=lambda *_progress: not stop.is_set(),
     )

@@ -106,7 +106,8 @@ def test_a_dem_may_be_on_any_grid(blue, tmp_path, out, form):
     surface_reflectance(blue, out, aod=0.2, dem=dem)
     same_grid = rasters.write(tmp_path / "same.tif", SLOPE)
     expected = surface_reflectance(blue, tmp_path / "expected.tif", aod=0.2, dem=same_grid)
-    assert_close(read(out), read(expected.path), atol=2e-4)
+    assert_close(read(out)[:, :-1], read(expected.path)[:, :-1], atol=2e-4)
+    assert_close(read(out), read(expected.path), atol=1e-3)  # the slope is 77 m a pixel
 
 
 @pytest.mark.parametrize("nodata", [-32768, None])

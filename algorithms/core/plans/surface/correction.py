@@ -153,7 +153,7 @@ def _median(heights: Array) -> float:
 
 def _at_each_height(dem: Dem, in_gaps: float, tables: Terms, toa: Array, block: Block) -> Array:
     def places_of_block() -> Array:
-        heights = dem.over(block)
+        heights = dem.over(block, roughly=True)
         return places_in_elevations(np.where(np.isnan(heights), np.float32(in_gaps), heights))
 
     places = block.shared((dem, in_gaps), places_of_block)
