@@ -42,7 +42,7 @@ def with_haze(
     transmittances = [_transmittance(plan, method, feedback) for plan in plans]
     if method is Haze.COST:
         feedback.warn(
-            "COST overcorrects the near infrared, by as much as 0.17 in vegetation under a low sun. "
+            "COST overcorrects the near infrared, by up to 0.17 in vegetation under a low sun. "
             "Surface reflectance, or the physical model in Calibrate scene, is far closer."
         )
     if dark_value:

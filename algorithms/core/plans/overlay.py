@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -11,14 +10,14 @@ from ..calibration import Array
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..raster.blocks import Block, sweep
-from ..raster.crs import bounds_on, reproject
+from ..raster.crs import bounds_on
 from ..raster.extent import extent_of
 from ..raster.grid import Grid
 from ..raster.source import Source, sample
+from ..raster.warping import pixel_area
 from .sampling import sample_grid
 
 _USUAL_VOIDS = (-32768.0, -32767.0, -9999.0)
-_MOST_INTERPOLATED = 3.9  # of its pixels in one of the image's; more are averaged
 _LONGEST_STRIDE = 8
 
 
@@ -49,7 +48,9 @@ class Overlay:
 
         def read(block: Block) -> None:
             column, row, width, height = block.window
-            values[row : row + height, column : column + width] = block.warped(self.source, "near")
+            values[row : row + height, column : column + width] = block.warped(
+                self.source, nearest=True
+            )
 
         sweep(points, (points.width, points.height), read, feedback)
         if np.isnan(values).all():
@@ -58,29 +59,17 @@ class Overlay:
 
     def over(self, block: Block, margin: int = 0, roughly: bool = False) -> Array:
         """`roughly` is quicker where this raster is the coarser, and rounds off its corners."""
-        area = _pixel_area(block.grid, self.source.grid)
-        method = "average" if area > _MOST_INTERPOLATED else "bilinear"
-        stride = int(np.clip(np.rint(area**-0.5), 1, _LONGEST_STRIDE)) if roughly else 1
-        return block.warped(self.source, method, margin, stride)
+        stride = 1
+        if roughly:
+            coarseness = pixel_area(block.grid, self.source.grid) ** -0.5
+            stride = int(np.clip(np.rint(coarseness), 1, _LONGEST_STRIDE))
+        return block.warped(self.source, margin, stride)
 
     def _elsewhere(self) -> RadiometryError:
         return RadiometryError(
             f"`{self.key}` is {self.source.name}, which has no value within the image. Check its "
             "area and its CRS."
         )
-
-
-@lru_cache(maxsize=16)
-def _pixel_area(grid: Grid, other: Grid) -> float:
-    """How many pixels of `other` would fit in the middle one of `grid`."""
-    x, y = grid.coordinates(
-        np.array([0, 1, 0]) + grid.width / 2, np.array([0, 0, 1]) + grid.height / 2
-    )
-    if grid.crs and other.crs:
-        x, y = reproject(x, y, grid.crs, other.crs)
-    own = np.linalg.det([x[1:] - x[0], y[1:] - y[0]])
-    others = np.linalg.det(np.reshape(other.transform or (), (2, 3))[:, 1:])
-    return float(abs(own / others))
 
 
 def _with_voids(source: Source) -> Source:

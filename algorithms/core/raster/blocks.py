@@ -53,7 +53,9 @@ class Block:
             values[self.hidden(source)] = np.nan
         return values
 
-    def warped(self, source: Source, method: str, margin: int = 0, stride: int = 1) -> Array:
+    def warped(
+        self, source: Source, margin: int = 0, stride: int = 1, nearest: bool = False
+    ) -> Array:
         """The values of a source on any grid, over this window and `margin` pixels around it.
 
         With a `stride`, only every so many are warped, and the rest are interpolated.
@@ -65,7 +67,7 @@ class Block:
         stride = stride if around.height > stride else 1
         nodes = self.grid.cropped(around).thinned(stride)
         with gdal_errors(f"read {source.name} onto the image's grid", DAMAGED):
-            values = warped(self._dataset(source), source, nodes, method, self._stop)
+            values = warped(self._dataset(source), source, nodes, nearest, self._stop)
         if stride == 1:
             return values
         columns, rows = (np.arange(count) * stride + 0.5 for count in (nodes.width, nodes.height))
