@@ -7,9 +7,12 @@ from typing import Any
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .analysis.cross_calibrate import CrossCalibrate
 from .analysis.dark_object_subtraction import DarkObjectSubtraction
 from .analysis.ndvi import Ndvi
 from .analysis.surface_reflectance import SurfaceReflectance
+from .analysis.surface_temperature import SurfaceTemperature
+from .analysis.terrain_correction import TerrainCorrection
 from .characterisation.assess_target import AssessTarget
 from .characterisation.band_effective import BandEffective
 from .characterisation.destripe import Destripe
@@ -39,6 +42,9 @@ ALGORITHMS = (
     ReadMetadata,
     SurfaceReflectance,
     DarkObjectSubtraction,
+    TerrainCorrection,
+    SurfaceTemperature,
+    CrossCalibrate,
     Ndvi,
     FitCalibration,
     BandEffective,

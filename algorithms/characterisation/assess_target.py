@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 from qgis.core import (
-    QgsProcessing,
-    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
 )
 
 from .. import core
 from ..core.files.text import parse_typed_number
 from ..core.inputs.band_lists import split_list
-from ..support import parameters
+from ..support import features, parameters
 from ..support.base import Algorithm
 from ..support.request import Request, is_empty
 from ..support.translation import tr
@@ -39,12 +36,10 @@ class AssessTarget(Algorithm):
         )
 
     def definitions(self) -> list[Any]:
-        polygons = [QgsProcessing.SourceType.TypeVectorPolygon]
         return [
             parameters.raster("INPUT", tr("Calibrated image"), tr("One band or a stack.")),
-            parameters.explained(
-                QgsProcessingParameterFeatureSource("TARGETS", tr("Targets"), polygons),
-                tr("A pixel counts if its centre is inside."),
+            parameters.polygons(
+                "TARGETS", tr("Targets"), tr("A pixel counts if its centre is inside.")
             ),
             parameters.explained(
                 QgsProcessingParameterField(
@@ -72,28 +67,23 @@ class AssessTarget(Algorithm):
 
     def execute(self, request: Request) -> dict[str, Any]:
         output = request.file_output()
-        layer = self.parameterAsVectorLayer(request.parameters, "TARGETS", request.context)
+        polygons = features.read(request, "TARGETS")
         core.assess_targets(
             request.raster(),
             output,
-            targets=self._targets(request),
+            targets=self._targets(request, polygons),
             repeat=request.optional_raster("REPEAT"),
-            protected=[re.split(r"[|?]", layer.source().removeprefix("file://"))[0]]
-            if layer
-            else [],
+            protected=polygons.files,
             feedback=request.feedback,
         )
         return {"OUTPUT": output}
 
-    def _targets(self, request: Request) -> list[core.GroundTarget]:
-        source = self.parameterAsSource(request.parameters, "TARGETS", request.context)
-        if source is None:
-            raise core.RadiometryError(tr("`TARGETS` is not a readable polygon layer."))
+    def _targets(self, request: Request, polygons: features.Features) -> list[core.GroundTarget]:
+        source, crs, _ = polygons
         fields, name = split_list(request.text("REFERENCE")), request.text("NAME")
         for field in filter(None, (*fields, name)):
             if source.fields().lookupField(field) < 0:
                 raise core.RadiometryError(tr("`TARGETS` has no field called {}.").format(field))
-        crs = source.sourceCrs().toWkt() if source.sourceCrs().isValid() else ""
         return [
             core.GroundTarget(
                 str(feature[name] if name else feature.id()),

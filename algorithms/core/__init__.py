@@ -7,9 +7,14 @@ from .feedback import Feedback
 from .inputs.account import Account, LayerAccount
 from .inputs.evidence import Evidence, Rank
 from .inputs.locate import read_scene
+from .jobs.analysis.cross_calibration import cross_calibrate
+from .jobs.analysis.haze import dark_object_subtraction
+from .jobs.analysis.surface import surface_reflectance
+from .jobs.analysis.temperature import surface_temperature
+from .jobs.analysis.terrain import terrain_correction
+from .jobs.analysis.vegetation import ndvi
 from .jobs.batch.run import BatchResult, calibrate_batch
 from .jobs.describe import account_of, read_calibration
-from .jobs.haze import dark_object_subtraction
 from .jobs.laboratory.dark_frames import subtract_dark
 from .jobs.laboratory.detectors import destripe
 from .jobs.laboratory.fit import fit_calibration
@@ -24,9 +29,8 @@ from .jobs.steps import (
     radiance_to_temperature,
     zeros_to_nodata,
 )
-from .jobs.surface import surface_reflectance
-from .jobs.vegetation import ndvi
 from .plans.options import Aerosol, Format, Haze, Options
+from .plans.terrain import TerrainMethod
 from .products.presets import Preset
 from .products.scene import Band, Mask, Scene
 from .quantity import Quantity
@@ -54,6 +58,7 @@ __all__ = [
     "Rank",
     "Scene",
     "SceneResult",
+    "TerrainMethod",
     "account_of",
     "apply_scale_factors",
     "assess_targets",
@@ -62,6 +67,7 @@ __all__ = [
     "calibrate_scene",
     "calibration",
     "clamp_negatives",
+    "cross_calibrate",
     "dark_object_subtraction",
     "destripe",
     "dn_to_radiance",
@@ -73,5 +79,7 @@ __all__ = [
     "read_scene",
     "subtract_dark",
     "surface_reflectance",
+    "surface_temperature",
+    "terrain_correction",
     "zeros_to_nodata",
 ]

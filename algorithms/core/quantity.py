@@ -15,6 +15,13 @@ class Quantity(Enum):
     DOS_REFLECTANCE = ("dos_reflectance", "dos", "haze-corrected reflectance", "1")
     BRIGHTNESS_TEMPERATURE = ("brightness_temperature", "bt", "brightness temperature", "K")
     SURFACE_TEMPERATURE = ("surface_temperature", "st", "surface temperature", "K")
+    # Neither of those two: it allows for the ground's emissivity, but not for the atmosphere.
+    EMISSIVITY_CORRECTED = (
+        "emissivity_corrected_temperature",
+        "et",
+        "emissivity-corrected brightness temperature",
+        "K",
+    )
     NDVI = ("ndvi", "ndvi", "NDVI", "1")
     UNKNOWN = ("unknown", "", "values", "")
 

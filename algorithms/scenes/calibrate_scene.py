@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingOutputMultipleLayers,
+    QgsProcessingOutputRasterLayer,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterRasterDestination,
 )
@@ -99,6 +100,7 @@ class CalibrateScene(PreviewedAlgorithm):
                 tr("A quicklook, each band's formula and range, and its coefficients.")
             ),
             QgsProcessingOutputMultipleLayers("LAYERS", tr("Band files")),
+            QgsProcessingOutputRasterLayer("THERMAL", tr("First thermal band")),
         ]
 
     def job(self, request: Request) -> Job:
@@ -112,6 +114,8 @@ class CalibrateScene(PreviewedAlgorithm):
         present_scene(result, scene_options.read(request), request.context, request.flag("LOAD"))
         stack = result.stack and result.stack.path
         files = {"OUTPUT": outputs.folder, "STACK": stack, "REPORT": result.report}
+        thermal = (band.path for band in result.bands if band.quantity.is_temperature)
+        files["THERMAL"] = next(thermal, "")
         return {"LAYERS": result.layers, **{key: path for key, path in files.items() if path}}
 
     def _job(self, request: Request, outputs: scene_outputs.Outputs) -> Job:

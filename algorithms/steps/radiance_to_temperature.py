@@ -26,8 +26,8 @@ class RadianceToTemperature(PreviewedAlgorithm):
             "Turns a thermal band's radiance into brightness temperature, K2 / ln(K1 / L + 1).\n"
             "Pick the result of DN to radiance: it knows its metadata and band, so the rest can "
             "stay empty.\n"
-            "This is the temperature that the sensor sees. It is not land surface temperature, "
-            "which also allows for emissivity and the atmosphere."
+            "This is the temperature that the sensor sees. Land surface temperature goes on from "
+            "it, and allows for emissivity and the atmosphere."
         )
 
     def definitions(self) -> list[Any]:
@@ -35,8 +35,7 @@ class RadianceToTemperature(PreviewedAlgorithm):
             parameters.raster("INPUT", tr("Thermal radiance"), tr("In W/(m² sr µm).")),
             parameters.metadata(),
             parameters.band(),
-            parameters.number("K1", tr("K1, in W/(m² sr µm)"), tr("Overrides the metadata's K1.")),
-            parameters.number("K2", tr("K2, in kelvin"), tr("Overrides the metadata's K2.")),
+            *parameters.thermal_constants(),
             parameters.temperature_unit(tr("The unit of the result.")),
             parameters.advanced(
                 parameters.table_file(

@@ -39,6 +39,7 @@ def often_known() -> list[Any]:
                 tr("Smoke or soot"),
                 tr("Rural, as in MODTRAN"),
             ],
+            optional=True,
         ),
     ]
 

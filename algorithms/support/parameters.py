@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
@@ -85,8 +86,12 @@ def switch(key: str, label: str, help_text: str, default: bool) -> Parameter:
     return explained(QgsProcessingParameterBoolean(key, label, default, True), help_text)
 
 
-def choice(key: str, label: str, help_text: str, options: list[str]) -> Parameter:
-    return explained(QgsProcessingParameterEnum(key, label, options, defaultValue=0), help_text)
+def choice(
+    key: str, label: str, help_text: str, options: list[str], optional: bool = False
+) -> Parameter:
+    """One that joins a released algorithm must be `optional`, as a `switch` is."""
+    parameter = QgsProcessingParameterEnum(key, label, options, defaultValue=0, optional=optional)
+    return explained(parameter, help_text)
 
 
 def file(key: str, label: str, help_text: str, kinds: str, optional: bool = False) -> Parameter:
@@ -131,6 +136,20 @@ def sun_elevation() -> Parameter:
         "SUN_ELEVATION",
         tr("Sun elevation, in degrees"),
         tr("Above the horizon. Left empty, it comes from the tags or the metadata."),
+    )
+
+
+def thermal_constants() -> list[Parameter]:
+    return [
+        number("K1", tr("K1, in W/(m² sr µm)"), tr("Overrides the metadata's K1.")),
+        number("K2", tr("K2, in kelvin"), tr("Overrides the metadata's K2.")),
+    ]
+
+
+def polygons(key: str, label: str, help_text: str, optional: bool = False) -> Parameter:
+    kinds = [QgsProcessing.SourceType.TypeVectorPolygon]
+    return explained(
+        QgsProcessingParameterFeatureSource(key, label, kinds, None, optional), help_text
     )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -13,7 +12,7 @@ from .base import Algorithm
 from .request import Request
 from .wording import Wording
 
-Job = Callable[..., Any]
+Job = partial[Any]
 
 
 class PreviewedAlgorithm(Algorithm):

@@ -48,6 +48,16 @@ def grow(folder, side, options=TILED):
     return mtl
 
 
+def grow_band(folder, band, side):
+    """One band alone, under a name that shows nothing, and with its fill declared."""
+    folder.mkdir(parents=True)
+    path = folder / "dn.tif"
+    _write_mirrored(path, _seed(band), side, TILED, fill=0)
+    dataset = gdal.Open(str(path), gdal.GA_Update)
+    dataset.GetRasterBand(1).SetNoDataValue(0)
+    return path
+
+
 def plain_copy(folder, results):
     """The case that others are measured against. `results` has a path for each band."""
 

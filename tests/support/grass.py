@@ -1,4 +1,4 @@
-"""GRASS GIS's i.landsat.toar, as an independent reference."""
+"""GRASS GIS's i.landsat.toar and i.topo.corr, as independent references."""
 
 import os
 import shutil
@@ -9,7 +9,19 @@ import pytest
 from . import rasters
 
 needs_grass = pytest.mark.skipif(not shutil.which("grass"), reason="GRASS is not installed")
-_SCRIPT = """set -e
+_TOPO = """set -e
+r.in.gdal -o --quiet input="{dem}" output=dem
+r.in.gdal -o --quiet input="{band}" output=single
+g.region raster=dem
+r.mapcalc "band = double(single)"
+i.topo.corr -i basemap=dem zenith={zenith} azimuth={azimuth} output=sun
+i.topo.corr input=band basemap=sun zenith={zenith} method=c-factor output=c
+i.topo.corr input=band basemap=sun zenith={zenith} method=minnaert output=minnaert
+for name in sun c.band minnaert.band; do
+  r.out.gdal -fc --quiet input=$name output="{folder}/$name.tif" type=Float64
+done
+"""
+_TOAR = """set -e
 for file in {imports}; do r.in.gdal -o --quiet input="${{file#*=}}" output="dn.${{file%%=*}}"; done
 g.region raster=dn.1
 i.landsat.toar --verbose input=dn. output=out. metfile="{mtl}" {options}
@@ -26,19 +38,30 @@ def toar(mtl, folder, bands, options=""):
         for path in mtl.parent.glob("*_B[0-9]*.TIF")
         if "_GM_" not in path.name
     }
-    folder.mkdir(parents=True)
-    script = folder / "script.sh"
     imports = " ".join(f'"{band}={path}"' for band, path in files.items())
-    script.write_text(
-        _SCRIPT.format(
-            imports=imports, mtl=mtl, options=options, bands=" ".join(bands), folder=folder
-        )
+    script = _TOAR.format(
+        imports=imports, mtl=mtl, options=options, bands=" ".join(bands), folder=folder
     )
+    log = _run(script, files["1"], folder)
+    return {band: rasters.read(folder / f"{band}.tif") for band in bands}, log
+
+
+def topo_corr(band, dem, zenith, azimuth, folder):
+    """The illumination, and `band` by the methods c-factor and minnaert."""
+    _run(
+        _TOPO.format(band=band, dem=dem, zenith=zenith, azimuth=azimuth, folder=folder), dem, folder
+    )
+    return [rasters.read(folder / f"{name}.tif") for name in ("sun", "c.band", "minnaert.band")]
+
+
+def _run(script, like, folder):
+    folder.mkdir(parents=True)
+    (folder / "script.sh").write_text(script)
     done = subprocess.run(
-        ["grass", "--tmp-location", files["1"], "--exec", "bash", script],
+        ["grass", "--tmp-location", like, "--exec", "bash", folder / "script.sh"],
         env={**os.environ, "HOME": str(folder), "PATH": "/usr/bin:/bin", "GDAL_PAM_ENABLED": "NO"},
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    return {band: rasters.read(folder / f"{band}.tif") for band in bands}, done.stderr
+    return done.stderr

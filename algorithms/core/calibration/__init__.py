@@ -23,4 +23,11 @@ from .spectral import (
 )
 from .stripes import flat_field_gains, match_moments, two_point_correction
 from .sun import sun_elevation
-from .thermal import kelvin_to_celsius, radiance_to_temperature
+from .thermal import (
+    black_body_radiance,
+    emissivity_from_ndvi,
+    kelvin_to_celsius,
+    radiance_to_temperature,
+    temperature_to_radiance,
+    thermal_atmosphere,
+)

@@ -81,6 +81,10 @@ class LayerAccount:
         return clues.is_supporting(self.source)
 
     @property
+    def is_panchromatic(self) -> bool:
+        return self.band.panchromatic if self.band else self.title.lower().split()[-1:] == ["pan"]
+
+    @property
     def centre(self) -> Claim[float] | None:
         """The band's centre in µm, as exactly as anything shows it."""
         if self.band and self.band.wavelength and self.band_evidence:

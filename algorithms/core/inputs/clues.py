@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from ..files.names import name_of
 from ..products import conventions
+from ..products.naming import ByProduct
 from ..quantity import Quantity
 from ..raster.source import Source
 from ..raster.vrt_parts import Part
@@ -52,6 +54,24 @@ def is_supporting(source: Source) -> bool:
     """Whether it is a quality, angle or other layer with nothing to calibrate."""
     names = (*file_names(source), as_file_name(source.description))
     return any(map(conventions.is_supporting, names))
+
+
+def by_product(source: Source) -> ByProduct | None:
+    """What a supporting layer holds, where its vendor's name shows that."""
+    names = (as_file_name(source.description), *file_names(source))
+    return next(filter(None, map(conventions.by_product_in, names)), None)
+
+
+def acquisition(source: Source) -> str:
+    """Words for the image that a layer is from, by its tags or a vendor's name."""
+    scene = source.record.scene if source.record else ""
+    texts = (scene, *map(name_of, file_names(source)))
+    return next(filter(None, map(conventions.acquisition_in, texts)), scene)
+
+
+def is_delivered_band(source: Source) -> bool:
+    """Whether it still has the name that its vendor gave a band."""
+    return conventions.is_band_file_name(source.name) and bool(conventions.band_in(source.name))
 
 
 def is_jpeg_2000(source: Source) -> bool:

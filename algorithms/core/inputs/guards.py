@@ -21,6 +21,11 @@ from .values import (
 
 _SCALE_IT = "Use Calibrate scene with its own metadata, or Apply scale factors, to scale it."
 _USE_IT = "It is calibrated already, so use it as it is."
+TERRAIN_CORRECTION, CROSS_CALIBRATION = "terraincorrection", "crosscalibrate"
+_STATISTICAL_STEPS = {
+    TERRAIN_CORRECTION: "Terrain correction",
+    CROSS_CALIBRATION: "Cross-calibrate",
+}
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,22 @@ class Guard:
             f"{layer.name} holds {found.label}, not {wanted.label}: {reason}. "
             + _advice(layer, found, wanted)
         )
+
+    def expect_reflectance(self, layer: LayerAccount) -> None:
+        """Of any kind."""
+        self.expect_spectral(layer)
+        self.expect(
+            layer, layer.quantity if layer.quantity.is_reflectance else Quantity.TOA_REFLECTANCE
+        )
+
+    def expect_as_measured(self, layer: LayerAccount) -> None:
+        """Physics holds only for what the sensor saw, so the statistical steps must come last."""
+        for step, name in _STATISTICAL_STEPS.items():
+            if layer.source.record and step in layer.source.record.steps:
+                self.refuse(
+                    f"{layer.source.name} has been through {name}, so it no longer holds what its "
+                    f"sensor saw. Run this step on the raster from before that, and {name} last."
+                )
 
     def expect_stored(self, layer: LayerAccount, quantity: Quantity, remedy: str) -> None:
         """Refuse `layer` unless it holds the numbers in which a vendor stores `quantity`.
@@ -186,6 +207,8 @@ def _is_called_radiance(layer: LayerAccount) -> bool:
 def _may_look_like(wanted: Quantity, dim: bool) -> tuple[Quantity, ...]:
     if wanted is Quantity.DN:  # which are no whole numbers once they are resampled
         return Quantity.DN, Quantity.RADIANCE, Quantity.BRIGHTNESS_TEMPERATURE
+    if wanted.is_temperature:  # which in °C looks like radiance
+        return Quantity.BRIGHTNESS_TEMPERATURE, Quantity.RADIANCE
     if wanted is not Quantity.RADIANCE:
         return (Quantity.TOA_REFLECTANCE,)
     return (Quantity.RADIANCE,) if dim else (Quantity.RADIANCE, Quantity.BRIGHTNESS_TEMPERATURE)
@@ -225,6 +248,6 @@ def _advice(layer: LayerAccount, found: Quantity, wanted: Quantity) -> str:
     if wanted is Quantity.RADIANCE:
         return "Run DN to radiance first, or use Calibrate scene."
     route = "Use Calibrate scene, or DN to radiance and then Radiance to TOA reflectance."
-    if layer.quantity is Quantity.DN:
+    if is_tagged or clues.is_delivered_band(layer.source):
         return route
     return f"{route} If it is reflectance stored as large numbers, use Apply scale factors."

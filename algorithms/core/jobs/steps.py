@@ -18,7 +18,6 @@ from ..coefficient import TYPED, Coefficient, typed
 from ..errors import RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.places import AnyPath
-from ..files.units import is_radiance_unit, radiance_factor
 from ..inputs.account import LayerAccount, Statement
 from ..inputs.band_lists import LEFT_OUT
 from ..inputs.clues import is_result
@@ -26,7 +25,7 @@ from ..inputs.guards import Guard
 from ..inputs.of_raster import raster_account
 from ..inputs.opening import Raster
 from ..plans import stages
-from ..plans.coefficients import choose, choose_for_band, warn_of_sun
+from ..plans.coefficients import choose, choose_for_band, to_our_unit, warn_of_sun
 from ..plans.kernel import Pointwise
 from ..plans.plan import BandPlan
 from ..products.published import earth_sun_distance
@@ -35,7 +34,7 @@ from ..raster.blocks import Block
 from ..raster.target import Target, TargetBand
 from .laboratory.response import temperature_stage
 from .result import Written
-from .writing import run_plans, write_target
+from .writing import Extras, run_plans, write_target
 
 _DIM_BELOW_ESUN = 800.0  # beyond 1 µm, real radiance can be as small as a reflectance
 
@@ -142,7 +141,7 @@ def radiance_to_reflectance(
         stage = stages.reflectance(irradiance, elevation, distance)
         if not plans:
             warn_of_sun(elevation, layer.scene, feedback)
-        plans.append(BandPlan.of(layer, *_to_our_unit(layer, guard), stage))
+        plans.append(BandPlan.of(layer, *to_our_unit(layer, guard), stage))
     return run_plans(plans, output, create_options, feedback)
 
 
@@ -183,8 +182,8 @@ def radiance_to_temperature(
                 choose_for_band("K2", k2, layer, feedback),
                 celsius,
             )
-        plans.append(BandPlan.of(layer, *_to_our_unit(layer, guard), stage))
-    return run_plans(plans, output, create_options, feedback, also_read=[response])
+        plans.append(BandPlan.of(layer, *to_our_unit(layer, guard), stage))
+    return run_plans(plans, output, create_options, feedback, extras=Extras([response]))
 
 
 def clamp_negatives(
@@ -215,6 +214,8 @@ def _layers(
     statement = Statement(metadata, band, force=guard.force)
     search = None in (*per_band, *per_scene)
     layers = guard.accept(raster_account(raster, guard.feedback, statement, search))
+    for layer in layers:
+        guard.expect_as_measured(layer)
     if len(layers) > 1 and any(number is not None for number in per_band):
         guard.feedback.warn(f"The typed coefficients apply to all {len(layers)} bands alike.")
     return layers
@@ -242,24 +243,6 @@ def _require_what_is_not_typed(
         layer.require_scene()
     if None in per_band:
         layer.require_band()
-
-
-def _to_our_unit(layer: LayerAccount, guard: Guard) -> tuple[stages.Stage, ...]:
-    """The conversion of radiance that declares another unit than W/(m² sr µm)."""
-    unit = layer.source.unit
-    factor = radiance_factor(unit) if unit else 1.0
-    if factor is None:
-        message = f"{layer.name} declares the unit {unit!r}"
-        if is_radiance_unit(unit):
-            guard.refuse(
-                f"{message}, which cannot be converted to W/(m² sr µm) here. Convert it with the "
-                "Raster calculator, whose result declares no unit."
-            )
-        else:
-            guard.feedback.warn(f"{message}. It is assumed to be in W/(m² sr µm).")
-    if factor is None or factor == 1:
-        return ()
-    return (stages.radiance_unit(Coefficient(factor, f"from {unit}")),)
 
 
 def _expect_one_dark_level(layer: LayerAccount, radiance: stages.Stage, guard: Guard) -> None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from ..feedback import Feedback
 from ..files.places import AnyPath
@@ -21,13 +21,25 @@ from ..raster.target import Target
 from .result import Written, describe_output
 
 
+@dataclass(frozen=True)
+class Extras:
+    """What a job reads and writes beside its rasters and its main output."""
+
+    reads: Sequence[AnyPath | None] = ()
+    rasters: Mapping[str, BandPlan] = field(default_factory=dict)  # by path
+    texts: Mapping[str, str] = field(default_factory=dict)
+
+
+NO_EXTRAS = Extras()
+
+
 def run_plans(
     plans: Sequence[BandPlan],
     output: AnyPath,
     create_options: Sequence[str],
     feedback: Feedback,
     counting: bool = False,
-    also_read: Sequence[AnyPath | None] = (),
+    extras: Extras = NO_EXTRAS,
 ) -> Written:
     """Write one Float32 raster with a band for each plan."""
     kernels = [Kernel(plan, counting) for plan in plans]
@@ -37,7 +49,7 @@ def run_plans(
     bands = [single.bands[0] for single in singles]
     target = replace(singles[0], bands=bands, options=create_options)
     sources = [source for plan in plans for source in plan.inputs]
-    written = write_target(target, sources, feedback, plans, also_read)
+    written = write_target(target, sources, feedback, plans, extras)
     for kernel in kernels:
         kernel.warn_if_implausible(feedback)
     return replace(written, counts=sum((kernel.tally.counts for kernel in kernels), Counter()))
@@ -48,19 +60,22 @@ def write_target(
     sources: Sequence[Source],
     feedback: Feedback,
     plans: Sequence[BandPlan] = (),
-    also_read: Sequence[AnyPath | None] = (),
+    extras: Extras = NO_EXTRAS,
 ) -> Written:
     """`plans` are those that `target` computes, where it is made of any."""
-    refuse_to_replace_a_product(target.path, feedback)
+    targets = [target, *(Kernel(plan).target(path) for path, plan in extras.rasters.items())]
     scenes = {plan.scene.id: plan.scene for plan in plans if plan.scene}.values()
     product = [file for scene in scenes for file in scene.files()]
     metadata = [band.record.metadata for band in target.bands]
-    with staged_outputs(
-        input_files(sources, [*metadata, *product, *also_read]), feedback
-    ) as staging:
-        driver_for(target)
-        staging.check(target.path)
+    inputs = input_files(sources, [*metadata, *product, *extras.reads])
+    with staged_outputs(inputs, feedback) as staging:
+        for one in targets:
+            refuse_to_replace_a_product(one.path, feedback)
+            driver_for(one)
+        staging.check(*(one.path for one in targets), *extras.texts)
         if feedback.rehearsal:
             feedback.rehearsal.stop_at_plans(plans)
-        write([target], staging, feedback)
+        write(targets, staging, feedback)
+        for path, text in extras.texts.items():
+            staging.write_text(path, text)
     return describe_output(target)

@@ -7,8 +7,11 @@ import math
 from ..coefficient import TYPED, Coefficient
 from ..errors import RadiometryError
 from ..feedback import Feedback
+from ..files.units import is_radiance_unit, radiance_factor
 from ..inputs.account import LayerAccount
+from ..inputs.guards import Guard
 from ..products.scene import Scene
+from . import stages
 from .plan import BandPlan
 
 LOW_SUN = 14.0
@@ -75,3 +78,21 @@ def warn_of_sun(elevation: Coefficient, scene: Scene | None, feedback: Feedback)
             f"The sun elevation {value:g}° looks like the zenith angle: the metadata's "
             f"elevation is {stated:.2f}°."
         )
+
+
+def to_our_unit(layer: LayerAccount, guard: Guard) -> tuple[stages.Stage, ...]:
+    """The conversion of radiance that declares another unit than W/(m² sr µm)."""
+    unit = layer.source.unit
+    factor = radiance_factor(unit) if unit else 1.0
+    if factor is None:
+        message = f"{layer.name} declares the unit {unit!r}"
+        if is_radiance_unit(unit):
+            guard.refuse(
+                f"{message}, which cannot be converted to W/(m² sr µm) here. Convert it with the "
+                "Raster calculator, whose result declares no unit."
+            )
+        else:
+            guard.feedback.warn(f"{message}. It is assumed to be in W/(m² sr µm).")
+    if factor is None or factor == 1:
+        return ()
+    return (stages.radiance_unit(Coefficient(factor, f"from {unit}")),)

@@ -10,7 +10,7 @@ from ..calibration import Array
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..files.units import metres_in
-from ..inputs.clues import is_result
+from ..inputs.clues import is_delivered_band, is_result
 from ..inputs.opening import Raster, open_raster
 from ..raster.blocks import Block
 from ..raster.grid import Grid
@@ -25,7 +25,7 @@ class Dem(Overlay):
 
     def __init__(self, raster: Raster) -> None:
         source, *others = open_raster(raster)
-        if others or is_result(source):
+        if others or is_delivered_band(source) or is_result(source):
             raise RadiometryError(
                 f"`DEM` is {source.name}, which is an image. Pick a raster of one band that holds "
                 "the ground's heights in metres."
@@ -34,8 +34,10 @@ class Dem(Overlay):
         in_metres = replace(source, scale=source.scale * unit, offset=source.offset * unit)
         super().__init__(in_metres, "DEM")
 
-    def sampled(self, grid: Grid, feedback: Feedback) -> Array:
-        values = super().sampled(grid, feedback)
+    def values_at_samples(self, grid: Grid, feedback: Feedback) -> Array:
+        values = super().values_at_samples(grid, feedback)
+        if np.isnan(values).all():
+            raise self.elsewhere()
         heights = _on_land(values)
         share_too_high = np.mean(values > HEIGHTS[1])
         if share_too_high > _LARGEST_SHARE_TOO_HIGH or np.isnan(heights).all():

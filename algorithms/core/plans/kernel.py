@@ -79,7 +79,7 @@ class Kernel:
         encoding = self.plan.encoding
         if encoding.is_float:
             return values
-        self.tally.count(overflowed=encoding.overflows(values))
+        self.tally.counts.add(overflowed=encoding.overflows(values))
         return in_chunks(encoding.encode, values, encoding.dtype)
 
     def unclamped(self, block: Block, stored: Array) -> Array:
@@ -105,7 +105,7 @@ class Kernel:
             fill = np.isnan(values)
             if plan.saturation_is_flag:  # such pixels are NoData already, but are not fill
                 fill, masked = fill > saturated, masked | saturated
-            self.tally.count(
+            self.tally.counts.add(
                 times, fill=fill, saturated=_less(saturated, fill), masked=_less(masked, fill)
             )
         if hidden:
@@ -114,7 +114,7 @@ class Kernel:
 
     def _finished(self, values: Array, times: Array = None) -> Array:
         if self._counting:
-            self.tally.count(times, clamped=self._clamps and values < 0)
+            self.tally.counts.add(times, clamped=self._clamps and values < 0)
         if self._clamps:
             values = in_chunks(CLAMP.apply, values, values.dtype, out=values)
         if self._counting:

@@ -10,8 +10,7 @@ from ..calibration import Array
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..raster.blocks import Block, sweep
-from ..raster.crs import bounds_on
-from ..raster.extent import extent_of
+from ..raster.extent import overlap
 from ..raster.grid import Grid
 from ..raster.source import Source, sample
 from ..raster.warping import pixel_area
@@ -27,21 +26,20 @@ class Overlay:
     def __init__(self, source: Source, key: str) -> None:
         self.source, self.key = _with_voids(source), key
 
-    def require_over(self, image: Source, grid: Grid) -> None:
+    def require_over(self, image: Source, grid: Grid, needs_map: bool = True) -> None:
         """Refuse what can be known without reading pixels."""
+        if not needs_map and not grid.transform and grid.same_pixels(self.source.grid):
+            return
         for source in (image, self.source):
             if not source.grid.transform:
                 raise RadiometryError(
                     f"{source.name} is not on a map, so `{self.key}` cannot be laid over the "
                     "image. Georeference or orthorectify it first."
                 )
-        area, own = extent_of(grid), self.source.grid
-        if area and own.upright:
-            bounds = bounds_on(own, area[:4], area.crs) if area.crs and own.crs else area[:4]
-            if not bounds or not own.window_over(bounds):
-                raise self._elsewhere()
+        if not overlap(self.source.grid, grid):
+            raise self.elsewhere()
 
-    def sampled(self, grid: Grid, feedback: Feedback) -> Array:
+    def values_at_samples(self, grid: Grid, feedback: Feedback) -> Array:
         """Its values on the `sample_grid` of `grid`."""
         points = sample_grid(grid)
         values = np.empty((points.height, points.width), np.float32)
@@ -53,8 +51,6 @@ class Overlay:
             )
 
         sweep(points, (points.width, points.height), read, feedback)
-        if np.isnan(values).all():
-            raise self._elsewhere()
         return values
 
     def over(self, block: Block, margin: int = 0, roughly: bool = False) -> Array:
@@ -65,7 +61,7 @@ class Overlay:
             stride = int(np.clip(np.rint(coarseness), 1, _LONGEST_STRIDE))
         return block.warped(self.source, margin, stride)
 
-    def _elsewhere(self) -> RadiometryError:
+    def elsewhere(self) -> RadiometryError:
         return RadiometryError(
             f"`{self.key}` is {self.source.name}, which has no value within the image. Check its "
             "area and its CRS."

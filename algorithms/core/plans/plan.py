@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..calibration import Array
 from ..coefficient import Coefficient
 from ..feedback import Feedback
@@ -37,6 +39,14 @@ class BandPlan:
     @classmethod
     def of(cls, layer: LayerAccount, *stages: Stage) -> BandPlan:
         return cls(layer.source, layer.origin, layer.title, stages, layer=layer)
+
+    def showing(self, name: str, values: Callable[[Block], Array], *reads: Source) -> BandPlan:
+        """A plan on this one's grid whose pixels are `values`, and not the band's own."""
+        stage = Stage(
+            name, np.asarray, Quantity.UNKNOWN, per_pixel=lambda _own, block: values(block).copy()
+        )
+        source = replace(self.source, has_mask=False)
+        return replace(self, source=source, stages=(stage,), companions=reads)
 
     def then(self, stage: Stage, *reads: Source) -> BandPlan:
         return replace(self, stages=(*self.stages, stage), companions=(*self.companions, *reads))

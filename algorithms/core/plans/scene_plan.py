@@ -146,7 +146,7 @@ class _Planner:
 
     def _with_masks(self, plan: BandPlan, band: Band) -> BandPlan:
         found = masks.finders(self._companions, band, self._masks, plan)
-        record = Stage("+".join(("mask", *(mask.value for mask in self._masks))), np.asarray)
+        record = Stage(masks.step_of(self._masks), np.asarray)
         return replace(
             plan.then(record, *(source for source, _ in found)),
             masks=tuple(finder for _, finder in found),

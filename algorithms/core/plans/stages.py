@@ -22,6 +22,7 @@ DISTANCE_RANGE = (0.98, 1.02)
 CELSIUS = "degC"
 SUBTRACT_DARK = "subtractdark"
 SURFACE_REFLECTANCE = "surfacereflectance"
+PER_PIXEL_SUN = "perpixelsun"
 DARK_LEVEL = "DARK_LEVEL"  # the DN that it took off
 # For a plan that is drawn up before the pass over the pixels.
 NOT_FOUND_YET = Coefficient(math.nan, "found in the pixels during the run")
@@ -134,7 +135,7 @@ def per_pixel_sun(
         values *= block.shared((origin, power), lambda: relative(block) ** power)
         return values
 
-    return Stage("perpixelsun", np.asarray, coefficients={"SUN_ELEVATION": noted}, per_pixel=moved)
+    return Stage(PER_PIXEL_SUN, np.asarray, coefficients={"SUN_ELEVATION": noted}, per_pixel=moved)
 
 
 def temperature(k1: Coefficient, k2: Coefficient, celsius: bool = False) -> Stage:
@@ -144,6 +145,15 @@ def temperature(k1: Coefficient, k2: Coefficient, celsius: bool = False) -> Stag
         lambda values: calibration.radiance_to_temperature(values, k1.value, k2.value),
         {"K1": k1, "K2": k2},
         celsius,
+    )
+
+
+def radiance_of_temperature(k1: Coefficient, k2: Coefficient, celsius: bool) -> Stage:
+    zero = calibration.thermal.ZERO_CELSIUS if celsius else 0.0
+    return Stage(
+        "temperaturetoradiance",
+        lambda values: calibration.temperature_to_radiance(values + zero, k1.value, k2.value),
+        Quantity.RADIANCE,
     )
 
 

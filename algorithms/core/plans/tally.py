@@ -24,6 +24,21 @@ _DARKEST_SKY = 0.003  # the air alone reflects more, up to the near infrared
 _NEAR_INFRARED_ESUN = 900.0
 
 
+class Counts(Counter[str]):
+    """Numbers of pixels, which several threads may add to at once."""
+
+    _lock = threading.Lock()
+
+    def add(self, times: Array = None, /, **pixels: Array) -> None:
+        """Count the true values of each array. With `times`, each stands for so many pixels."""
+        totals = {
+            name: int(np.count_nonzero(flags) if times is None else times.sum(where=flags))
+            for name, flags in pixels.items()
+        }
+        with self._lock:
+            self.update(totals)
+
+
 class Tally:
     """Filled in by several threads at once. The preview holds values before clamping."""
 
@@ -31,23 +46,14 @@ class Tally:
         self._stride = -(-max(grid.width, grid.height) // _PREVIEW_SIDE)
         shape = -(-grid.height // self._stride), -(-grid.width // self._stride)
         self.preview = np.full(shape, np.nan, np.float32)
-        self.counts: Counter[str] = Counter()
+        self.counts = Counts()
         self.lowest, self.highest, self._total = np.inf, -np.inf, 0.0
         self._lock = threading.Lock()
-
-    def count(self, times: Array = None, /, **pixels: Array) -> None:
-        """Count the true values of each array. With `times`, each stands for so many pixels."""
-        totals = {
-            name: int(np.count_nonzero(flags) if times is None else times.sum(where=flags))
-            for name, flags in pixels.items()
-        }
-        with self._lock:
-            self.counts.update(totals)
 
     def measure(self, values: Array, times: Array = None) -> None:
         """Take finished `values` into the count of valid pixels, their range and their mean."""
         valid = ~np.isnan(values)
-        self.count(times, valid=valid)
+        self.counts.add(times, valid=valid)
         if not valid.any():
             return
         lowest, highest = np.fmin.reduce(values, None), np.fmax.reduce(values, None)

@@ -6,7 +6,7 @@ import re
 
 from ..files.names import stem_of
 from ..quantity import Quantity
-from .naming import Content, NamedBand, Naming
+from .naming import ByProduct, Content, NamedBand, Naming
 from .scene import Scene
 from .stac import item
 from .vendors import READERS
@@ -82,6 +82,11 @@ def wavelength_in(path: str) -> float | None:
 def is_supporting(path: str) -> bool:
     """Whether the name is that of a quality, angle or other supporting raster."""
     return any(naming.is_supporting(path) for naming in _NAMINGS)
+
+
+def by_product_in(path: str) -> ByProduct | None:
+    listed = (one for naming in _NAMINGS for one in naming.by_products)
+    return next((one for one in listed if re.search(one.pattern, stem_of(path))), None)
 
 
 def content_in_name(path: str) -> Content | None:

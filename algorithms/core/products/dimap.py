@@ -87,7 +87,7 @@ def read(document: Node, metadata: Entry) -> Scene:
         acquired=parse_moment(moment, "IMAGING_DATE"),
         timed=has_time_of_day(moment),
         sun_elevation=_centre_elevation(document),
-        angles=_angles(_centre(document)),
+        angles=_angles(_centre(document), mission),
         footprint=tuple(
             (vertex.number("LON"), vertex.number("LAT"))
             for vertex in document.group("DATASET_EXTENT").all("VERTEX")
@@ -190,13 +190,18 @@ def _centre_elevation(document: Node) -> Coefficient | None:
     return Coefficient(centre.number("SUN_ELEVATION"), "SUN_ELEVATION at Center")
 
 
-def _angles(centre: Node) -> Angles:
-    """AZIMUTH_ANGLE is that of the scan. The two incidence angles turn it to the satellite's."""
-    scan = centre.angle("AZIMUTH_ANGLE")
-    across, along = (centre.angle(f"INCIDENCE_ANGLE_{way}_TRACK") for way in ("ACROSS", "ALONG"))
-    azimuth = None
-    if scan and across and along:
-        turn = math.atan2(*(math.tan(math.radians(one.value)) for one in (across, along)))
-        origin = "AZIMUTH_ANGLE and the incidence angles"
-        azimuth = Coefficient((scan.value - math.degrees(turn)) % 360, origin)
+def _angles(centre: Node, mission: str) -> Angles:
+    """AZIMUTH_ANGLE is that of the satellite, but for Pléiades 1, where it is that of the scan."""
+    azimuth = centre.angle("AZIMUTH_ANGLE")
+    if mission == "PHR":
+        azimuth = _turned_to_satellite(azimuth, centre)
     return Angles(centre.angle("SUN_AZIMUTH"), centre.angle("INCIDENCE_ANGLE"), azimuth)
+
+
+def _turned_to_satellite(scan: Coefficient | None, centre: Node) -> Coefficient | None:
+    across, along = (centre.angle(f"INCIDENCE_ANGLE_{way}_TRACK") for way in ("ACROSS", "ALONG"))
+    if not (scan and across and along):
+        return None
+    turn = math.atan2(*(math.tan(math.radians(one.value)) for one in (across, along)))
+    origin = "AZIMUTH_ANGLE and the incidence angles"
+    return Coefficient((scan.value - math.degrees(turn)) % 360, origin)

@@ -25,6 +25,14 @@ class NamedBand(NamedTuple):
     wavelength: float | None  # µm
 
 
+class ByProduct(NamedTuple):
+    """A supporting raster with `pattern` in its name `holds` this, as stored numbers × `scale`."""
+
+    pattern: str
+    holds: str
+    scale: float
+
+
 @dataclass(frozen=True)
 class Naming:
     """One vendor's conventions. A stem is a file's name in upper case, less its extension."""
@@ -39,6 +47,8 @@ class Naming:
     contents: tuple[Content, ...] = ()
     # The same, for the description inside a TIFF.
     remarks: tuple[Content, ...] = ()
+    # The supporting rasters from which surface temperature can be made again.
+    by_products: tuple[ByProduct, ...] = ()
     # The end of a delivered band's name.
     band_file: str = ""
     # The whole name of a download, with the scene's id as its first group.

@@ -28,14 +28,18 @@ def published_response(sensor: str, *band_names: str) -> tuple[Curve, str] | Non
     return None
 
 
-def curve_named(curves: list[Curve], path: AnyPath, band: str, *other_names: str) -> Curve:
-    """The curve of `band`, among the `curves` of the file at `path`."""
+def curves_called(curves: list[Curve], band: str, *other_names: str) -> list[Curve]:
+    """Those of a user's `curves` that may be that of `band`. One with no name may be any."""
     key = band_key(band)
     keys = key, key.replace("VCID", ""), key.partition("VCID")[0]  # 6_VCID_1 is also 61, or 6
     found = [curve for curve in curves if not (key and curve.band) or band_key(curve.band) in keys]
-    found = found or [
-        curve for curve in curves if band_key(curve.band) in map(band_key, other_names)
-    ]
+    others = [band_key(name) for name in other_names if name]
+    return found or [curve for curve in curves if band_key(curve.band) in others]
+
+
+def curve_named(curves: list[Curve], path: AnyPath, band: str) -> Curve:
+    """The curve of `band`, among the `curves` of the file at `path`."""
+    found = curves_called(curves, band)
     if len(found) != 1:
         names = ", ".join(curve.band for curve in curves)
         raise RadiometryError(

@@ -12,6 +12,7 @@ from .grid import Grid
 
 WGS84 = "EPSG:4326"
 Bounds = tuple[float, float, float, float]  # xmin, ymin, xmax, ymax
+_EQUATORIAL_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669438  # of WGS 84
 _EDGE_POINTS = 21  # along each side of a box, which another CRS bends
 
 
@@ -44,12 +45,14 @@ def bounds_on(grid: Grid, bounds: Bounds, crs: str) -> Bounds | None:
     # Far parts of the box may have no place in the grid's CRS, so cut those off first.
     ends = np.array([-0.1, 1.1])
     x, y = grid.coordinates(ends * grid.width, ends * grid.height)
-    near = _moved((x.min(), y.min(), x.max(), y.max()), grid.crs, crs)
+    near = moved_bounds((x.min(), y.min(), x.max(), y.max()), grid.crs, crs)
     low, high = np.maximum(bounds[:2], near[:2]), np.minimum(bounds[2:], near[2:])
-    return _moved((low[0], low[1], high[0], high[1]), crs, grid.crs) if all(low < high) else None
+    return (
+        moved_bounds((low[0], low[1], high[0], high[1]), crs, grid.crs) if all(low < high) else None
+    )
 
 
-def _moved(bounds: Bounds, source: str, target: str) -> Bounds:
+def moved_bounds(bounds: Bounds, source: str, target: str) -> Bounds:
     x, y = (np.linspace(bounds[axis], bounds[axis + 2], _EDGE_POINTS) for axis in (0, 1))
     x, y = reproject(x, y[:, np.newaxis], source, target)
     return x.min(), y.min(), x.max(), y.max()
@@ -71,3 +74,24 @@ def spatial_reference(definition: str) -> osr.SpatialReference:
         raise RuntimeError(f"{definition[:60]!r} is not a known CRS")
     reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     return reference
+
+
+def ground_steps(grid: Grid, column: float, row: float) -> Array:
+    """Metres east and north for a step of one column, and in a second row for one row.
+
+    A map's north is not true north, and its unit may be degrees or stretched metres. With no CRS,
+    the unit is taken for the metre.
+    """
+    columns, rows = column + np.array([0, 1, 0]), row + np.array([0, 0, 1])
+    place = longitude_latitude(grid, columns, rows)
+    if not place:
+        east, north = grid.coordinates(columns, rows)
+        return np.transpose([east[1:] - east[0], north[1:] - north[0]])
+    longitude, latitude = np.radians(place)
+    shortening = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude[0]) ** 2
+    across = _EQUATORIAL_RADIUS / np.sqrt(shortening)
+    along = across * (1 - _ECCENTRICITY_SQUARED) / shortening
+    eastward = (longitude[1:] - longitude[0] + np.pi) % (2 * np.pi) - np.pi
+    return np.transpose(
+        [eastward * across * np.cos(latitude[0]), (latitude[1:] - latitude[0]) * along]
+    )

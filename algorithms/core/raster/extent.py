@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import RadiometryError
-from .crs import bounds_on
+from .crs import bounds_on, ground_steps, moved_bounds
 from .grid import Grid, Window
 
 
@@ -43,3 +43,22 @@ def window_of(extent: Extent, grid: Grid, name: str) -> Window:
             f"The extent {tuple(extent[:4])} lies outside {name}. Check it and its CRS."
         )
     return window
+
+
+def overlap(grid: Grid, other: Grid) -> Window | None:
+    """The pixels of `grid` that lie in the area of `other`. If either is rotated, all of them."""
+    area = extent_of(other)
+    if not area or not grid.upright:
+        return Window(0, 0, grid.width, grid.height)
+    if not (area.crs and grid.crs):
+        return grid.window_over(area[:4])
+    # The larger of the two may span the globe, and so have no place in the other's CRS.
+    if _ground_area(other) < _ground_area(grid):
+        return grid.window_over(moved_bounds(area[:4], area.crs, grid.crs))
+    bounds = bounds_on(grid, area[:4], area.crs)
+    return grid.window_over(bounds) if bounds else None
+
+
+def _ground_area(grid: Grid) -> float:
+    steps = ground_steps(grid, grid.width / 2, grid.height / 2)
+    return float(abs(np.linalg.det(steps)) * grid.width * grid.height)

@@ -52,7 +52,9 @@ def histogram(values: Array) -> Html:
     return _svg(_HEIGHT + 20, f'<path fill="{_INK}" d="{bars}"/>{labels}')
 
 
-def scatter(x: Array, y: Array, errors: Array, line: tuple[Array, Array]) -> Html:
+def scatter(
+    x: Array, y: Array, errors: Array, line: tuple[Array, Array], radius: float = 3
+) -> Html:
     """Points with error bars, and a line."""
     low, high = min(np.min(y - errors), line[1].min()), max(np.max(y + errors), line[1].max())
 
@@ -65,7 +67,7 @@ def scatter(x: Array, y: Array, errors: Array, line: tuple[Array, Array]) -> Htm
     path = " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(across(line[0]), up(line[1])))
     points = "".join(
         f'<path stroke="{_INK}" d="M{a:.1f} {top:.1f}V{bottom:.1f}"/>'
-        f'<circle fill="{_INK}" cx="{a:.1f}" cy="{b:.1f}" r="3"/>'
+        f'<circle fill="{_INK}" cx="{a:.1f}" cy="{b:.1f}" r="{radius:g}"/>'
         for a, b, top, bottom in zip(across(x), up(y), up(y + errors), up(y - errors))
     )
     labels = (
@@ -74,7 +76,7 @@ def scatter(x: Array, y: Array, errors: Array, line: tuple[Array, Array]) -> Htm
         _text(_WIDTH, _PLOT_HEIGHT + 20, f"{x.max():.5g}", "end"),
     )
     fitted = f'<polyline fill="none" stroke="#d9622b" points="{path}"/>'
-    return _svg(_PLOT_HEIGHT + 24, fitted + points + "".join(labels))
+    return _svg(_PLOT_HEIGHT + 24, points + fitted + "".join(labels))
 
 
 def _svg(height: int, content: str) -> Html:

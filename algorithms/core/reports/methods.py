@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..calibration.thermal import ZERO_CELSIUS
 from ..coefficient import TYPED
-from ..plans.plan import BandPlan
-from ..plans.stages import CELSIUS, Stage
+from ..plans.masks import masks_in
+from ..plans.stages import CELSIUS
 from ..quantity import Quantity
 from ..raster.tags import Provenance
 
 RADIANCE_UNIT = "W/(m² sr µm)"
-SYMBOLS = f"L is radiance in {RADIANCE_UNIT}, ρ is reflectance, and T is temperature."
 _UNITS = {Quantity.RADIANCE.unit: RADIANCE_UNIT, CELSIUS: "°C", "1": ""}
 
 
@@ -44,6 +42,12 @@ _TERMS = {
     "WATER_VAPOUR": Term("Water vapour", "g/cm²"),
     "OZONE": Term("Ozone", "cm-atm"),
     "ELEVATION": Term("Elevation", "m"),
+    "TERRAIN_C": Term("Constant c"),
+    "MINNAERT_K": Term("Exponent k"),
+    "UPWELLING": Term("Upwelling", RADIANCE_UNIT),
+    "DOWNWELLING": Term("Downwelling", RADIANCE_UNIT),
+    "CROSS_GAIN": Term("Fitted gain"),
+    "CROSS_BIAS": Term("Fitted bias"),
 }
 _METHODS = {
     "zerostonodata": "Reclassify zeros to NoData",
@@ -58,6 +62,11 @@ _METHODS = {
     "dos1": "Dark object subtraction (DOS1)",
     "cost": "Dark object subtraction (COST)",
     "surfacereflectance": "Surface reflectance, by a physical model",
+    "terraincorrection": "Terrain correction",
+    "illumination": "Illumination of the slopes",
+    "temperaturetoradiance": "Brightness temperature to radiance",
+    "surfacetemperature": "Land surface temperature",
+    "crosscalibrate": "Cross-calibrate",
     "nearestneighbour": "Resample by nearest neighbour",
     "ndvi": "NDVI",
     "subtractdark": "Subtract dark signal",
@@ -70,6 +79,8 @@ _VARIANTS = {
     "cost": "COST",
     "subtractdark": "less dark signal",
     "destripe": "destriped",
+    "terraincorrection": "terrain-corrected",
+    "crosscalibrate": "cross-calibrated",
 }
 _LAST_STEPS = {"zerostonodata": "zeros as NoData", "clampnegatives": "clamped"}
 
@@ -114,11 +125,6 @@ def finish_of(steps: tuple[str, ...]) -> list[str]:
     return [_LAST_STEPS[step] for step in steps[-1:] if step in _LAST_STEPS]
 
 
-def formulas(plan: BandPlan) -> list[str]:
-    """The arithmetic of each stage that has any, with its numbers in it."""
-    return list(filter(None, map(_formula, plan.stages)))
-
-
 def abstract_of(records: Sequence[Provenance], unit: str) -> str:
     """A few lines on what a raster holds, from what, and by which method and numbers."""
     first = records[0]
@@ -143,69 +149,5 @@ def number(value: float, digits: int = 10) -> str:
     return f"{value:.{digits}g}"
 
 
-def _formula(stage: Stage) -> str:
-    step = stage.name
-    numbers = {name: coefficient.value for name, coefficient in stage.coefficients.items()}
-    shown = {name: number(value, 7) for name, value in numbers.items()}
-    if step == "dntoradiance":
-        return _radiance(numbers)
-    if step == "convertunit":
-        return f"L = {shown['UNIT_FACTOR']} × input"
-    if step in ("radiancetoreflectance", "reflectancetoradiance"):
-        sunlight = f"{shown['ESUN']} × sin {shown['SUN_ELEVATION']}°"
-        distance = f"{shown['EARTH_SUN_DISTANCE']}²"
-        if step == "radiancetoreflectance":
-            return f"ρ = π × L × {distance} / ({sunlight})"
-        return f"L = ρ × {sunlight} / (π × {distance})"
-    if step == "radiancetotemperature":
-        return _temperature(shown) + (_plus(-ZERO_CELSIUS) if stage.unit == CELSIUS else "")
-    if step == "rescale":
-        symbol = _symbol_of(stage.quantity or Quantity.UNKNOWN)
-        return f"{symbol} = {shown['SCALE']} × DN{_plus(numbers['OFFSET'])}"
-    if step in ("dos1", "cost"):
-        less_haze = f"ρ − {shown.get('HAZE', 'haze')}"
-        if step == "dos1":
-            return f"ρ′ = {less_haze}"
-        return f"ρ′ = ({less_haze}) / {shown['TRANSMITTANCE']}"
-    if step == "surfacereflectance":
-        return _surface({} if stage.per_pixel else numbers)
-    return ""
-
-
-def _surface(numbers: Mapping[str, float]) -> str:
-    path, transmittance, albedo = (
-        number(numbers[name], 4) if name in numbers else term_of(name).label.lower()
-        for name in ("PATH_REFLECTANCE", "TRANSMITTANCE", "SPHERICAL_ALBEDO")
-    )
-    return f"ρ′ = y / (1 + {albedo} × y), with y = (ρ − {path}) / {transmittance}"
-
-
-def _radiance(numbers: Mapping[str, float]) -> str:
-    dn = f"(DN{_plus(-numbers['DARK_DN'])})" if numbers.get("DARK_DN") else "DN"
-    curve = f"{_plus(numbers['QUADRATIC'])} × {dn}²" if numbers.get("QUADRATIC") else ""
-    return f"L = {number(numbers['GAIN'], 7)} × {dn}{curve}{_plus(numbers['BIAS'])}"
-
-
-def _temperature(shown: Mapping[str, str]) -> str:
-    if "K1" not in shown:
-        return "T = the temperature whose Planck radiance over the band is L"
-    return f"T = {shown['K2']} / ln({shown['K1']} / L + 1)"
-
-
-def _symbol_of(quantity: Quantity) -> str:
-    if quantity.is_temperature:
-        return "T"
-    if quantity.is_reflectance:
-        return "ρ"
-    return "L" if quantity is Quantity.RADIANCE else "Result"
-
-
-def _plus(value: float) -> str:
-    if not value:
-        return ""
-    return f" {'−' if value < 0 else '+'} {number(abs(value), 7)}"
-
-
 def _masks_in(step: str) -> str:
-    kind, *masks = step.split("+")
-    return " and ".join(masks) if kind == "mask" else ""
+    return " and ".join(mask.value for mask in masks_in(step))

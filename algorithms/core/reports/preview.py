@@ -12,13 +12,14 @@ from ..inputs.evidence import Rank
 from ..plans.plan import BandPlan
 from ..products.scene import Band, Scene
 from ..quantity import Quantity
+from .formulas import SYMBOLS, formulas
 from .metadata_report import acquisition_of, band_remark, band_terms, coefficient_table
-from .methods import SYMBOLS, formulas, method_of, unit_of
+from .methods import method_of, unit_of
 from .page import Html, element, lines
 
 _SHARED_TERMS = (
     *("SUN_ELEVATION", "EARTH_SUN_DISTANCE", "VIEW_ZENITH", "RELATIVE_AZIMUTH", "SENSOR_HEIGHT"),
-    *("AOD", "AEROSOL", "WATER_VAPOUR", "OZONE", "ELEVATION"),
+    *("AOD", "AEROSOL", "WATER_VAPOUR", "OZONE", "ELEVATION", "SUN_AZIMUTH", "TERRAIN_METHOD"),
 )
 
 

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from ..plans.kernel import Kernel
 from ..products.scene import Band, Scene
 from .figures import histogram, picture
+from .formulas import SYMBOLS, formulas
 from .metadata_report import coefficient_table, scene_table
-from .methods import SYMBOLS, formulas, method_of, number, unit_of
+from .methods import method_of, number, unit_of
 from .page import Html, element, lines, page, table
 
 _SUMMARY = ("Band", "Result and unit", "Formula", "Minimum", "Mean", "Maximum")

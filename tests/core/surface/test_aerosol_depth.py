@@ -1,11 +1,13 @@
 """The aerosol's depth, as it is found in real scenes and in those that 6S has made hazy."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import radiometry
-from radiometry import Haze, Options
-from support import rasters
+from radiometry import Haze, Mask, Options
+from support import SCENES, rasters
 from support.pairs import PAIRS, Pair
 from support.rasters import assert_close, read, tags
 from support.real import needs_data
@@ -120,3 +122,16 @@ def test_a_band_that_its_product_no_longer_gives_takes_no_depth_from_it(tmp_path
     written = radiometry.surface_reflectance(edited, out, feedback=log.feedback)
     assert written.coefficients["AOD"].value == 0.1
     assert log.warned("that takes a red and a near-infrared band")
+
+
+def test_the_bands_of_a_masked_scene_get_its_depth_one_by_one(tmp_path, out):
+    product, masked = (
+        SCENES / "L8_C1_016037_2017_RT",
+        Options(bands="2-7", masks=(Mask.CLOUD, Mask.SHADOW)),
+    )
+    whole = radiometry.calibrate_scene(
+        product, tmp_path / "sr", replace(masked, haze=Haze.PHYSICAL)
+    )
+    layers = radiometry.calibrate_scene(product, tmp_path / "toa", masked).layers
+    depths = {radiometry.surface_reflectance(one, out).coefficients["AOD"] for one in layers}
+    assert depths == {whole.bands[0].coefficients["AOD"]}

@@ -133,6 +133,7 @@ def test_a_wrong_dem_is_refused_and_no_input_is_overwritten(blue, fields, tmp_pa
         (rasters.write(tmp_path / "cm.tif", SLOPE * 100), "Heights must be in metres"),
         (rasters.write(tmp_path / "bare.tif", SLOPE, transform=None), "is not on a map"),
         (blue, "which is an image"),
+        (rasters.write(tmp_path / "LT52240631988227CUB02_B4.TIF", SLOPE), "which is an image"),
     ):
         with pytest.raises(RadiometryError, match=reason):
             surface_reflectance(blue, out, dem=dem)
@@ -175,8 +176,11 @@ def test_a_second_correction_is_refused(blue, tmp_path, out):
     with pytest.raises(RadiometryError, match="not TOA reflectance"):
         radiometry.dark_object_subtraction(once, out)
     untagged = rasters.write(tmp_path / "LT52240631988227CUB02_B1_clip.tif", read(once))
-    with pytest.raises(RadiometryError, match="seems to be corrected already: 100% of its blue"):
-        surface_reflectance(untagged, out, sun_elevation=50)
+    for dem in (None, rasters.write(tmp_path / "dem.tif", SLOPE / 100)):
+        with pytest.raises(
+            RadiometryError, match="seems to be corrected already: 100% of its blue"
+        ):
+            surface_reflectance(untagged, out, sun_elevation=50, dem=dem)
 
 
 def test_cirrus_and_vapour_bands_are_refused_alone_and_left_out_of_a_stack(tmp_path, out, log):
@@ -209,7 +213,9 @@ def test_another_sensor_needs_its_response_or_at_least_its_colour(tmp_path, out,
         surface_reflectance(source, out, **typed)
     table = tmp_path / "curves.csv"
     table.write_text("wavelength,A,B\n456,1,0\n504,1,0\n504.1,0,0\n626.9,0,0\n627,0,1\n693,0,1\n")
-    with pytest.raises(RadiometryError, match="Set `BAND` to one of those"):
+    with pytest.raises(
+        RadiometryError, match="List the layers' bands in `BAND`, each as one of A, B"
+    ):
         surface_reflectance(source, out, response=table, **typed)
     own = read(surface_reflectance(source, out, response=table, band="A,B", **typed).path)
     assert tags(out, 2)["RESPONSE_CENTRE_ORIGIN"] == "curves.csv B"
@@ -220,16 +226,47 @@ def test_another_sensor_needs_its_response_or_at_least_its_colour(tmp_path, out,
     assert log.warned("assumed to be flat from 0.456 to 0.504 µm")
 
 
-def test_a_response_that_cannot_be_the_bands_is_refused(blue, tmp_path, out):
-    table = tmp_path / "curve.txt"
-    for rows, reason in (
-        ("10 1\n12 1", "spans 0.35 to 2.55 µm"),
-        ("800 1\n900 1", "Check the sensor"),
-    ):
-        table.write_text(rows)
-        named = shutil.copyfile(blue, tmp_path / "LT52240631988227CUB02_B1_toa.tif")
-        with pytest.raises(RadiometryError, match=reason):
-            surface_reflectance(named, out, response=table)
+def test_a_response_beyond_the_model_is_refused(blue, tmp_path, out):
+    (tmp_path / "curve.txt").write_text("10 1\n12 1")
+    with pytest.raises(RadiometryError, match="spans 0.35 to 2.55 µm"):
+        surface_reflectance(blue, out, response=tmp_path / "curve.txt")
+
+
+@pytest.mark.parametrize("bands", ["2", "2,3", ""])
+def test_a_response_fits_bands_by_wavelength_where_its_numbers_do_not(fields, tmp_path, log, bands):
+    table = tmp_path / "curves.csv"  # which calls green 1 and red 2, and lacks the others
+    table.write_text("band,wavelength,response\n1,520,1\n1,600,1\n2,630,1\n2,690,1\n")
+    results = [
+        radiometry.calibrate_scene(
+            fields.mtl,
+            tmp_path / name,
+            Options(**PHYSICAL, bands=bands, response=response),
+            feedback=log.feedback,
+        )
+        for name, response in (("own", table), ("published", None))
+    ]
+    own, published = ({one.records[0].band: one for one in result.bands} for result in results)
+    assert own["2"].coefficients["RESPONSE_CENTRE"].origin == "curves.csv 1, by its wavelength"
+    assert_close(read(own["2"].path), read(published["2"].path), atol=0.002)
+    assert log.warned("no curve for B1 blue, at 0.485 µm, so that takes the curve of") == (
+        not bands
+    )
+
+
+def test_a_dem_may_span_the_globe(blue, tmp_path, out):
+    globe = rasters.write(
+        tmp_path / "globe.tif", np.full((180, 360), 800.0), None, (-180, 1, 0, 90, 0, -1), 4326
+    )
+    surface_reflectance(blue, out, aod=0.2, dem=globe)
+    assert_close(read(out), at_elevation(blue, 800), atol=2e-5)
+
+
+def test_thermal_layers_are_left_out_of_a_stack(fields, tmp_path, out, log):
+    layers = radiometry.calibrate_scene(fields.mtl, tmp_path / "toa").layers
+    gdal.BuildVRT(str(tmp_path / "all.vrt"), layers, separate=True)
+    written = surface_reflectance(tmp_path / "all.vrt", out, feedback=log.feedback)
+    assert [record.band for record in written.records] == ["1", "2", "3", "4"]
+    assert log.warned("Thermal bands are left out")
 
 
 def test_a_result_needs_no_metadata_once_it_has_tags(fields, tmp_path, out):

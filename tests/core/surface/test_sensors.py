@@ -87,6 +87,20 @@ def test_the_view_of_pleiades_points_to_where_its_orbit_puts_it():
     assert scene.angles.view_zenith.value == pytest.approx(zenith, abs=0.5)
 
 
+def test_the_view_of_pleiades_neo_agrees_with_its_incidence_angles():
+    """Its AZIMUTH_ANGLE is the satellite's own, and its scan runs due south."""
+    for path in DATA.glob("dimap/pleiades_neo/DIM_*"):
+        centre = re.search(r"(?is)<LOCATION_TYPE>Center<.*", path.read_text("utf-8"))[0]
+        across, along = (
+            np.radians(float(re.search(rf"<INCIDENCE_ANGLE_{way}_TRACK[^>]*>([^<]*)", centre)[1]))
+            for way in ("ACROSS", "ALONG")
+        )
+        expected = 180 - np.degrees(np.arctan2(np.tan(across), np.tan(along)))
+        assert radiometry.read_scene(path).angles.view_azimuth.value == pytest.approx(
+            expected, abs=3
+        )
+
+
 def test_sentinel_2s_view_is_that_of_its_tile_and_of_its_item():
     (product,) = DATA.glob("sentinel2/S2A_MSIL1C_20200717*")
     tile = next(product.glob("GRANULE/*/MTD_TL.xml")).read_text("utf-8")

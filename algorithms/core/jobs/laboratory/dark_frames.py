@@ -164,7 +164,7 @@ def _bands(
     """For each output, the description and the function of each band that `source` gives it."""
 
     def corrected(block: Block) -> Array:
-        tally.count(hot=model.level(block) > limit)
+        tally.counts.add(hot=model.level(block) > limit)
         return block.values(source) - model.bias - model.dark(block)
 
     return [

@@ -15,9 +15,12 @@ from ...raster.tags import printable
 def write_table(
     staging: Staging, path: AnyPath, header: Sequence[str], rows: Sequence[Sequence[object]]
 ) -> None:
+    staging.write_text(os.fspath(path), table_text(header, rows))
+
+
+def table_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     """An unknown number is an empty cell."""
-    cells = [[_cell(value) for value in row] for row in rows]
-    staging.write_text(os.fspath(path), to_csv([header, *cells]))
+    return to_csv([header, *([_cell(value) for value in row] for row in rows)])
 
 
 def known(value: float | None) -> float | None:

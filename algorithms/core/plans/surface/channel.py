@@ -19,15 +19,15 @@ from ...inputs import wavelengths
 from ...inputs.account import LayerAccount
 from ...inputs.clues import as_file_name
 from ...inputs.guards import Guard
-from ...products.responses import centre_of_curve, curve_named, published_response
+from ...products.responses import centre_of_curve, curves_called, published_response
 from ..plan import BandPlan
 from .sky import gas_alone, usual_vapour
 
 _LEAST_TRANSMITTANCE = 0.5  # of gases; under it a band shows mostly the air
 _HUMID_BAND = 0.85  # the share of its light that usual water vapour leaves it, at most
 _USUAL_WIDTH = 0.1  # of a band, as a share of its centre
-_WIDEST_COLOUR = 0.09  # the same for a standard deviation; a panchromatic band is wider
-_FAR_APART = 0.15
+_WIDEST_COLOUR = 0.26  # the same at half its height; a panchromatic band is wider
+_NEAR = 0.08  # a band's true centre and its nominal one differ by less
 _LEAST_SHARE_IN_MODEL = 0.99
 
 
@@ -48,45 +48,62 @@ class Channel:
 
     @property
     def is_panchromatic(self) -> bool:
-        variance = np.average((WAVELENGTHS - self.centre.value) ** 2, weights=self.response)
-        band = self.plan.layer.band if self.plan.layer else None
-        return band.panchromatic if band else np.sqrt(variance) > _WIDEST_COLOUR * self.centre.value
+        return _is_wide(Curve("", WAVELENGTHS, self.response))
 
 
 def channels_of(plans: Sequence[BandPlan], response: AnyPath | None, guard: Guard) -> list[Channel]:
     """`response` is the user's own file, which replaces the published curves."""
     if not response:
         return [_channel(plan, *_published(plan, guard)) for plan in plans]
-    curves = responses_of(response)
-    if len(plans) > 1 and len(curves) == 1:
+    curves, file = responses_of(response), name_of(str(response))
+    if len(plans) > 1 and len(curves) == 1 and not all(map(_known_centre, plans)):
         raise RadiometryError(
             f"`RESPONSE` holds one curve, for {len(plans)} bands. Give it a column for each band."
         )
-    return [_users(plan, curves, response, guard) for plan in plans]
+    return [_channel(plan, *_from_file(plan, curves, file, guard)) for plan in plans]
 
 
-def _users(plan: BandPlan, curves: list[Curve], path: AnyPath, guard: Guard) -> Channel:
-    band, *other_names = _names_of(plan)
-    curve = curve_named(curves, path, band, *filter(None, other_names))
-    channel = _channel(plan, curve, f"{name_of(str(path))} {curve.band}".strip())
-    known = _layer_of(plan).centre
-    if (
-        known
-        and known.evidence.is_firm
-        and abs(channel.centre.value / known.value - 1) > _FAR_APART
-    ):
-        guard.refuse(
-            f"{plan.name} lies at {known.value:.3g} µm, but its curve in `RESPONSE` at "
-            f"{channel.centre.value:.3g} µm. Check the sensor, and the names of its bands."
-        )
-    return channel
+def _from_file(plan: BandPlan, curves: list[Curve], file: str, guard: Guard) -> tuple[Curve, str]:
+    """A file may number its bands in another way than the product, so the wavelength decides."""
+    centre, called = _known_centre(plan), curves_called(curves, *_names_of(plan))
+    fitting = [
+        one for one in curves if not centre or abs(centre_of_curve(one) / centre - 1) < _NEAR
+    ]
+    if len(called) == 1 and any(curve is called[0] for curve in fitting):
+        return called[0], f"{file} {called[0].band}".strip()
+    alike = [curve for curve in fitting if _is_wide(curve) == _layer_of(plan).is_panchromatic]
+    if centre and alike:
+        nearest = min(alike, key=lambda curve: abs(centre_of_curve(curve) - centre))
+        return nearest, f"{file} {nearest.band}, by its wavelength"
+    lacking = f"`RESPONSE` has no curve for {plan.name}" + (f", at {centre:g} µm" if centre else "")
+    if published := _of_its_sensor(plan):
+        guard.feedback.warn(f"{lacking}, so that takes the curve of {published[1]}.")
+        return published
+    names = ", ".join(curve.band for curve in curves)
+    remedy = f"List the layers' bands in `BAND`, each as one of {names}."
+    raise RadiometryError(f"{lacking}. {'Add it, or leave that band out.' if centre else remedy}")
+
+
+def _known_centre(plan: BandPlan) -> float | None:
+    centre = _layer_of(plan).centre
+    return centre.value if centre and (centre.evidence.is_firm or _layer_of(plan).band) else None
+
+
+def _is_wide(curve: Curve) -> bool:
+    weights, centre = curve.values.clip(0), centre_of_curve(curve)
+    is_core = weights > weights.max() / 2
+    return bool(np.ptp(curve.wavelength[is_core]) > _WIDEST_COLOUR * centre)
+
+
+def _of_its_sensor(plan: BandPlan) -> tuple[Curve, str] | None:
+    sensor = plan.record.sensor or wavelengths.named_sensor(plan.source)
+    return published_response(sensor, *_names_of(plan))
 
 
 def _published(plan: BandPlan, guard: Guard) -> tuple[Curve, str]:
-    layer = _layer_of(plan)
-    sensor = plan.record.sensor or wavelengths.named_sensor(plan.source)
-    if found := published_response(sensor, *_names_of(plan)):
+    if found := _of_its_sensor(plan):
         return found
+    layer = _layer_of(plan)
     centre = wavelengths.usual_centre(as_file_name(layer.stated_band))
     if not centre and layer.centre:
         centre = layer.centre.value

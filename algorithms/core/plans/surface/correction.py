@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -45,18 +46,23 @@ class Correction:
             self._dem.require_over(plans[0].source, plans[0].grid)
 
     @property
+    def estimates(self) -> bool:
+        return "AOD" not in self._conditions
+
+    @property
     def witnesses(self) -> Mapping[str, Channel]:
         """The bands that are read to estimate the aerosol's depth, by their role."""
-        return {} if "AOD" in self._conditions else self._witnesses
+        return self._witnesses if self.estimates else {}
 
     def look_at(self, plans: Sequence[BandPlan]) -> None:
         """Estimate the depth from these bands of the same image, and not from its own."""
         quiet = Guard(False, self._guard.feedback.silenced())
-        self._witnesses = _by_role(channels_of(plans, self._stated.response, quiet))
+        with suppress(RadiometryError):  # the user's responses may lack them
+            self._witnesses = _by_role(channels_of(plans, self._stated.response, quiet))
 
     def drafts(self) -> list[BandPlan]:
         """A plan for each of `channels`, which lacks what only the pixels can tell."""
-        unknown = {} if "AOD" in self._conditions else {"AOD": _ESTIMATED_LATER}
+        unknown = {"AOD": _ESTIMATED_LATER} if self.estimates else {}
         if self._dem:
             unknown["ELEVATION"] = replace(NOT_FOUND_YET, origin=self._origin_of_heights)
         return self._plans({**self._conditions, **unknown}, self._guard.feedback)
@@ -66,10 +72,10 @@ class Correction:
         conditions, heights = dict(self._conditions), None
         if self._dem:
             first = next(iter(self.witnesses.values()), self.channels[0])
-            heights = self._dem.sampled(first.plan.grid, feedback.part(0, 0))
+            heights = self._dem.values_at_samples(first.plan.grid, feedback.part(0, 0))
             conditions["ELEVATION"] = self._elevation_in_gaps(heights, feedback)
             heights[np.isnan(heights)] = conditions["ELEVATION"].value
-        if "AOD" not in conditions:
+        if self.estimates:
             plans = [channel.plan for channel in self.witnesses.values()]
             samples = dict(zip(self.witnesses, sample_plans(plans, feedback, threads)))
             elevation = conditions["ELEVATION"].value if heights is None else _median(heights)

@@ -24,7 +24,7 @@ _ROLES = {
     "nir": (0.85, 0.72, 0.9),
     "swir": (2.2, 2.05, 2.3),
 }
-_BLUE_UNTIL = 0.52
+BLUE_UNTIL = 0.52
 _DARKER_THAN_AIR = -0.02  # such a pixel is fill, or is blended with it
 _HOW_TO_TYPE_IT = "Type `AOD` if you know it, as from AERONET or MODIS."
 
@@ -75,16 +75,19 @@ class Estimate:
             return _fallback(most, "the image shows too little cloud-free vegetation", feedback)
         if np.isinf(most):
             return _fallback(most, "even the image's darkest pixels are bright", feedback)
+        doubt = "With no water or deep shadow in the image, it is too high."
+        if not most:
+            doubt = "No real air is so clear: check the elevation, and the calibration."
         feedback.warn(
-            f"The aerosol depth of {most:g} is the most that the darkest pixels allow. With no "
-            f"water or deep shadow in the image, it is too high. {_HOW_TO_TYPE_IT}"
+            f"The aerosol depth of {most:g} is the most that the darkest pixels allow. {doubt} "
+            + _HOW_TO_TYPE_IT
         )
         return Coefficient(most, "estimated from the darkest pixels")
 
     def _over_dark_vegetation(self) -> Coefficient | None:
         if (
             set(self._channels) != set(_ROLES)
-            or self._channels["visible"].centre.value > _BLUE_UNTIL
+            or self._channels["visible"].centre.value > BLUE_UNTIL
         ):
             return None
         blue, red, nir, swir = (self._without_air[role] for role in _ROLES)

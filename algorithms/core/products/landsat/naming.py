@@ -7,7 +7,7 @@ from datetime import datetime
 
 from ...coefficient import Coefficient
 from ...quantity import Quantity
-from ..naming import Content, NamedBand, Naming
+from ..naming import ByProduct, Content, NamedBand, Naming
 from ..published import table
 from ..scene import Scaling, times_10000
 
@@ -125,6 +125,13 @@ NAMING = Naming(
         Content(r"(^|_)SR_B(AND)?\d|_L2S[PR]_", Quantity.SURFACE_REFLECTANCE),
         # <Level-1 id>_B4, and no more
         Content(rf"^{_LEVEL_1_ID}_B\d+(_VCID_\d)?$", Quantity.DN),
+    ),
+    by_products=(
+        ByProduct(r"ST_TRAD", "radiance", 0.001),
+        ByProduct(r"ST_URAD", "upwelling", 0.001),
+        ByProduct(r"ST_DRAD", "downwelling", 0.001),
+        ByProduct(r"ST_ATRAN", "transmittance", 0.0001),
+        ByProduct(r"ST_EMIS", "emissivity", 0.0001),
     ),
     band_file=r"(\d|RT|SR)_(B|band)\d\d?\.(?i:tif)$",
     download=rf"{_ANY_ID}\.tar\.gz",

@@ -8,22 +8,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import calibration
-from ..calibration import Array
-from ..errors import RadiometryError
-from ..feedback import DEFAULT_FEEDBACK, Feedback
-from ..files.places import AnyPath
-from ..inputs.account import LayerAccount
-from ..inputs.guards import Guard
-from ..inputs.of_raster import raster_account
-from ..inputs.opening import Raster
-from ..inputs.scene.companions import require_same_grid
-from ..quantity import Quantity
-from ..raster.blocks import Block
-from ..raster.tags import Provenance
-from ..raster.target import Target, TargetBand
-from .result import Written
-from .writing import write_target
+from ... import calibration
+from ...calibration import Array
+from ...errors import RadiometryError
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.places import AnyPath
+from ...inputs.account import LayerAccount
+from ...inputs.guards import Guard
+from ...inputs.of_raster import raster_account
+from ...inputs.opening import Raster
+from ...inputs.scene.companions import require_same_grid
+from ...quantity import Quantity
+from ...raster.blocks import Block
+from ...raster.tags import Provenance
+from ...raster.target import Target, TargetBand
+from ..result import Written
+from ..writing import write_target
 
 _SPANS = {"RED": (0.62, 0.69), "NIR": (0.745, 1.0)}  # µm
 _ONE_RUN = "Take both from one run."
@@ -86,10 +86,7 @@ def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> LayerA
         number = _nearest_layer(layers, key)
         guard.feedback.info(f"`{key}` is layer {number}: {layers[number - 1].source.description}")
     layer = layers[(number or 1) - 1]
-    guard.expect_spectral(layer)
-    guard.expect(
-        layer, layer.quantity if layer.quantity.is_reflectance else Quantity.TOA_REFLECTANCE
-    )
+    guard.expect_reflectance(layer)
     centre, (low, high) = layer.centre, _SPANS[key]
     if centre and not low <= centre.value <= high:
         message = (

@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..coefficient import typed
-from ..errors import RadiometryError
-from ..feedback import DEFAULT_FEEDBACK, Feedback
-from ..files.places import AnyPath
-from ..inputs.guards import Guard
-from ..inputs.of_raster import raster_account
-from ..inputs.opening import Raster
-from ..plans.coefficients import warn_of_sun
-from ..plans.haze import PERCENTILE, with_haze
-from ..plans.options import Haze
-from ..plans.plan import BandPlan
-from ..plans.stages import NOT_FOUND_YET
-from ..quantity import Quantity
-from ..raster.output.destinations import require_writable
-from .result import Written
-from .writing import run_plans
+from ...coefficient import typed
+from ...errors import RadiometryError
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.places import AnyPath
+from ...inputs.guards import Guard
+from ...inputs.of_raster import raster_account
+from ...inputs.opening import Raster
+from ...plans.coefficients import warn_of_sun
+from ...plans.haze import PERCENTILE, with_haze
+from ...plans.options import Haze
+from ...plans.plan import BandPlan
+from ...plans.stages import NOT_FOUND_YET
+from ...quantity import Quantity
+from ...raster.output.destinations import require_writable
+from ..result import Written
+from ..writing import run_plans
 
 
 def dark_object_subtraction(
@@ -46,6 +46,7 @@ def dark_object_subtraction(
     for layer in raster_account(raster, feedback).layers:
         guard.expect_spectral(layer)
         guard.expect(layer, Quantity.TOA_REFLECTANCE)
+        guard.expect_as_measured(layer)
         plan = BandPlan.of(layer)
         known = {**plan.origin.coefficients, **{key: one for key, one in given.items() if one}}
         plans.append(replace(plan, origin=replace(plan.origin, coefficients=known)))

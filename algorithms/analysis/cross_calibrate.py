@@ -1,0 +1,105 @@
+"""Cross-calibrate."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsProcessingOutputNumber
+
+from .. import core
+from ..support import features, parameters
+from ..support.previewed import Job, PreviewedAlgorithm
+from ..support.request import Request
+from ..support.translation import tr
+
+
+class CrossCalibrate(PreviewedAlgorithm):
+    ID = "crosscalibrate"
+    GROUP = "analysis"
+
+    def displayName(self) -> str:
+        return tr("Cross-calibrate")
+
+    def keywords(self) -> str:
+        return tr(
+            "relative normalisation,normalization,pif,harmonise,change detection,match,mosaic"
+        )
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Fits each band of an image to a reference of another date or sensor, over ground that "
+            "has not changed.\n"
+            "That ground is found by itself if it is most of the image. Otherwise draw it as "
+            "polygons. Bands pair by their wavelength, and the grids may differ."
+        )
+
+    def definitions(self) -> list[Any]:
+        rarely = [
+            parameters.text(
+                "BAND",
+                tr("Bands of the image, if no name shows them"),
+                tr("One for each layer, such as blue,green,red,nir, with - for one to leave out."),
+            ),
+            parameters.text(
+                "REFERENCE_BAND",
+                tr("Bands of the reference"),
+                tr("The same for the reference. Layers that you give one name belong together."),
+            ),
+        ]
+        return [
+            parameters.raster("INPUT", tr("Image to adjust"), tr("One band or a stack.")),
+            parameters.raster(
+                "REFERENCE", tr("Reference image"), tr("The result takes its values and unit.")
+            ),
+            parameters.polygons(
+                "TARGETS",
+                tr("Unchanged ground"),
+                tr("Polygons on both dark and bright ground. Left empty, it is found."),
+                optional=True,
+            ),
+            *map(parameters.advanced, rarely),
+            parameters.force(),
+            *parameters.raster_output(tr("Cross-calibrated image"), tr("Float32.")),
+            parameters.table_output(
+                "TABLE", tr("Table"), tr("Each band's gain, bias and errors."), optional=True
+            ),
+            parameters.report(tr("A plot of each band's fit, with its uncertainty and errors.")),
+            QgsProcessingOutputNumber("GAIN", tr("Gain, for one band")),
+            QgsProcessingOutputNumber("BIAS", tr("Bias, for one band")),
+        ]
+
+    def job(self, request: Request) -> Job:
+        return partial(
+            core.cross_calibrate,
+            request.raster(),
+            request.raster("REFERENCE"),
+            request.raster_output(),
+            band=request.text("BAND"),
+            reference_band=request.text("REFERENCE_BAND"),
+            table=request.file_output("TABLE"),
+            report=request.file_output("REPORT"),
+            force=request.flag("FORCE"),
+            **_targets(request),
+            **request.writing(),
+        )
+
+    def execute(self, request: Request) -> dict[str, Any]:
+        job = self.job(request)
+        written = job()
+        files = {key: path for key in ("TABLE", "REPORT") if (path := job.keywords[key.lower()])}
+        line = {
+            key: written.coefficients[f"CROSS_{key}"].value if len(written.records) == 1 else None
+            for key in ("GAIN", "BIAS")
+        }
+        return {**request.result(written), **files, **line}
+
+
+def _targets(request: Request) -> dict[str, Any]:
+    if not request.is_set("TARGETS") or request.previewing:
+        return {}
+    source, crs, files = features.read(request, "TARGETS")
+    shapes = [one.geometry().asWkt() for one in source.getFeatures() if one.hasGeometry()]
+    if not shapes:
+        raise core.RadiometryError(tr("`TARGETS` has no polygon. Draw some, or leave it empty."))
+    return {"targets": shapes, "targets_crs": crs, "protected": files}

@@ -1,0 +1,132 @@
+"""Land surface temperature."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from .. import core
+from ..support import parameters
+from ..support.previewed import Job, PreviewedAlgorithm
+from ..support.request import Request
+from ..support.translation import tr
+
+_NUMBERS = ("K1", "K2", "EMISSIVITY", "WATER_VAPOUR", "TRANSMITTANCE", "UPWELLING", "DOWNWELLING")
+_RASTERS = (
+    "NDVI",
+    "EMISSIVITY_RASTER",
+    "TRANSMITTANCE_RASTER",
+    "UPWELLING_RASTER",
+    "DOWNWELLING_RASTER",
+)
+
+
+class SurfaceTemperature(PreviewedAlgorithm):
+    ID = "surfacetemperature"
+    GROUP = "analysis"
+
+    def displayName(self) -> str:
+        return tr("Land surface temperature")
+
+    def keywords(self) -> str:
+        return tr("lst,thermal,emissivity,urban heat,single channel,tirs,landsat,kelvin,celsius")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Turns a thermal band into the temperature of the ground, allowing for its emissivity "
+            "and the atmosphere.\n"
+            "Give the emissivity in one of three ways, and either the water vapour or the "
+            "atmosphere's three terms. With no atmosphere the result can be 3 to 13 K too cold, "
+            "and is not called surface temperature."
+        )
+
+    def definitions(self) -> list[Any]:
+        return [
+            parameters.raster(
+                "INPUT",
+                tr("Thermal band"),
+                tr("As brightness temperature, or as radiance in W/(m² sr µm)."),
+            ),
+            *_emissivity(),
+            *_atmosphere(),
+            parameters.temperature_unit(tr("The unit of the result.")),
+            *map(parameters.advanced, _rarely()),
+            parameters.force(),
+            *parameters.raster_output(tr("Land surface temperature"), tr("Float32.")),
+        ]
+
+    def job(self, request: Request) -> Job:
+        rasters: dict[str, Any] = {key.lower(): request.optional_raster(key) for key in _RASTERS}
+        return partial(
+            core.surface_temperature,
+            request.raster(),
+            request.raster_output(),
+            celsius=request.choice("UNIT") == 1,
+            **rasters,
+            **request.named_numbers(*_NUMBERS),
+            **request.calibrating(),
+        )
+
+
+def _emissivity() -> list[Any]:
+    return [
+        parameters.raster(
+            "NDVI",
+            tr("NDVI, for the emissivity"),
+            tr("On any grid. Bare ground gets 0.97, and vegetation and water 0.99."),
+            optional=True,
+        ),
+        parameters.raster(
+            "EMISSIVITY_RASTER",
+            tr("Or a raster of emissivity"),
+            tr("From 0 to 1, on any grid. A Level-2 product's ST_EMIS works as it is."),
+            optional=True,
+        ),
+        parameters.number(
+            "EMISSIVITY",
+            tr("Or one emissivity"),
+            tr("0.99 for water and dense vegetation, and about 0.97 for soil and towns."),
+        ),
+    ]
+
+
+def _atmosphere() -> list[Any]:
+    return [
+        parameters.number(
+            "WATER_VAPOUR",
+            tr("Water vapour, in g/cm²"),
+            tr("At the time of the image, for Landsat 5, 7 and 8. 1 g/cm² is 10 mm."),
+        ),
+        parameters.number(
+            "TRANSMITTANCE",
+            tr("Or the transmittance"),
+            tr("Of the air in this band, from 0.1 to 1. It needs the next two."),
+        ),
+        parameters.number(
+            "UPWELLING",
+            tr("Upwelling radiance, in W/(m² sr µm)"),
+            tr("What the air itself sends to the sensor."),
+        ),
+        parameters.number(
+            "DOWNWELLING",
+            tr("Downwelling radiance, in W/(m² sr µm)"),
+            tr("What the air sends to the ground."),
+        ),
+    ]
+
+
+def _rarely() -> list[Any]:
+    return [
+        parameters.metadata(),
+        parameters.band(),
+        *parameters.thermal_constants(),
+        parameters.raster(
+            "TRANSMITTANCE_RASTER", tr("Raster of transmittance"), tr("Such as ST_ATRAN."), True
+        ),
+        parameters.raster(
+            "UPWELLING_RASTER", tr("Raster of upwelling"), tr("Such as ST_URAD."), True
+        ),
+        parameters.raster(
+            "DOWNWELLING_RASTER", tr("Raster of downwelling"), tr("Such as ST_DRAD."), True
+        ),
+    ]

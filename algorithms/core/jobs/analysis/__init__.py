@@ -1,0 +1,1 @@
+"""What is done with calibrated bands: down to the surface, and from one scene to another."""

@@ -1,0 +1,186 @@
+"""Cross-calibrate: fits each band of an image to that of a reference."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import numpy as np
+
+from ... import calibration
+from ...calibration import Array, matching
+from ...coefficient import Coefficient
+from ...errors import RadiometryError
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.names import name_of
+from ...files.places import AnyPath
+from ...inputs import clues
+from ...inputs.account import BAND, LayerAccount, Statement
+from ...inputs.guards import CROSS_CALIBRATION, Guard
+from ...inputs.of_raster import raster_account
+from ...inputs.opening import Raster
+from ...plans.plan import BandPlan
+from ...plans.stages import NOT_FOUND_YET, ZEROS, Stage
+from ...quantity import Quantity
+from ...raster.output.destinations import require_writable
+from ...reports.cross_report import BandFit, cross_report
+from ..laboratory.tables import table_text
+from ..result import Written
+from ..writing import Extras, run_plans
+from .cross_samples import CommonGround
+from .pairing import pairs_of
+
+_FIT_SHARE = 0.6  # of the progress bar
+_FEWEST_PIXELS = 20
+_RUNS = 64  # of neighbouring pixels, of which every fourth is left out of the fit
+_LEAST_CORRELATION = 0.7
+_LARGEST_UNCERTAINTY = 0.1  # of the gain
+_LEAST_UNCHANGED = 0.3
+
+
+def cross_calibrate(
+    raster: Raster,
+    reference: Raster,
+    output: AnyPath,
+    *,
+    targets: Sequence[str] = (),
+    targets_crs: str = "",
+    band: str | None = None,
+    reference_band: str | None = None,
+    table: AnyPath | None = None,
+    report: AnyPath | None = None,
+    protected: Sequence[AnyPath] = (),
+    force: bool = False,
+    create_options: Sequence[str] = (),
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> Written:
+    """Bring `raster` to the values of `reference`, by a gain and a bias for each band.
+
+    `targets` are polygons of unchanged ground, in WKT. With no `targets_crs` they are in the
+    raster's. No `protected` file is replaced. The result's `records` hold CROSS_GAIN and
+    CROSS_BIAS.
+    """
+    require_writable([output, table, report], feedback)
+    guard = Guard(force, feedback)
+    references = _layers(reference, Statement(None, reference_band, "REFERENCE_BAND", force), guard)
+    pairs = pairs_of(
+        _layers(raster, Statement(None, band, BAND, force), guard), references, feedback
+    )
+    own, others = ([_without_fill(layer) for layer in layers] for layers in zip(*pairs))
+    ground = CommonGround(own, others)
+    fits: list[BandFit] = []
+    texts = {os.fspath(path): "" for path in (table, report) if path}
+    if table and report and len(texts) < 2:
+        raise RadiometryError("`TABLE` and `REPORT` are the same file. Rename one.")
+    if not feedback.rehearsal:
+        values = ground.samples(targets, targets_crs, feedback.part(0, _FIT_SHARE))
+        fits = _fits(own, others, *values, is_stated=bool(targets), guard=guard)
+        if table:
+            texts[os.fspath(table)] = table_text(BandFit._fields[:-1], [fit[:-1] for fit in fits])
+        if report:
+            image, other = map(_subject, (own[0], others[0]))
+            texts[os.fspath(report)] = cross_report(image, other, fits, bool(targets))
+    plans = [_matched(*each) for each in zip_longest(own, others, fits)]
+    extras = Extras(protected, texts=texts)
+    return run_plans(plans, output, create_options, feedback.part(_FIT_SHARE, 1), extras=extras)
+
+
+def _layers(raster: Raster, statement: Statement, guard: Guard) -> tuple[LayerAccount, ...]:
+    return guard.accept(raster_account(raster, guard.feedback, statement))
+
+
+def _without_fill(layer: LayerAccount) -> BandPlan:
+    """In whole numbers with no NoData, 0 is fill."""
+    has_fill = layer.source.is_whole and layer.source.nodata is None
+    return BandPlan.of(layer, *[ZEROS] * has_fill)
+
+
+def _fits(
+    own: Sequence[BandPlan],
+    others: Sequence[BandPlan],
+    values: Array,
+    reference: Array,
+    is_stated: bool,
+    guard: Guard,
+) -> list[BandFit]:
+    count = values.shape[1]
+    _require_pixels(count, "are valid in both images", is_stated)
+    is_spare = np.arange(count) * min(_RUNS, count) // count % 4 == 2
+    unchanged = (
+        np.ones(count, bool) if is_stated else matching.unchanged(values, reference, ~is_spare)
+    )
+    _require_pixels(np.count_nonzero(unchanged), "seem unchanged", is_stated)
+    guard.feedback.info(f"{np.count_nonzero(unchanged):,} of {count:,} pixels count as unchanged.")
+    used, spare = unchanged & ~is_spare, unchanged & is_spare
+    fits = [
+        _fit(plan.name, other.name, (x[used], y[used]), (x[spare], y[spare]))
+        for plan, other, x, y in zip(own, others, values, reference)
+    ]
+    if faults := _faults(fits, float(unchanged.mean())):
+        remedy = "Draw `TARGETS` on both dark and bright ground that has not changed"
+        guard.refuse(
+            f"The fit is poor: {'; '.join(faults)}. Check that the images line up. {remedy}, or "
+            "leave a band out with - in `BAND`."
+        )
+    return fits
+
+
+def _require_pixels(count: int, which: str, is_stated: bool) -> None:
+    if count < _FEWEST_PIXELS:
+        where = " within `TARGETS`" if is_stated else ""
+        raise RadiometryError(
+            f"Only {count} pixels{where} {which}, and a fit needs {_FEWEST_PIXELS}. Check that the "
+            "images show the same ground, or draw larger `TARGETS`."
+        )
+
+
+def _fit(band: str, other: str, used: tuple[Array, Array], spare: tuple[Array, Array]) -> BandFit:
+    if not all(one.size and np.ptp(one) for one in used):
+        raise RadiometryError(
+            f"{band} has one value in all unchanged pixels of an image, so no line can be fitted. "
+            "Draw `TARGETS` on both dark and bright ground, or leave it out with - in `BAND`."
+        )
+    line, spread = matching.major_axis(*used), matching.uncertainty(*used)
+    before, after = (
+        float(np.sqrt(np.mean((values - spare[1]) ** 2))) if values.size else math.nan
+        for values in (spare[0], calibration.rescale(spare[0], *line))
+    )
+    numbers = map(float, (*line, *spread, matching.correlation(*used)))
+    return BandFit._make((band, other, *numbers, len(used[0]), len(spare[0]), before, after, spare))
+
+
+def _faults(fits: Sequence[BandFit], share_unchanged: float) -> list[str]:
+    faults = []
+    if share_unchanged < _LEAST_UNCHANGED:
+        faults.append(f"only {share_unchanged:.0%} of the pixels seem unchanged")
+    for fit in fits:
+        if fit.correlation < _LEAST_CORRELATION:
+            faults.append(f"{fit.band} has a correlation of only {fit.correlation:.2f}")
+        elif not fit.gain_std <= _LARGEST_UNCERTAINTY * fit.gain:
+            faults.append(f"the gain of {fit.band} is {fit.gain:.3g} ± {fit.gain_std:.2g}")
+    return faults
+
+
+def _subject(plan: BandPlan) -> str:
+    return plan.record.scene or name_of(clues.original_name(plan.source))
+
+
+def _matched(plan: BandPlan, other: BandPlan, fit: BandFit | None) -> BandPlan:
+    """The result holds what the reference does. DN of another scene would be no quantity."""
+    source = other.source
+    origin = f"fitted to {other.name} of {_subject(other)}"
+    gain, bias = (
+        Coefficient(number, origin)
+        for number in ((fit.gain, fit.bias) if fit else (NOT_FOUND_YET.value,) * 2)
+    )
+    quantity = other.record.quantity if clues.is_result(source) else Quantity.UNKNOWN
+    stage = Stage(
+        CROSS_CALIBRATION,
+        lambda values: calibration.rescale(values, gain.value, bias.value),
+        quantity,
+        {"CROSS_GAIN": gain, "CROSS_BIAS": bias},
+        source.unit,
+    )
+    return plan.then(stage, source)

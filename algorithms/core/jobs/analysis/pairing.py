@@ -1,0 +1,71 @@
+"""Which band of one image measures what a band of another does."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...errors import RadiometryError
+from ...feedback import Feedback
+from ...inputs.account import LayerAccount
+from ...inputs.clues import as_file_name
+from ...inputs.wavelengths import usual_centre
+from ...products.scene import THERMAL_FROM, band_key
+
+# By this share, two sensors' centres of one colour differ. Red and the red edge differ by more.
+_SAME_COLOUR, _SAME_THERMAL = 0.05, 0.11
+_HOW_TO_STATE = (
+    "List each raster's layers in `BAND` and `REFERENCE_BAND`, with one name for those that belong "
+    "together, such as blue,green,red,nir."
+)
+
+
+def pairs_of(
+    layers: Sequence[LayerAccount], references: Sequence[LayerAccount], feedback: Feedback
+) -> list[tuple[LayerAccount, LayerAccount]]:
+    """Each of `layers` that has a counterpart among the `references`, with that."""
+    found = [(layer, _counterpart(layer, references)) for layer in layers]
+    pairs = [(layer, other) for layer, other in found if other]
+    are_single = len(layers) == len(references) == 1
+    if not pairs and are_single and not (_centre(layers[0]) and _centre(references[0])):
+        feedback.warn("Nothing shows the bands of both rasters. They are assumed to be the same.")
+        return [(layers[0], references[0])]
+    if not pairs:
+        raise RadiometryError(
+            f"No band of `INPUT` ({_listed(layers)}) is known to measure what a band of "
+            f"`REFERENCE` does ({_listed(references)}). {_HOW_TO_STATE}"
+        )
+    if alone := [layer for layer, other in found if not other]:
+        feedback.warn(f"`REFERENCE` has no band like {_listed(alone)}. That is left out.")
+    return pairs
+
+
+def _counterpart(layer: LayerAccount, references: Sequence[LayerAccount]) -> LayerAccount | None:
+    centre = _centre(layer)
+    for other in references:
+        is_stated = layer.stated_band and other.stated_band
+        # Band 4 is red on one sensor and infrared on the next, so a wavelength outranks a title.
+        may_go_by_title = is_stated or not (centre or _centre(other) or _is_number(layer.title))
+        if may_go_by_title and layer.title and band_key(layer.title) == band_key(other.title):
+            return other
+    if not centre:
+        return None
+    alike = [other for other in references if other.is_panchromatic == layer.is_panchromatic]
+    apart = [abs((_centre(other) or 0) / centre - 1) for other in alike]
+    tolerance = _SAME_THERMAL if centre > THERMAL_FROM else _SAME_COLOUR
+    if alike and (min(apart) < tolerance or layer.is_panchromatic):
+        return alike[apart.index(min(apart))]
+    return None
+
+
+def _centre(layer: LayerAccount) -> float | None:
+    if stated := usual_centre(as_file_name(layer.stated_band)):
+        return stated
+    return layer.centre.value if layer.centre else None
+
+
+def _is_number(title: str) -> bool:
+    return band_key(title).isdecimal()
+
+
+def _listed(layers: Sequence[LayerAccount]) -> str:
+    return ", ".join(layer.title or f"layer {layer.source.index}" for layer in layers)

@@ -1,0 +1,166 @@
+"""Surface reflectance as a step of its own."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.places import AnyPath
+from ...inputs.account import LayerAccount, Statement
+from ...inputs.clues import is_result
+from ...inputs.guards import Guard
+from ...inputs.locate import Locator
+from ...inputs.of_raster import raster_account
+from ...inputs.opening import Raster
+from ...inputs.scene.gather import scene_account
+from ...plans.masks import masks_in
+from ...plans.options import Aerosol, Options
+from ...plans.overlay import Overlay
+from ...plans.plan import BandPlan
+from ...plans.sampling import sample_plans
+from ...plans.stages import PER_PIXEL_SUN
+from ...plans.surface.conditions import Stated
+from ...plans.surface.correction import Correction
+from ...plans.surface.estimate import BLUE_UNTIL
+from ...products.published import CHANDER
+from ...quantity import Quantity
+from ...raster.extent import extent_of
+from ...raster.output.destinations import require_writable
+from ...raster.source import Source, sample
+from ..result import Written
+from ..scene.witnesses import plans_of_bands, witness_ids
+from ..writing import Extras, run_plans
+
+_ESTIMATE_SHARE = 0.4  # of the progress bar
+_SHARE_OF_AIR = 0.75  # of the air's own reflectance, which no pixel seen through it is under
+_LARGE_SHARE = 0.25
+_ALIKE = 0.1  # two calibrations of one band differ by less
+
+
+def surface_reflectance(
+    raster: Raster,
+    output: AnyPath,
+    *,
+    metadata: AnyPath | None = None,
+    band: str | None = None,
+    aod: float | None = None,
+    aerosol: Aerosol = Aerosol.CONTINENTAL,
+    water_vapour: float | None = None,
+    ozone: float | None = None,
+    elevation: float | None = None,
+    dem: Raster | None = None,
+    response: AnyPath | None = None,
+    sun_elevation: float | None = None,
+    view_zenith: float | None = None,
+    relative_azimuth: float | None = None,
+    sensor_height: float | None = None,
+    force: bool = False,
+    create_options: Sequence[str] = (),
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> Written:
+    """The ground's reflectance, from TOA reflectance. The result's `coefficients` hold the AOD.
+
+    See help/surfacereflectance.md for the units.
+    """
+    require_writable([output], feedback)
+    air = aod, aerosol, water_vapour, ozone, elevation
+    stated = Stated(
+        *air, dem, response, sun_elevation, view_zenith, relative_azimuth, sensor_height
+    )
+    feedback = feedback.without_repeats()
+    guard = Guard(force, feedback)
+    search = not response or sun_elevation is None
+    account = raster_account(raster, feedback, Statement(metadata, band, force=force), search)
+    images: dict[str, list[BandPlan]] = {}  # a stack may hold several dates
+    for layer in _reflective(guard.accept(account), feedback):
+        guard.expect(layer, Quantity.TOA_REFLECTANCE)
+        guard.expect_as_measured(layer)
+        images.setdefault(layer.origin.scene, []).append(BandPlan.of(layer))
+    split = _ESTIMATE_SHARE if aod is None else 0.0
+    plans: list[BandPlan] = []
+    for number, image in enumerate(images.values()):
+        plans += _corrected(
+            image, stated, guard, feedback.part(0, split).share(number, len(images))
+        )
+    plans.sort(key=lambda plan: plan.source.index)
+    return run_plans(
+        plans, output, create_options, feedback.part(split, 1), extras=Extras([response])
+    )
+
+
+def _reflective(layers: Sequence[LayerAccount], feedback: Feedback) -> Sequence[LayerAccount]:
+    thermal = [layer for layer in layers if layer.thermal or layer.quantity.is_temperature]
+    if len(thermal) in (0, len(layers)):
+        return layers
+    feedback.warn(f"Thermal bands are left out: {', '.join(layer.title for layer in thermal)}.")
+    return [layer for layer in layers if layer not in thermal]
+
+
+def _corrected(
+    plans: list[BandPlan], stated: Stated, guard: Guard, feedback: Feedback
+) -> list[BandPlan]:
+    correction = Correction(plans, stated, guard)
+    if feedback.rehearsal:
+        corrected = correction.drafts()
+    else:
+        with Locator(feedback.silenced()) as locator:
+            if correction.estimates and (others := _of_its_product(correction, locator, feedback)):
+                feedback.info("The aerosol depth is estimated from the product's own bands.")
+                correction.look_at(others)
+            corrected = correction.finished(feedback)
+    _expect_air_in_the_values(correction, corrected[0].coefficients["ELEVATION"].value, guard)
+    return corrected
+
+
+def _expect_air_in_the_values(correction: Correction, elevation: float, guard: Guard) -> None:
+    """With no tags, only its blue can show that a raster has been corrected already."""
+    for channel in correction.channels:
+        source = channel.plan.source
+        if is_result(source) or channel.centre.value > BLUE_UNTIL or math.isnan(elevation):
+            continue
+        of_air = correction.sky.terms(channel.response, 0.0, elevation).path
+        values = sample(source)
+        values = values[values != 0]
+        if values.size and (share := np.mean(values < _SHARE_OF_AIR * of_air)) > _LARGE_SHARE:
+            guard.refuse(
+                f"{source.name} seems to be corrected already: {share:.0%} of its blue is darker "
+                f"than the air alone, which reflects {of_air:.3f}. If it is, use it as it is. If "
+                "not, type the ground's `ELEVATION`, or an aircraft's `SENSOR_HEIGHT`."
+            )
+
+
+def _of_its_product(correction: Correction, locator: Locator, feedback: Feedback) -> list[BandPlan]:
+    """Better bands to estimate from, so that those corrected one at a time all get one depth."""
+    own = correction.channels[0].plan
+    wanted = witness_ids(own.scene) if own.scene and is_result(own.source) else []
+    if not own.scene or not own.grid.transform or len(wanted) <= len(correction.witnesses):
+        return []
+    gather = partial(scene_account, str(own.scene.metadata), locator, Statement())
+    plans = plans_of_bands({*wanted, own.record.band}, gather, _as_it_was_made(own), feedback)
+    twin = next((plan for plan in plans if plan.record.band == own.record.band), None)
+    borrowed = [plan for plan in plans if plan.record.band in wanted]
+    is_better = len(borrowed) > len(correction.witnesses)
+    return borrowed if is_better and twin and _still_gives(twin, own.source, feedback) else []
+
+
+def _as_it_was_made(plan: BandPlan) -> Options:
+    steps, esun = plan.record.steps, plan.record.coefficients.get("ESUN")
+    return Options(
+        extent=extent_of(plan.grid),
+        masks=tuple(mask for step in steps for mask in masks_in(step)),
+        per_pixel_sun=PER_PIXEL_SUN in steps,
+        chander_esun=bool(esun and esun.origin == CHANDER),
+    )
+
+
+def _still_gives(product: BandPlan, result: Source, feedback: Feedback) -> bool:
+    """Whether a product's band has the values that an earlier result of it holds."""
+    unseen = feedback.part(0, 0)
+    (given,) = sample_plans([product], unseen, None)
+    apart = np.abs(Overlay(result, "INPUT").values_at_samples(product.grid, unseen) - given)
+    both = ~np.isnan(apart)
+    return bool(both.any() and np.median(apart[both]) <= _ALIKE * abs(np.median(given[both])))

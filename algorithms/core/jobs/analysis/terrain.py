@@ -1,0 +1,126 @@
+"""Terrain correction."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...calibration.terrain import LARGEST_FACTOR
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.places import AnyPath
+from ...inputs.account import LayerAccount, Statement
+from ...inputs.guards import TERRAIN_CORRECTION, Guard
+from ...inputs.of_raster import raster_account
+from ...inputs.opening import Raster
+from ...plans import stages
+from ...plans.coefficients import of_the_sun, warn_of_sun
+from ...plans.dem import Dem
+from ...plans.plan import BandPlan
+from ...plans.terrain import Shading, Slopes, TerrainMethod, fit_all
+from ...raster.output.destinations import require_writable
+from ...raster.tags import Provenance
+from ...raster.warping import pixel_area
+from ..result import Written
+from ..writing import Extras, run_plans
+
+_FIT_SHARE = 0.4  # of the progress bar
+_COARSEST_DEM = 5.0  # in the image's pixels
+
+
+def terrain_correction(
+    raster: Raster,
+    dem: Raster,
+    output: AnyPath,
+    *,
+    method: TerrainMethod = TerrainMethod.SCS_C,
+    metadata: AnyPath | None = None,
+    sun_elevation: float | None = None,
+    sun_azimuth: float | None = None,
+    illumination: AnyPath | None = None,
+    force: bool = False,
+    create_options: Sequence[str] = (),
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> Written:
+    """Take the shading of slopes off reflectance. `illumination` is a raster of cos i to write.
+
+    The result's `counts` are the most of any band: `facing_away`, `no_height` and `bounded`.
+    """
+    require_writable([output, illumination], feedback)
+    feedback = feedback.without_repeats()
+    guard = Guard(force, feedback)
+    typed = {"SUN_ELEVATION": sun_elevation, "SUN_AZIMUTH": sun_azimuth}
+    lacking = {key for key, number in typed.items() if number is None}
+    plans = [BandPlan.of(layer) for layer in _layers(raster, metadata, lacking, guard)]
+    ground = _dem_under(plans[0], dem, feedback)
+    shadings = [Shading(plan, _slopes(plan, ground, typed, feedback), method) for plan in plans]
+    if feedback.rehearsal:
+        corrected = [shading.draft() for shading in shadings]
+    else:
+        corrected = fit_all(shadings, feedback.part(0, _FIT_SHARE))
+    rasters = {os.fspath(illumination): _illumination(shadings[0])} if illumination else {}
+    extras = Extras([ground.source.name, *ground.source.files], rasters)
+    written = run_plans(
+        corrected, output, create_options, feedback.part(_FIT_SHARE, 1), extras=extras
+    )
+    counts = Counter[str]()
+    for shading in shadings:
+        counts |= shading.counts
+    _tell(counts, feedback)
+    return replace(written, counts=counts)
+
+
+def _layers(
+    raster: Raster, metadata: AnyPath | None, lacking: set[str], guard: Guard
+) -> tuple[LayerAccount, ...]:
+    """Metadata is looked for only if the tags do not give the angles that are `lacking`."""
+    statement = Statement(metadata, force=guard.force)
+    account = raster_account(raster, guard.feedback, statement)
+    if not all(lacking <= set(layer.origin.coefficients) for layer in account.layers):
+        account = raster_account(raster, guard.feedback, statement, search=True)
+    for layer in guard.accept(account):
+        guard.expect_reflectance(layer)
+        if TERRAIN_CORRECTION in layer.origin.steps:
+            guard.refuse(f"{layer.source.name} is corrected for terrain already. Use it as it is.")
+    return account.layers
+
+
+def _dem_under(plan: BandPlan, raster: Raster, feedback: Feedback) -> Dem:
+    dem = Dem(raster)
+    dem.require_over(plan.source, plan.grid)
+    if not feedback.rehearsal:
+        dem.values_at_samples(plan.grid, feedback.part(0, 0))  # which refuses wrong heights
+    coarseness = pixel_area(plan.grid, dem.source.grid) ** -0.5
+    if coarseness > _COARSEST_DEM:
+        feedback.warn(
+            f"A pixel of `DEM` is as wide as {coarseness:.0f} of the image's, so the shading of "
+            "smaller slopes stays."
+        )
+    return dem
+
+
+def _slopes(plan: BandPlan, dem: Dem, typed: dict[str, float | None], feedback: Feedback) -> Slopes:
+    elevation, azimuth = (of_the_sun(key, number, plan, feedback) for key, number in typed.items())
+    stages.require_sun(elevation)
+    stages.require_within("The sun azimuth", azimuth, (-180, 360), "degrees")
+    warn_of_sun(elevation, plan.scene, feedback)
+    return Slopes(dem, elevation, azimuth)
+
+
+def _illumination(shading: Shading) -> BandPlan:
+    slopes, record = shading.slopes, shading.plan.record
+    sun = {"SUN_ELEVATION": slopes.elevation, "SUN_AZIMUTH": slopes.azimuth}
+    origin = Provenance(scene=record.scene, source=slopes.dem.source.name, coefficients=sun)
+    plan = shading.plan.showing("illumination", slopes.cos_i)
+    return replace(plan, origin=origin, title="Illumination, cos i")
+
+
+def _tell(counts: Counter[str], feedback: Feedback) -> None:
+    feedback.info(f"{counts['facing_away']:,} pixels face away from the sun, and became NoData.")
+    if counts["bounded"]:
+        feedback.info(
+            f"In {counts['bounded']:,} pixels the factor stopped at its bound, {LARGEST_FACTOR:g}."
+        )
+    if counts["no_height"]:
+        feedback.warn(f"{counts['no_height']:,} pixels have no height in `DEM`, and became NoData.")

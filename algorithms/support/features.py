@@ -1,0 +1,27 @@
+"""The polygon layer of a run."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+from ..core import RadiometryError
+from .request import Request
+from .translation import tr
+
+
+class Features(NamedTuple):
+    source: Any
+    crs: str
+    files: list[str]  # which no output may replace
+
+
+def read(request: Request, key: str) -> Features:
+    arguments = request.parameters, key, request.context
+    source = request.algorithm.parameterAsSource(*arguments)
+    if source is None:
+        raise RadiometryError(tr("`{}` is not a readable polygon layer.").format(key))
+    layer = request.algorithm.parameterAsVectorLayer(*arguments)
+    files = [re.split(r"[|?]", layer.source().removeprefix("file://"))[0]] if layer else []
+    crs = source.sourceCrs()
+    return Features(source, crs.toWkt() if crs.isValid() else "", files)

@@ -1,0 +1,93 @@
+"""Terrain correction, surface temperature and cross-calibration, on one band at two sizes."""
+
+import math
+import shutil
+
+import numpy as np
+from osgeo import gdal
+
+from . import scenes
+from .scenes import SIDE, TO_FLOAT
+from .timing import Case, require_agreement
+
+K1, K2 = 774.8853, 1321.0789
+_SUN = {"SUN_ELEVATION": 40, "SUN_AZIMUTH": 150}
+_AIR = {"TRANSMITTANCE": 0.8, "UPWELLING": 1.6, "DOWNWELLING": 2.6, "K1": K1, "K2": K2}
+_DN = (5000, 55000)
+
+
+def analysis(bench, work, _rio):
+    for side, rounds in ((SIDE, 3), (round(SIDE * math.sqrt(10)), 1)):
+        folder = work / str(side)
+        print(f"\nOne band of {side} × {side}")
+        bench.compare(_cases(bench, folder, side), rounds)
+        shutil.rmtree(folder)
+
+
+def _cases(bench, folder, side):
+    dn, dem = scenes.grow_band(folder, 5, side), scenes.grow_dem(folder / "dem.tif", side)
+    result = bench.out / "result.tif"
+
+    def scaled(name, low, high):
+        """The band's DN as another quantity, in a .vrt."""
+        path = folder / f"{name}.vrt"
+        gdal.Translate(
+            str(path), str(dn), outputType=gdal.GDT_Float32, scaleParams=[[*_DN, low, high]]
+        )
+        return path
+
+    def linear(values, low, high):
+        return low + (values - _DN[0]) * (high - low) / (_DN[1] - _DN[0])
+
+    def kelvin(values):
+        black_body = ((linear(values, 7, 12) - 1.6) / 0.8 - 0.01 * 2.6) / 0.99
+        return K2 / np.log(K1 / black_body + 1)
+
+    shading = folder / "shading.tif"
+    plain = scaled("plain", 0.05, 0.6)
+    bench.profile.run(
+        "terraincorrection",
+        INPUT=plain,
+        DEM=dem,
+        ILLUMINATION=shading,
+        OUTPUT=folder / "unused.tif",
+        **_SUN,
+    )
+    (folder / "unused.tif").unlink()
+    shaded = folder / "shaded.vrt"  # 0.3 × (cos i + 0.5), which the C correction makes level
+    gdal.Translate(str(shaded), str(shading), scaleParams=[[0, 1, 0.15, 0.45]])
+
+    def check_level():
+        level = 0.3 * (math.sin(math.radians(40)) + 0.5)
+        require_agreement(result, shading, lambda cos_i: 0 * cos_i + level, 1e-4)
+
+    def ours(name, algorithm, check, **parameters):
+        return bench.ours(name, algorithm, check, OUTPUT=result, **parameters)
+
+    return [
+        Case("Plain copy: gdal_translate", [[*TO_FLOAT, plain, result]]),
+        ours(
+            "Terrain correction, DEM in degrees",
+            "terraincorrection",
+            check_level,
+            INPUT=shaded,
+            DEM=dem,
+            METHOD=1,
+            **_SUN,
+        ),
+        ours(
+            "Land surface temperature, with NDVI",
+            "surfacetemperature",
+            lambda: require_agreement(result, dn, kelvin, 1e-3),
+            INPUT=scaled("radiance", 7, 12),
+            NDVI=scaled("leaves", 0.6, 0.9),
+            **_AIR,
+        ),
+        ours(
+            "Cross-calibrate",
+            "crosscalibrate",
+            lambda: require_agreement(result, dn, lambda values: linear(values, 0.02, 0.7), 1e-5),
+            INPUT=plain,
+            REFERENCE=scaled("reference", 0.02, 0.7),
+        ),
+    ]

@@ -1,0 +1,195 @@
+"""Land surface temperature, against worked numbers and USGS's own product."""
+
+import numpy as np
+import pytest
+
+import radiometry
+from radiometry import Options, Quantity, RadiometryError, surface_temperature
+from support import rasters, synthetic
+from support.rasters import assert_close, read, tags
+from support.real import needs_data, scene_file
+
+K1, K2 = 666.09, 1282.71  # of ETM+
+CONSTANTS = {"k1": K1, "k2": K2}
+AIR = {"transmittance": 0.8, "upwelling": 1.6, "downwelling": 2.6}
+KELVIN = np.array([[270.0, 290.0, 300.0, 320.0]])
+LEVEL_2 = {"L5_TM_C2L2_090084_1998": "B6", "L8_C2L2_008059_2019": "B10"}
+
+
+def seen(emissivity, transmittance, upwelling, downwelling):
+    """The radiance at the sensor, of ground at `KELVIN`."""
+    emitted = emissivity * K1 / (np.exp(K2 / KELVIN) - 1)
+    return np.float32(transmittance * (emitted + (1 - emissivity) * downwelling) + upwelling)
+
+
+@pytest.fixture
+def radiance(tmp_path):
+    name = "LE07_L1TP_195025_20010730_20170204_01_T1_rad_B6_VCID_2.tif"
+    return rasters.write(tmp_path / name, seen(0.96, **AIR))
+
+
+def test_the_grounds_temperature_comes_back_from_radiance_kelvin_and_celsius(
+    radiance, tmp_path, out
+):
+    sources = [radiance]
+    for celsius in (False, True):
+        path = tmp_path / f"brightness{celsius}.tif"
+        sources.append(
+            radiometry.radiance_to_temperature(radiance, path, celsius=celsius, **CONSTANTS).path
+        )
+    sources.append(rasters.write(tmp_path / "untagged.tif", read(sources[1])))
+    for source, constants in zip(sources, (CONSTANTS, {}, {}, CONSTANTS)):
+        written = surface_temperature(source, out, emissivity=0.96, **AIR, **constants)
+        assert_close(read(out), KELVIN, atol=1e-3)
+        assert written.quantity is Quantity.SURFACE_TEMPERATURE
+    surface_temperature(radiance, out, emissivity=0.96, celsius=True, **AIR, **CONSTANTS)
+    assert_close(read(out), KELVIN - 273.15, atol=1e-3)
+
+
+def test_emissivity_from_ndvi_or_a_raster_on_another_grid(tmp_path, out):
+    emissivity = np.array([[0.99, 0.97, 0.975, 0.99]])  # water, soil, a quarter covered, leaves
+    source = rasters.write(tmp_path / "radiance.tif", seen(emissivity, **AIR))
+    finer = (500000.0, 10.0, 0.0, 5000000.0, 0.0, -10.0)
+    for key, values in (("ndvi", [[-0.3, 0.1, 0.35, 0.8]]), ("emissivity_raster", emissivity)):
+        raster = rasters.write(
+            tmp_path / "fine.tif", np.kron(values, np.ones((3, 3))), transform=finer
+        )
+        surface_temperature(source, out, **{key: raster}, **AIR, **CONSTANTS)
+        assert_close(read(out), KELVIN, atol=1e-3)
+        assert "per pixel from fine.tif" in tags(out)["EMISSIVITY_ORIGIN"]
+
+
+def test_water_vapour_gives_the_single_channel_methods_temperature(radiance, out):
+    surface_temperature(radiance, out, emissivity=0.96, water_vapour=1.5, **CONSTANTS)
+    psi = 1.14951, -2.63989, 1.69371  # by hand, from table II of Jiménez-Muñoz et al. 2009
+    at_sensor = read(radiance).astype(float)
+    brightness = K2 / np.log(K1 / at_sensor + 1)
+    gamma, delta = brightness**2 / (1277 * at_sensor), brightness - brightness**2 / 1277
+    theirs = gamma * ((psi[0] * at_sensor + psi[1]) / 0.96 + psi[2]) + delta
+    assert_close(read(out), theirs, atol=0.4)  # which makes Planck's function a straight line
+
+
+def test_with_no_atmosphere_it_is_not_called_surface_temperature(radiance, out, log):
+    written = surface_temperature(
+        radiance, out, emissivity=0.96, feedback=log.feedback, **CONSTANTS
+    )
+    assert_close(read(out), K2 / np.log(K1 * 0.96 / read(radiance) + 1), atol=1e-3)
+    assert "surface" not in written.title
+    assert tags(out)["QUANTITY"] == "emissivity_corrected_temperature"
+    assert "3 to 13 K" in tags(out)["TRANSMITTANCE_ORIGIN"]
+    assert log.warned("is not surface temperature, which was 3 to 13 K warmer")
+
+
+@pytest.mark.parametrize(
+    ("typed", "reason"),
+    [
+        ({"emissivity": None}, "emissivity is needed"),
+        ({"emissivity": 97}, "must be from 0.3 to 1"),
+        ({"transmittance": 0.8}, "Type `UPWELLING` and `DOWNWELLING` too"),
+        ({**AIR, "transmittance": 80}, "must be from 0.1 to 1"),
+        ({**AIR, "water_vapour": 1}, "Give one or the other"),
+        ({"water_vapour": 20}, "of which 1 is 10 mm"),
+        ({"water_vapour": 4.5}, "7 to 14 K too cold"),
+    ],
+)
+def test_wrong_numbers_are_refused(radiance, out, typed, reason):
+    with pytest.raises(RadiometryError, match=reason):
+        surface_temperature(radiance, out, **{"emissivity": 0.98, **CONSTANTS, **typed})
+
+
+def test_wrong_rasters_are_refused(radiance, scene, calibrated, tmp_path, out, log):
+    red, thermal = calibrated(scene.mtl, Options(bands="3,61")).layers
+    once = surface_temperature(thermal, tmp_path / "once.tif", emissivity=0.98, **AIR).path
+    scaled = rasters.write(tmp_path / "scaled.tif", np.full((1, 6), 7000, np.int16))
+    tirs_2 = rasters.write(
+        tmp_path / "LC09_L1TP_112081_20220209_20220209_02_T1_rad_B10.tif", read(radiance)
+    )
+    celsius = rasters.write(tmp_path / "warm.tif", np.float32(KELVIN - 270.5))
+    for source, given, reason in (
+        (red, {"emissivity": 0.98}, "no thermal band"),
+        (scene.band("6_VCID_1"), {"emissivity": 0.98}, "holds DN"),
+        (once, {"emissivity": 0.98}, "holds surface temperature"),
+        (thermal, {"ndvi": red}, "`NDVI` is .* which holds TOA reflectance"),
+        (thermal, {"ndvi": scaled}, "around 7000, but must be from -1 to 1"),
+        (thermal, {"ndvi": scaled, "emissivity": 0.98}, "Give one or the other"),
+        (
+            tirs_2,
+            {"emissivity": 0.98, "water_vapour": 1, **CONSTANTS},
+            "not for band 10 of Landsat 9",
+        ),
+        (celsius, {"emissivity": 0.98, **CONSTANTS}, "If they are °C"),
+    ):
+        with pytest.raises(RadiometryError, match=reason):
+            surface_temperature(source, out, **given)
+    surface_temperature(
+        thermal, out, emissivity=0.98, feedback=log.feedback, **{**AIR, "upwelling": 0.16}
+    )
+    assert log.warned("does not go with a transmittance of 0.8")
+
+
+def test_a_whole_scenes_thermal_band_needs_nothing_but_the_ground_and_the_air(tmp_path, out):
+    scene = synthetic.Scene(tmp_path / "scene", synthetic.landscape)
+    result = radiometry.calibrate_scene(
+        scene.mtl, tmp_path / "toa", Options(bands="red,nir,lwir"), stack=True
+    )
+    ndvi = radiometry.ndvi(result.stack.path, result.stack.path, tmp_path / "ndvi.tif").path
+    surface_temperature(result.layers[-1], out, ndvi=ndvi, water_vapour=1)
+    assert (np.isnan(read(out)) == (read(scene.band("3")) == 0)).all()
+    assert 0 < np.nanmin(read(out) - read(result.layers[-1])) < 5
+
+
+class Level2:
+    def __init__(self, name):
+        self.name = name
+        self.kelvin = read(self.layer(LEVEL_2[name])) * 0.00341802 + 149
+        is_clear = read(scene_file(name, "_QA_PIXEL.TIF")) & 0b11111 == 0
+        self.clear = is_clear & (self.kelvin > 149) & (read(self.layer("EMIS")) > 0)
+
+    def layer(self, word):
+        return scene_file(self.name, f"_ST_{word}.TIF")
+
+    def typical(self, word, scale):
+        return np.median(read(self.layer(word))[self.clear]) * scale
+
+    def ndvi(self, folder):
+        options = Options(bands="red,nir")
+        stack = radiometry.calibrate_scene(
+            self.layer("TRAD").parent, folder, options, stack=True
+        ).stack.path
+        return radiometry.ndvi(stack, stack, folder / "ndvi.tif").path
+
+    def rmse(self, out, **given):
+        surface_temperature(self.layer("TRAD"), out, **given)
+        return np.sqrt(np.mean((read(out) - self.kelvin)[self.clear] ** 2))
+
+
+@needs_data
+@pytest.mark.parametrize("name", LEVEL_2)
+def test_real_scenes_agree_with_usgs(name, tmp_path, out):
+    product = Level2(name)
+    words = {
+        "emissivity": "EMIS",
+        "transmittance": "ATRAN",
+        "upwelling": "URAD",
+        "downwelling": "DRAD",
+    }
+    layers = {f"{key}_raster": product.layer(word) for key, word in words.items()}
+    assert product.rmse(out, **layers) <= 0.5
+    scales = {"transmittance": 1e-4, "upwelling": 1e-3, "downwelling": 1e-3}
+    air = {key: product.typical(words[key], scale) for key, scale in scales.items()}
+    ndvi = product.ndvi(tmp_path)
+    assert product.rmse(out, ndvi=ndvi, **air) <= 1.5
+    assert 2.5 < product.rmse(out, ndvi=ndvi) < 14
+    with pytest.raises(RadiometryError, match="holds the downwelling, and not the upwelling"):
+        product.rmse(out, **{**layers, "upwelling_raster": product.layer("DRAD")})
+
+
+@needs_data
+def test_landsat_5s_coefficients_give_usgss_atmosphere(tmp_path, out):
+    """Its water vapour is not published, so this is the one that gives its transmittance."""
+    product = Level2("L5_TM_C2L2_090084_1998")
+    assert product.rmse(out, ndvi=product.ndvi(tmp_path), water_vapour=1.47) <= 1
+    assert float(tags(out)["TRANSMITTANCE"]) == pytest.approx(
+        product.typical("ATRAN", 1e-4), abs=0.002
+    )
+    assert float(tags(out)["UPWELLING"]) == pytest.approx(product.typical("URAD", 1e-3), abs=0.1)
