@@ -8,7 +8,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FILES = ("__init__.py", "plugin.py", "metadata.txt", "README.md", "LICENSE")
+FILES = ("__init__.py", "plugin.py", "metadata.txt", "README.md", "CHANGELOG.md", "LICENSE")
 FOLDERS = ("algorithms", "resources", "help")
 
 

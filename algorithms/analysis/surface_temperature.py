@@ -48,9 +48,9 @@ class SurfaceTemperature(PreviewedAlgorithm):
                 tr("As brightness temperature, or as radiance in W/(m² sr µm)."),
             ),
             *_emissivity(),
-            *_atmosphere(),
+            _water_vapour(),
             parameters.temperature_unit(tr("The unit of the result.")),
-            *map(parameters.advanced, _rarely()),
+            *map(parameters.advanced, (*_atmosphere_in_full(), *_rarely())),
             parameters.force(),
             *parameters.raster_output(tr("Land surface temperature"), tr("Float32.")),
         ]
@@ -78,29 +78,32 @@ def _emissivity() -> list[Any]:
         ),
         parameters.raster(
             "EMISSIVITY_RASTER",
-            tr("Or a raster of emissivity"),
+            tr("Raster of emissivity"),
             tr("From 0 to 1, on any grid. A Level-2 product's ST_EMIS works as it is."),
             optional=True,
         ),
         parameters.number(
             "EMISSIVITY",
-            tr("Or one emissivity"),
+            tr("Constant emissivity"),
             tr("0.99 for water and dense vegetation, and about 0.97 for soil and towns."),
         ),
     ]
 
 
-def _atmosphere() -> list[Any]:
+def _water_vapour() -> Any:
+    return parameters.number(
+        "WATER_VAPOUR",
+        tr("Water vapour, in g/cm²"),
+        tr("At the time of the image, for Landsat 5, 7 and 8. 1 g/cm² is 10 mm."),
+    )
+
+
+def _atmosphere_in_full() -> list[Any]:
     return [
         parameters.number(
-            "WATER_VAPOUR",
-            tr("Water vapour, in g/cm²"),
-            tr("At the time of the image, for Landsat 5, 7 and 8. 1 g/cm² is 10 mm."),
-        ),
-        parameters.number(
             "TRANSMITTANCE",
-            tr("Or the transmittance"),
-            tr("Of the air in this band, from 0.1 to 1. It needs the next two."),
+            tr("Transmittance"),
+            tr("Of the air in this band. With the next two, it replaces the water vapour."),
         ),
         parameters.number(
             "UPWELLING",

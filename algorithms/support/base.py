@@ -17,8 +17,8 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core import Feedback, RadiometryError
+from ..core.files.text import printable
 from ..core.paths import ICON
-from ..core.raster.tags import printable
 from ..desktop.loading import loading_nothing_on_failure
 from ..desktop.manual import page_url
 from ..desktop.replacing import replace_loaded

@@ -9,7 +9,7 @@ from qgis.core import QgsApplication, QgsProcessingException
 from support import ROOT, rasters
 
 # These keys are also a coefficient's name, a vendor's key or a plain word.
-AMBIGUOUS = {"ESUN", "K1", "K2", "GAIN", "BIAS", "NAME", "SUN_ELEVATION", "DEM"}
+AMBIGUOUS = {"ESUN", "K1", "K2", "GAIN", "BIAS", "NAME", "SUN_ELEVATION", "DEM", "NDVI"}
 ORIGINS = {"OFFSET_REMOVED is set", "from DARK_VALUE"}  # which are stored in tags
 
 

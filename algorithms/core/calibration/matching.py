@@ -66,6 +66,14 @@ def unchanged(values: Array, reference: Array, trusted: Array) -> Array:
     return on_line
 
 
+def core_of(values: Array, reference: Array) -> tuple[Array, Array]:
+    """The pixels without the darkest and the brightest twentieth, which weigh most in a line."""
+    along = values / values.std() + reference / reference.std()
+    low, high = np.percentile(along, (5, 95))
+    within = (along >= low) & (along <= high)
+    return values[within], reference[within]
+
+
 def uncertainty(values: Array, reference: Array) -> Line:
     """The standard deviations of the gain and the bias, by a jackknife.
 

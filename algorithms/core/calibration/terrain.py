@@ -54,6 +54,12 @@ def incidence_cosine(east: Array, north: Array, sun_elevation: float, sun_azimut
     )
 
 
+def cloud_limit(reflectance: Array) -> float:
+    """Tukey's outer fence, past which a pixel is too bright to be the ground that the rest are."""
+    low, high = np.percentile(reflectance, (25, 75))
+    return float(high + 3 * (high - low))
+
+
 def fit_c(cos_i: Array, reflectance: Array) -> float:
     """c = b / m, of the line ρ = m cos i + b: Teillet et al. 1982."""
     slope, intercept = np.polyfit(cos_i, reflectance, 1)

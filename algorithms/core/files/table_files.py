@@ -1,10 +1,11 @@
-"""Opens the tables that a user picks: measurements, spectra and spectral responses."""
+"""The tables that a user picks, such as spectral responses, and those that jobs write."""
 
 from __future__ import annotations
 
 import bz2
+import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -14,7 +15,8 @@ from ..errors import RadiometryError
 from .folder import Entry
 from .places import AnyPath
 from .spectra import Curve, read_curves
-from .text import decode
+from .spreadsheet import to_csv
+from .text import decode, printable
 
 _OPTICAL = (0.1, 100.0)
 _LARGEST_RESPONSE = 1e30
@@ -55,6 +57,21 @@ def responses_of(path: AnyPath) -> list[Curve]:
                 "Give it on a linear scale, not a logarithmic one."
             )
     return curves
+
+
+def table_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """An unknown number is an empty cell."""
+    return to_csv([header, *([_cell(value) for value in row] for row in rows)])
+
+
+def known(value: float | None) -> float | None:
+    return None if value is None or math.isnan(value) else float(value)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        return printable(value)
+    return known(value) if isinstance(value, float) else value
 
 
 def _unpacked(data: bytes) -> bytes:

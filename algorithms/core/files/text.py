@@ -126,3 +126,8 @@ def _parse_date(text: str, what: str) -> date:
         )
     day, month = (first, second) if day_first else (second, first)
     return date(int(last), int(month), int(day))
+
+
+def printable(text: str) -> str:
+    """`text` without the control characters that XML cannot hold."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -1,4 +1,4 @@
-"""Units of radiance, irradiance and height, as people and programs write them."""
+"""Units of radiance, irradiance, height and temperature, as people and programs write them."""
 
 from __future__ import annotations
 
@@ -52,3 +52,7 @@ def _symbols(unit: str) -> list[str]:
 def metres_in(unit: str) -> float:
     """The length of a DEM's unit. Any other than the foot is taken for the metre."""
     return 0.3048 if re.search(r"(?i)(?<![a-z])(ft|ftus|foot|feet)(?![a-z])", unit) else 1.0
+
+
+def is_celsius(unit: str) -> bool:
+    return bool(re.fullmatch(r"(?i)(°|deg(rees?)?)?[ _]?c(elsius)?", unit.strip()))

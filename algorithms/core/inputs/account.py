@@ -24,6 +24,7 @@ from .wavelengths import centre_of
 # The parameters that state the bands of a raster: in the steps, and in Calibrate scene.
 BAND = "BAND"
 LAYER_BANDS = "LAYER_BANDS"
+ZEROS_TO_NODATA = "zerostonodata"  # the one step that changes no value
 OFFSET_REMOVED = "OFFSET_REMOVED is set"  # the origin of the offset of 0 that this gives
 
 
@@ -60,7 +61,9 @@ class LayerAccount:
     @property
     def name(self) -> str:
         """The file that the user knows, which a step that changes no value does not alter."""
-        if clues.tagged_quantity(self.source):
+        record = self.source.record
+        is_changed = record and set(record.steps) - {ZEROS_TO_NODATA}
+        if is_changed or clues.tagged_quantity(self.source):
             return self.source.name
         return clues.original_name(self.source)
 

@@ -62,6 +62,11 @@ def by_product(source: Source) -> ByProduct | None:
     return next(filter(None, map(conventions.by_product_in, names)), None)
 
 
+def word_for_by_product(holds: str) -> str:
+    """What in a layer's name would show that it `holds` this."""
+    return " or ".join(one.pattern for one in conventions.BY_PRODUCTS if one.holds == holds)
+
+
 def acquisition(source: Source) -> str:
     """Words for the image that a layer is from, by its tags or a vendor's name."""
     scene = source.record.scene if source.record else ""

@@ -235,6 +235,10 @@ def _advice(layer: LayerAccount, found: Quantity, wanted: Quantity) -> str:
     """The way on from what the layer holds."""
     is_tagged = clues.tagged_quantity(layer.source)
     is_vendors = layer.quantity.is_reflectance or layer.quantity.is_temperature
+    if wanted.is_reflectance and (found.is_temperature or found is Quantity.NDVI):
+        return "Pick a band of reflectance."
+    if found is Quantity.EMISSIVITY_CORRECTED:
+        return "Start again from the band's brightness temperature or radiance."
     if is_vendors and not is_tagged:
         return _USE_IT if _looks_scaled(layer, layer.quantity) else _SCALE_IT
     if found is Quantity.UNKNOWN:

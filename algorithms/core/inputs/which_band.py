@@ -108,7 +108,7 @@ def _weighed(
 ) -> LayerAccount:
     scene, record, key = layer.require_scene(), layer.source.record, statement.bands_key
     if record and record.band and len(tagged := bands_called(scene, record.band)) == 1:
-        # The names are those of the input that the tags were worked out from.
+        # Its names are those of the first input, and have been weighed once already.
         claims = [Claim(tagged[0], Evidence(Rank.TAGS, "its tags say so"))]
     if layer.stated_band:
         stated = band_named(scene, layer.stated_band)

@@ -28,11 +28,11 @@ from ..plans import stages
 from ..plans.coefficients import choose, choose_for_band, to_our_unit, warn_of_sun
 from ..plans.kernel import Pointwise
 from ..plans.plan import BandPlan
+from ..plans.thermal.response import temperature_stage
 from ..products.published import earth_sun_distance
 from ..quantity import Quantity
 from ..raster.blocks import Block
 from ..raster.target import Target, TargetBand
-from .laboratory.response import temperature_stage
 from .result import Written
 from .writing import Extras, run_plans, write_target
 

@@ -18,6 +18,7 @@ from .overlay import Overlay
 
 HEIGHTS = (-500.0, 9000.0)  # m; from the Dead Sea's shore to Everest
 _LARGEST_SHARE_TOO_HIGH = 0.01
+_HIGHEST_SHORE = 30.0  # m
 
 
 class Dem(Overlay):
@@ -47,6 +48,13 @@ class Dem(Overlay):
                 f"{HEIGHTS[1]:g}: convert them with the Raster calculator, or declare its NoData."
             )
         return heights
+
+    def has_fill_of_zeros(self, heights: Array) -> bool:
+        """Warping leaves 0 around a DEM with no NoData. A real sea has low ground beside it."""
+        land = heights[heights > 0]
+        if self.source.nodata is not None or not land.size or not (heights == 0).any():
+            return False
+        return bool(np.percentile(land, 0.5) > _HIGHEST_SHORE)
 
     def over(self, block: Block, margin: int = 0, roughly: bool = False) -> Array:
         return _on_land(super().over(block, margin, roughly))

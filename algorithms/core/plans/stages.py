@@ -12,6 +12,7 @@ from .. import calibration
 from ..calibration import Array
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
+from ..inputs.account import ZEROS_TO_NODATA
 from ..products.scene import Scaling
 from ..quantity import Quantity
 from ..raster.blocks import Block
@@ -42,8 +43,8 @@ class Stage:
     per_pixel: Callable[[Array, Block], Array] | None = None
 
 
-ZEROS = Stage("zerostonodata", calibration.zeros_to_nan)
-FILL = Stage("zerostonodata", calibration.fill_to_nan)
+ZEROS = Stage(ZEROS_TO_NODATA, calibration.zeros_to_nan)
+FILL = Stage(ZEROS_TO_NODATA, calibration.fill_to_nan)
 CLAMP = Stage("clampnegatives", calibration.clamp_negatives)
 
 

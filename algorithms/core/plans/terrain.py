@@ -25,6 +25,7 @@ from .tally import Counts
 
 _LEAST_CORRELATION = 0.05
 _LEAST_SIGMAS = 3.0  # by which a correlation must differ from chance
+_LEVEL = 0.9998  # the cosine of a slope of about 1°
 _LEAST_RELIEF = 0.002  # the standard deviation of cos i over ground that is flat but for rounding
 
 
@@ -88,6 +89,8 @@ class Shading:
     def fitted(self, values: Array, cos_i: Array, cos_s: Array, feedback: Feedback) -> BandPlan:
         """From samples. Every other one is kept out of the fit, to judge it by."""
         lit = np.isfinite(values) & (cos_i > 0)
+        if (sloping := lit & (cos_s < _LEVEL)).any():  # water, being level, must not set the limit
+            lit &= values <= terrain.cloud_limit(values[sloping])
         is_even = np.add.outer(*map(np.arange, values.shape)) % 2 == 0
         used, spare = lit & is_even, lit & ~is_even
         light, seen = cos_i[used].astype(float), values[used].astype(float)
@@ -160,8 +163,8 @@ def _why_unrelated(cos_i: Array, values: Array) -> str:
         return "the ground is flat, or all of one slope"
     found = correlation(cos_i, values)
     if found < max(_LEAST_CORRELATION, _LEAST_SIGMAS / np.sqrt(len(values))):
-        remedy = (
-            ". Check the sun's azimuth, and mask any cloud" if found < -_LEAST_CORRELATION else ""
+        return (
+            f"it is not brighter where the slopes get more sun (correlation {found:.2f}). Unless "
+            "the sun is high, check its azimuth and mask any cloud"
         )
-        return f"it is not brighter where the slopes get more sun (correlation {found:.2f}){remedy}"
     return ""

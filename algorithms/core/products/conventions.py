@@ -21,6 +21,7 @@ _OUR_NAMING = Naming(
     )
 )
 _NAMINGS: tuple[Naming, ...] = (*(reader.NAMING for reader in READERS), item.NAMING, _OUR_NAMING)
+BY_PRODUCTS = tuple(one for naming in _NAMINGS for one in naming.by_products)
 
 
 def _any_of(patterns: list[str], flags: int = 0) -> re.Pattern[str]:
@@ -85,8 +86,7 @@ def is_supporting(path: str) -> bool:
 
 
 def by_product_in(path: str) -> ByProduct | None:
-    listed = (one for naming in _NAMINGS for one in naming.by_products)
-    return next((one for one in listed if re.search(one.pattern, stem_of(path))), None)
+    return next((one for one in BY_PRODUCTS if re.search(one.pattern, stem_of(path))), None)
 
 
 def content_in_name(path: str) -> Content | None:

@@ -156,7 +156,7 @@ def _band(group: Node, satellite: str, imd: Node) -> Band:
     (row,) = rows
     stored_bits = imd.positive("bitsPerPixel")
     bits = min(stored_bits, 14 if band_id.startswith("S") else 11)
-    # With no real Legion product at hand, its top DN is not known.
+    # Legion's top DN is not known.
     is_top_known = stored_bits <= 8 or not satellite.startswith("LG")
     published = f"Maxar {row['version']}"
     band = Band(

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from ..addresses import without_secrets
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
+from ..files.text import printable
 from ..quantity import Quantity
 from .vrt_parts import Part
 
@@ -97,8 +98,3 @@ def of_mosaic(records: Sequence[Provenance]) -> Provenance | None:
         for key, text in first.items()
     }
     return from_tags(merged, "The mosaic")
-
-
-def printable(text: str) -> str:
-    """`text` without the control characters that XML cannot hold."""
-    return "".join(character if character.isprintable() else " " for character in text)

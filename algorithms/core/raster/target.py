@@ -10,10 +10,11 @@ import numpy as np
 from osgeo import gdal, gdal_array
 
 from ..calibration import Array
+from ..files.text import printable
 from .blocks import Block
 from .grid import Grid
 from .source import georeference
-from .tags import Provenance, printable, to_tags
+from .tags import Provenance, to_tags
 
 _PRIMARIES = {"red": gdal.GCI_RedBand, "green": gdal.GCI_GreenBand, "blue": gdal.GCI_BlueBand}
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from ..coefficient import TYPED, Coefficient
 from ..products.scene import Band, Scene
 from ..quantity import Quantity
-from .methods import number, term_of
+from .methods import CHOICES, number, term_of
 from .page import Html, element, lines, page, table
 
 BAND_KEYS = ("GAIN", "BIAS", "ESUN", "K1", "K2")
@@ -36,7 +36,8 @@ def coefficient_table(coefficients: Mapping[str, Coefficient], quantity: Quantit
     rows = []
     for name, coefficient in coefficients.items():
         label, unit = term_of(name, quantity)
-        value = "" if math.isnan(coefficient.value) else f"{number(coefficient.value)} {unit}"
+        is_blank = name in CHOICES or math.isnan(coefficient.value)
+        value = "" if is_blank else f"{number(coefficient.value)} {unit}"
         rows.append((label, value.strip(), _origin(coefficient)))
     return table((), rows)
 

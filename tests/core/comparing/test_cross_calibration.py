@@ -8,7 +8,7 @@ from osgeo import gdal
 
 import radiometry
 from radiometry import RadiometryError, cross_calibrate
-from support import SCENES, rasters
+from support import SCENES, items, rasters
 from support.rasters import assert_close, read, tags
 from support.real import needs_data
 
@@ -104,7 +104,7 @@ def test_bands_pair_by_what_they_measure(saved, out, log):
     reference = saved("reference", [blue, red, nir], Description=["blue", "red", "nir08"])
     cross_calibrate(image, reference, out, feedback=log.feedback)
     assert_close(read(out), [nir, red], atol=1e-5)
-    assert log.warned("no band like swir1. That is left out")
+    assert log.warned("no band like swir1 at 1.6 µm. That is left out")
 
 
 def test_bands_that_nothing_names_must_be_stated(saved, out):
@@ -121,7 +121,9 @@ def test_bands_that_nothing_names_must_be_stated(saved, out):
         saved(f"{scene}_toa_B4", fields(1))
         for scene in ("LT52240631988227CUB02", "LC08_L1TP_195025_20130707_20170503_01_T1")
     )
-    with pytest.raises(RadiometryError, match="is known to measure"):
+    with pytest.raises(
+        RadiometryError, match=r"at 0.83 µm.* at 0.655 µm.*Pick bands of the same colour"
+    ):
         cross_calibrate(tm, oli, out)
 
 
@@ -195,3 +197,22 @@ def test_landsat_7_comes_closer_to_landsat_8(tmp_path, out, log):
     assert (tags(out)["QUANTITY"], log.warnings) == ("toa_reflectance", [])
     with pytest.raises(RadiometryError, match="and Cross-calibrate last"):
         radiometry.surface_reflectance(out, tmp_path / "sr.tif")
+
+
+@needs_data
+def test_cloud_in_both_of_two_real_scenes_does_not_pass_for_ground(tmp_path, out):
+    files = [
+        radiometry.calibrate_scene(
+            SCENES / name, tmp_path / name, radiometry.Options(bands="blue")
+        ).layers[0]
+        for name in ("L7_ETM_pre_041027_2007", "L8_C1_041027_2015")
+    ]
+    with pytest.raises(RadiometryError, match="without its extremes. Mask any cloud"):
+        cross_calibrate(*files, out)
+
+
+@needs_data
+def test_bands_that_only_their_metadata_names_are_not_mixed_up(out):
+    red, swir = (items.REAL_ITEM.with_name(name) for name in ("B04.tif", "B11.tif"))
+    with pytest.raises(RadiometryError, match="Pick bands of the same colour"):
+        cross_calibrate(red, swir, out)

@@ -77,7 +77,7 @@ def test_with_no_atmosphere_it_is_not_called_surface_temperature(radiance, out, 
     assert "surface" not in written.title
     assert tags(out)["QUANTITY"] == "emissivity_corrected_temperature"
     assert "3 to 13 K" in tags(out)["TRANSMITTANCE_ORIGIN"]
-    assert log.warned("is not surface temperature, which was 3 to 13 K warmer")
+    assert log.warned("is not surface temperature, which can be 3 to 13 K warmer")
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_with_no_atmosphere_it_is_not_called_surface_temperature(radiance, out, 
         ({**AIR, "transmittance": 80}, "must be from 0.1 to 1"),
         ({**AIR, "water_vapour": 1}, "Give one or the other"),
         ({"water_vapour": 20}, "of which 1 is 10 mm"),
-        ({"water_vapour": 4.5}, "7 to 14 K too cold"),
+        ({"water_vapour": 4.5}, "and 14 K above 4"),
     ],
 )
 def test_wrong_numbers_are_refused(radiance, out, typed, reason):
@@ -108,9 +108,9 @@ def test_wrong_rasters_are_refused(radiance, scene, calibrated, tmp_path, out, l
     for source, given, reason in (
         (red, {"emissivity": 0.98}, "no thermal band"),
         (scene.band("6_VCID_1"), {"emissivity": 0.98}, "holds DN"),
-        (once, {"emissivity": 0.98}, "holds surface temperature"),
+        (once, {"emissivity": 0.98}, "gives surface temperature already"),
         (thermal, {"ndvi": red}, "`NDVI` is .* which holds TOA reflectance"),
-        (thermal, {"ndvi": scaled}, "around 7000, but must be from -1 to 1"),
+        (thermal, {"ndvi": scaled}, "from 7000 to 7000, but must be from -1 to 1"),
         (thermal, {"ndvi": scaled, "emissivity": 0.98}, "Give one or the other"),
         (
             tirs_2,
@@ -125,6 +125,27 @@ def test_wrong_rasters_are_refused(radiance, scene, calibrated, tmp_path, out, l
         thermal, out, emissivity=0.98, feedback=log.feedback, **{**AIR, "upwelling": 0.16}
     )
     assert log.warned("does not go with a transmittance of 0.8")
+
+
+def test_cool_celsius_with_no_tags_is_not_taken_for_radiance(radiance, tmp_path, out):
+    cool = np.float32([[3.4, 9.0, 10.7, 17.5]])
+    given = {"emissivity": 0.96, **AIR, **CONSTANTS}
+    kelvin = rasters.write(tmp_path / "kelvin.tif", cool + 273.15)
+    expected = read(surface_temperature(kelvin, out, **given).path)
+    surface_temperature(rasters.write(tmp_path / "a.tif", cool, UnitType=["degC"]), out, **given)
+    assert_close(read(out), expected, atol=1e-3)
+    with pytest.raises(RadiometryError, match="If they are °C.*put _rad_B and the band's number"):
+        surface_temperature(rasters.write(tmp_path / "b.tif", cool), out, **given)
+    hot = surface_temperature(rasters.write(tmp_path / "b_rad_B6.tif", cool), out, **given)
+    assert read(hot.path).max() > 340
+
+
+def test_an_ndvi_in_the_wrong_box_or_of_another_area_is_pointed_out(radiance, tmp_path, out, log):
+    ndvi = rasters.write(tmp_path / "ndvi.tif", [[0.7, 0.6]])
+    with pytest.raises(RadiometryError, match="is an NDVI, pick it as `NDVI`"):
+        surface_temperature(radiance, out, emissivity_raster=ndvi, **AIR, **CONSTANTS)
+    surface_temperature(radiance, out, ndvi=ndvi, feedback=log.feedback, **AIR, **CONSTANTS)
+    assert log.warned("50% of the thermal band's pixels became NoData")
 
 
 def test_a_whole_scenes_thermal_band_needs_nothing_but_the_ground_and_the_air(tmp_path, out):

@@ -129,6 +129,32 @@ def test_a_gap_in_the_dem_costs_only_its_own_pixels(shaded, tmp_path, out, log):
     assert log.warned("100 pixels have no height")
 
 
+def test_a_small_cloud_does_not_spoil_the_fit(shaded, dem, tmp_path, out):
+    cloudy = read(shaded)
+    cloudy[:30, :40] = 0.8
+    terrain_correction(
+        rasters.write(tmp_path / "cloudy.tif", cloudy), dem, out, method=TerrainMethod.C, **SUN
+    )
+    assert np.abs(read(out)[31:-1, 1:-1] - 0.2).max() < 1e-3
+
+
+def test_a_dems_border_of_zeros_is_no_cliff_but_its_sea_is_ground(shaded, tmp_path, out, log):
+    for heights, is_fill in (
+        (np.where(COLUMNS > 100, 0, HILLS), True),
+        ((HILLS - 880).clip(0), False),
+    ):
+        log.warnings.clear()
+        terrain_correction(
+            shaded,
+            rasters.write(tmp_path / "zeros.tif", heights),
+            out,
+            feedback=log.feedback,
+            **SUN,
+        )
+        assert log.warned("0 is assumed to be NoData") == is_fill
+        assert (np.isnan(read(out)) == ((heights == 0) & is_fill)).all()
+
+
 def test_what_does_not_follow_the_sun_is_left_alone(shaded, dem, tmp_path, out, log):
     noise = np.random.default_rng(0).uniform(0.1, 0.3, HILLS.shape)
     stack = rasters.write(tmp_path / "stack.tif", np.float32([read(shaded), noise]))
@@ -141,7 +167,7 @@ def test_what_does_not_follow_the_sun_is_left_alone(shaded, dem, tmp_path, out, 
     assert_close(read(out), read(shaded))
     assert log.warned("the ground is flat")
     terrain_correction(shaded, dem, out, sun_elevation=30, sun_azimuth=330, feedback=log.feedback)
-    assert log.warned("Check the sun's azimuth")
+    assert log.warned("check its azimuth")
 
 
 def test_wrong_input_is_refused(shaded, dem, tmp_path, out):

@@ -7,7 +7,7 @@ import pytest
 
 import radiometry
 from radiometry import Haze, Mask, Options
-from support import SCENES, rasters
+from support import SCENES, rasters, synthetic
 from support.pairs import PAIRS, Pair
 from support.rasters import assert_close, read, tags
 from support.real import needs_data
@@ -135,3 +135,11 @@ def test_the_bands_of_a_masked_scene_get_its_depth_one_by_one(tmp_path, out):
     layers = radiometry.calibrate_scene(product, tmp_path / "toa", masked).layers
     depths = {radiometry.surface_reflectance(one, out).coefficients["AOD"] for one in layers}
     assert depths == {whole.bands[0].coefficients["AOD"]}
+
+
+def test_the_log_says_why_the_products_other_bands_are_of_no_use(tmp_path, out, log):
+    scene = synthetic.Scene(tmp_path / "scene", synthetic.landscape)
+    scene.band("4").write_bytes(b"II*\0")
+    options = Options(haze=Haze.PHYSICAL, bands="3")
+    radiometry.calibrate_scene(scene.mtl, tmp_path / "sr", options, feedback=log.feedback)
+    assert log.warned("other bands cannot help to estimate the aerosol. Cannot open")

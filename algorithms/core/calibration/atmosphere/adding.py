@@ -46,7 +46,7 @@ def uniform_slab(depth: Array, backward: Array, forward: Array, directions: Dire
     whole = _scattering_once(thin, backward, forward, directions)
     half = _scattering_once(thin / 2, backward, forward, directions)
     halves = on_top(half, half, directions)
-    # Two halves miss half as much of the second scattering as the whole does.
+    # Richardson's extrapolation: both lack some double scattering, the halves half as much.
     slab = Slab(*(2 * better - worse for better, worse in zip(halves, whole)))
     for _ in range(doublings):
         slab = on_top(slab, slab, directions)

@@ -16,6 +16,7 @@ from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.names import name_of
 from ...files.places import AnyPath
+from ...files.table_files import table_text
 from ...inputs import clues
 from ...inputs.account import BAND, LayerAccount, Statement
 from ...inputs.guards import CROSS_CALIBRATION, Guard
@@ -26,7 +27,6 @@ from ...plans.stages import NOT_FOUND_YET, ZEROS, Stage
 from ...quantity import Quantity
 from ...raster.output.destinations import require_writable
 from ...reports.cross_report import BandFit, cross_report
-from ..laboratory.tables import table_text
 from ..result import Written
 from ..writing import Extras, run_plans
 from .cross_samples import CommonGround
@@ -68,6 +68,7 @@ def cross_calibrate(
     pairs = pairs_of(
         _layers(raster, Statement(None, band, BAND, force), guard), references, feedback
     )
+    _warn_if_unscaled(references[0], guard)
     own, others = ([_without_fill(layer) for layer in layers] for layers in zip(*pairs))
     ground = CommonGround(own, others)
     fits: list[BandFit] = []
@@ -88,13 +89,27 @@ def cross_calibrate(
 
 
 def _layers(raster: Raster, statement: Statement, guard: Guard) -> tuple[LayerAccount, ...]:
-    return guard.accept(raster_account(raster, guard.feedback, statement))
+    """Metadata that lies with a raster is used only to name bands that nothing else does."""
+    account = raster_account(raster, guard.feedback, statement)
+    if not statement.bands and not all(layer.centre for layer in account.layers):
+        searched = raster_account(raster, guard.feedback, statement, search=True)
+        if not searched.doubts and all(layer.band for layer in searched.layers):
+            account = searched
+    return guard.accept(account)
 
 
 def _without_fill(layer: LayerAccount) -> BandPlan:
     """In whole numbers with no NoData, 0 is fill."""
     has_fill = layer.source.is_whole and layer.source.nodata is None
     return BandPlan.of(layer, *[ZEROS] * has_fill)
+
+
+def _warn_if_unscaled(layer: LayerAccount, guard: Guard) -> None:
+    if layer.source.is_whole and (layer.quantity.is_reflectance or layer.quantity.is_temperature):
+        guard.feedback.warn(
+            f"`REFERENCE` holds {layer.quantity.label} as whole numbers, and so will the result. "
+            "For true values, run Apply scale factors on the reference first."
+        )
 
 
 def _fits(
@@ -112,18 +127,21 @@ def _fits(
         np.ones(count, bool) if is_stated else matching.unchanged(values, reference, ~is_spare)
     )
     _require_pixels(np.count_nonzero(unchanged), "seem unchanged", is_stated)
-    guard.feedback.info(f"{np.count_nonzero(unchanged):,} of {count:,} pixels count as unchanged.")
     used, spare = unchanged & ~is_spare, unchanged & is_spare
     fits = [
         _fit(plan.name, other.name, (x[used], y[used]), (x[spare], y[spare]))
         for plan, other, x, y in zip(own, others, values, reference)
     ]
-    if faults := _faults(fits, float(unchanged.mean())):
-        remedy = "Draw `TARGETS` on both dark and bright ground that has not changed"
+    faults = [_fault(fit, x[used], y[used]) for fit, x, y in zip(fits, values, reference)]
+    if unchanged.mean() < _LEAST_UNCHANGED:
+        faults.insert(0, f"only {unchanged.mean():.0%} of the pixels seem unchanged")
+    if any(faults):
         guard.refuse(
-            f"The fit is poor: {'; '.join(faults)}. Check that the images line up. {remedy}, or "
-            "leave a band out with - in `BAND`."
+            f"The fit is poor: {'; '.join(filter(None, faults))}. Mask any cloud, and check that "
+            "the images line up. Draw `TARGETS` on both dark and bright ground that has not "
+            "changed, or leave a band out with - in `BAND`."
         )
+    guard.feedback.info(f"{np.count_nonzero(unchanged):,} of {count:,} pixels count as unchanged.")
     return fits
 
 
@@ -151,16 +169,18 @@ def _fit(band: str, other: str, used: tuple[Array, Array], spare: tuple[Array, A
     return BandFit._make((band, other, *numbers, len(used[0]), len(spare[0]), before, after, spare))
 
 
-def _faults(fits: Sequence[BandFit], share_unchanged: float) -> list[str]:
-    faults = []
-    if share_unchanged < _LEAST_UNCHANGED:
-        faults.append(f"only {share_unchanged:.0%} of the pixels seem unchanged")
-    for fit in fits:
-        if fit.correlation < _LEAST_CORRELATION:
-            faults.append(f"{fit.band} has a correlation of only {fit.correlation:.2f}")
-        elif not fit.gain_std <= _LARGEST_UNCERTAINTY * fit.gain:
-            faults.append(f"the gain of {fit.band} is {fit.gain:.3g} ± {fit.gain_std:.2g}")
-    return faults
+def _fault(fit: BandFit, values: Array, reference: Array) -> str:
+    if fit.correlation < _LEAST_CORRELATION:
+        return f"{fit.band} has a correlation of only {fit.correlation:.2f}"
+    if not fit.gain_std <= _LARGEST_UNCERTAINTY * fit.gain:
+        return f"the gain of {fit.band} is {fit.gain:.3g} ± {fit.gain_std:.2g}"
+    # Cloud or snow that happens to be in both images lies near some line too.
+    core = matching.core_of(values, reference)
+    if matching.correlation(*core) >= _LEAST_CORRELATION:
+        gain = matching.major_axis(*core).gain
+        if abs(gain / fit.gain - 1) > _LARGEST_UNCERTAINTY:
+            return f"the gain of {fit.band} is {fit.gain:.3g}, but {gain:.3g} without its extremes"
+    return ""
 
 
 def _subject(plan: BandPlan) -> str:

@@ -11,7 +11,7 @@ from ...inputs.clues import as_file_name
 from ...inputs.wavelengths import usual_centre
 from ...products.scene import THERMAL_FROM, band_key
 
-# By this share, two sensors' centres of one colour differ. Red and the red edge differ by more.
+# The largest relative difference in wavelength at which bands pair. Red and red edge do not.
 _SAME_COLOUR, _SAME_THERMAL = 0.05, 0.11
 _HOW_TO_STATE = (
     "List each raster's layers in `BAND` and `REFERENCE_BAND`, with one name for those that belong "
@@ -30,9 +30,11 @@ def pairs_of(
         feedback.warn("Nothing shows the bands of both rasters. They are assumed to be the same.")
         return [(layers[0], references[0])]
     if not pairs:
+        are_known = all(map(_centre, (*layers, *references)))
+        remedy = "Pick bands of the same colour." if are_known else _HOW_TO_STATE
         raise RadiometryError(
             f"No band of `INPUT` ({_listed(layers)}) is known to measure what a band of "
-            f"`REFERENCE` does ({_listed(references)}). {_HOW_TO_STATE}"
+            f"`REFERENCE` does ({_listed(references)}). {remedy}"
         )
     if alone := [layer for layer, other in found if not other]:
         feedback.warn(f"`REFERENCE` has no band like {_listed(alone)}. That is left out.")
@@ -68,4 +70,6 @@ def _is_number(title: str) -> bool:
 
 
 def _listed(layers: Sequence[LayerAccount]) -> str:
-    return ", ".join(layer.title or f"layer {layer.source.index}" for layer in layers)
+    names = (layer.title or f"layer {layer.source.index}" for layer in layers)
+    centres = (f" at {centre:g} µm" if centre else "" for centre in map(_centre, layers))
+    return ", ".join(name + centre for name, centre in zip(names, centres))

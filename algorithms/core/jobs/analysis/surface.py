@@ -32,7 +32,7 @@ from ...raster.extent import extent_of
 from ...raster.output.destinations import require_writable
 from ...raster.source import Source, sample
 from ..result import Written
-from ..scene.witnesses import plans_of_bands, witness_ids
+from ..scene.aerosol_bands import aerosol_band_ids, plans_of_bands
 from ..writing import Extras, run_plans
 
 _ESTIMATE_SHARE = 0.4  # of the progress bar
@@ -136,14 +136,14 @@ def _expect_air_in_the_values(correction: Correction, elevation: float, guard: G
 def _of_its_product(correction: Correction, locator: Locator, feedback: Feedback) -> list[BandPlan]:
     """Better bands to estimate from, so that those corrected one at a time all get one depth."""
     own = correction.channels[0].plan
-    wanted = witness_ids(own.scene) if own.scene and is_result(own.source) else []
-    if not own.scene or not own.grid.transform or len(wanted) <= len(correction.witnesses):
+    wanted = aerosol_band_ids(own.scene) if own.scene and is_result(own.source) else []
+    if not own.scene or not own.grid.transform or len(wanted) <= len(correction.aerosol_bands):
         return []
     gather = partial(scene_account, str(own.scene.metadata), locator, Statement())
     plans = plans_of_bands({*wanted, own.record.band}, gather, _as_it_was_made(own), feedback)
     twin = next((plan for plan in plans if plan.record.band == own.record.band), None)
     borrowed = [plan for plan in plans if plan.record.band in wanted]
-    is_better = len(borrowed) > len(correction.witnesses)
+    is_better = len(borrowed) > len(correction.aerosol_bands)
     return borrowed if is_better and twin and _still_gives(twin, own.source, feedback) else []
 
 

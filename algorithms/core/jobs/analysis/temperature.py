@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import calibration
+from ...calibration import Array
 from ...calibration.thermal import ZERO_CELSIUS
-from ...coefficient import TYPED, Coefficient
+from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.places import AnyPath
-from ...inputs import clues, wavelengths
+from ...files.units import is_celsius
+from ...inputs import clues
 from ...inputs.account import LayerAccount, Statement
 from ...inputs.guards import Guard
 from ...inputs.of_raster import raster_account
@@ -21,18 +22,24 @@ from ...inputs.opening import Raster
 from ...plans import stages
 from ...plans.coefficients import choose, to_our_unit
 from ...plans.plan import BandPlan
-from ...plans.thermal import ATMOSPHERE, Term, in_units, raster_term, surface_stage, typed_term
-from ...products.published import thermal_coefficients
-from ...products.scene import band_key
+from ...plans.tally import Counts
+from ...plans.thermal.atmosphere import missing_atmosphere
+from ...plans.thermal.terms import (
+    ATMOSPHERE,
+    Term,
+    raster_term,
+    surface_stage,
+    typed_term,
+    with_vendor_scale,
+)
 from ...quantity import Quantity
 from ...raster.source import Source, sample
 from ..result import Written
 from ..writing import run_plans
 
-_HUMID, _TOO_HUMID = 3.0, 4.0  # g/cm²; Jiménez-Muñoz et al. vouch for their method up to the first
-_WARMEST_AIR, _COLDEST_AIR = 320.0, 220.0
-_NO_ATMOSPHERE = "no atmosphere: the ground can be warmer by 3 to 13 K"
-_BRIGHTEST_THERMAL = 25.0  # W/(m² sr µm), which is 380 K
+_USUAL_RADIANCE = (0.5, 14.0)  # W/(m² sr µm), which is 180 to 328 K
+_LEAST_USUAL_EMISSIVITY = 0.8
+_LARGE_SHARE = 0.1
 
 
 def surface_temperature(
@@ -84,14 +91,22 @@ def surface_temperature(
             "The ground's emissivity is needed. Pick `NDVI` or `EMISSIVITY_RASTER`, or type "
             "`EMISSIVITY`: 0.99 for water and dense vegetation, and about 0.97 for soil and towns."
         )
+    _expect_usual_emissivity(terms["EMISSIVITY"], guard)
     _expect_one_scene(layer, terms, guard)
     has_air = water_vapour is not None or len(terms) > 1
-    terms.update(_atmosphere(terms, water_vapour, layer, constants, guard))
+    terms.update(missing_atmosphere(terms, water_vapour, layer, constants, guard))
     quantity = Quantity.SURFACE_TEMPERATURE if has_air else Quantity.EMISSIVITY_CORRECTED
     plan = BandPlan.of(layer, *_to_radiance(layer, constants, guard))
     reads = (term.overlay.source for term in terms.values() if term.overlay)
-    plan = plan.then(surface_stage(terms, *constants, celsius, quantity), *reads)
-    return run_plans([plan], output, create_options, feedback)
+    counts = Counts()
+    plan = plan.then(surface_stage(terms, *constants, celsius, quantity, counts), *reads)
+    written = run_plans([plan], output, create_options, feedback)
+    if counts["lost"] > _LARGE_SHARE * counts["valid"]:
+        feedback.warn(
+            f"{counts['lost'] / counts['valid']:.0%} of the thermal band's pixels became NoData. "
+            "Check that the other rasters cover it."
+        )
+    return written
 
 
 def _thermal_layer(
@@ -112,7 +127,9 @@ def _thermal_layer(
 
 def _vendors_radiance(layer: LayerAccount) -> LayerAccount:
     """The radiance from which a vendor made its own surface temperature."""
-    source = replace(in_units(layer.source, "radiance", "INPUT"), unit=Quantity.RADIANCE.unit)
+    source = replace(
+        with_vendor_scale(layer.source, "radiance", "INPUT"), unit=Quantity.RADIANCE.unit
+    )
     bands = [band for band in layer.scene.bands if band.thermal] if layer.scene else []
     return LayerAccount(
         source, layer.scene, band=next(iter(bands), None), quantity=Quantity.RADIANCE
@@ -132,29 +149,57 @@ def _constant(
 def _to_radiance(
     layer: LayerAccount, constants: tuple[Coefficient, Coefficient], guard: Guard
 ) -> tuple[stages.Stage, ...]:
+    source, is_unknown = layer.source, layer.quantity is Quantity.UNKNOWN
+    low, median, high = _percentiles(source)
     looks = layer.appearance.value if layer.appearance else None
-    is_unknown = layer.quantity is Quantity.UNKNOWN
-    if Quantity.BRIGHTNESS_TEMPERATURE is (looks if is_unknown else layer.quantity):
-        if layer.source.is_whole or looks is Quantity.DN:
+    seems_temperature = looks is Quantity.BRIGHTNESS_TEMPERATURE or is_celsius(source.unit)
+    if layer.quantity is Quantity.BRIGHTNESS_TEMPERATURE or (is_unknown and seems_temperature):
+        if source.is_whole or looks is Quantity.DN:
             guard.expect(layer, Quantity.BRIGHTNESS_TEMPERATURE)
         if is_unknown:
-            guard.feedback.warn(f"{layer.name} is assumed to be brightness temperature in kelvin.")
-        celsius = layer.source.unit == stages.CELSIUS or _median(layer.source) < ZERO_CELSIUS / 2
+            guard.feedback.warn(f"{layer.name} is assumed to be brightness temperature.")
+        celsius = is_celsius(source.unit) or median < ZERO_CELSIUS / 2
         return (stages.radiance_of_temperature(*constants, celsius),)
+    if layer.quantity is Quantity.SURFACE_TEMPERATURE:
+        raise RadiometryError(_already_at_the_surface(layer))
     guard.expect(layer, Quantity.RADIANCE, dim=True)
-    if is_unknown and _median(layer.source) > _BRIGHTEST_THERMAL / 2:
+    if is_unknown and (low < _USUAL_RADIANCE[0] or high > _USUAL_RADIANCE[1]):
         guard.refuse(
-            f"The values of {layer.name} are around {_median(layer.source):.3g}, which is high for "
-            "thermal radiance. If they are °C, add 273.15 in the Raster calculator."
+            f"The values of {layer.name} run from {low:.3g} to {high:.3g}, which is unusual for "
+            "thermal radiance. If they are °C, add 273.15 in the Raster calculator. If they are "
+            "radiance, put _rad_B and the band's number into the file's name."
         )
     elif is_unknown:
-        guard.feedback.warn(f"{layer.name} is assumed to be radiance in W/(m² sr µm).")
+        guard.feedback.warn(f"{layer.name} is assumed to be radiance in W/(m² sr µm), and not °C.")
     return to_our_unit(layer, guard)
 
 
-def _median(source: Source) -> float:
+def _already_at_the_surface(layer: LayerAccount) -> str:
+    message = (
+        f"{clues.original_name(layer.source)} gives surface temperature already, as the thermal "
+        "band of a Level-2 product does. Calibrate scene scales such a band, and no more is needed."
+    )
+    if clues.is_result(layer.source):
+        return message
+    word = clues.word_for_by_product("radiance")
+    return f"{message} If it is that product's radiance, keep {word} in its name."
+
+
+def _percentiles(source: Source) -> Array:
+    """The lowest, the median and the highest value, but for a few."""
     values = sample(source)
-    return float(np.median(values[values != 0])) if values.any() else np.nan
+    return np.percentile(values[values != 0], (1, 50, 99)) if values.any() else [np.nan] * 3
+
+
+def _expect_usual_emissivity(term: Term, guard: Guard) -> None:
+    typical = term.coefficient.value
+    if not typical < _LEAST_USUAL_EMISSIVITY:
+        return
+    message = f"The emissivity is about {typical:.2g}, and nearly all ground has 0.9 to 0.99."
+    if term.overlay:
+        guard.refuse(f"{message} If {term.overlay.source.name} is an NDVI, pick it as `NDVI`.")
+    else:
+        guard.feedback.warn(message)
 
 
 def _term(
@@ -180,71 +225,3 @@ def _expect_one_scene(layer: LayerAccount, terms: Mapping[str, Term], guard: Gua
                 guard.refuse(f"{message} Take both from one scene.")
             else:
                 guard.feedback.warn(f"{message} The ground is assumed not to have changed.")
-
-
-def _atmosphere(
-    terms: Mapping[str, Term],
-    water_vapour: float | None,
-    layer: LayerAccount,
-    constants: tuple[Coefficient, Coefficient],
-    guard: Guard,
-) -> dict[str, Term]:
-    """The terms that are not given already."""
-    missing = [key for key in ATMOSPHERE if key not in terms]
-    if water_vapour is not None and missing == list(ATMOSPHERE):
-        return _from_vapour(Coefficient(float(water_vapour), TYPED), layer, guard)
-    if water_vapour is not None:
-        raise RadiometryError(
-            "Both `WATER_VAPOUR` and the atmosphere's own terms are given. Give one or the other."
-        )
-    if missing == list(ATMOSPHERE):
-        guard.feedback.warn(
-            "With no atmosphere the result is not surface temperature, which was 3 to 13 K warmer "
-            "in tests. Type `WATER_VAPOUR`, or `TRANSMITTANCE`, `UPWELLING` and `DOWNWELLING`."
-        )
-        return {
-            key: Term(Coefficient(one, _NO_ATMOSPHERE))
-            for key, one in zip(missing, (1.0, 0.0, 0.0))
-        }
-    if missing:
-        raise RadiometryError(
-            f"The atmosphere needs all three of its terms. Type `{'` and `'.join(missing)}` too."
-        )
-    _expect_earthly_air(terms, constants, guard.feedback)
-    return {}
-
-
-def _from_vapour(vapour: Coefficient, layer: LayerAccount, guard: Guard) -> dict[str, Term]:
-    stages.require_within("`WATER_VAPOUR`", vapour, (0, 6), "g/cm², of which 1 is 10 mm")
-    record, source = layer.origin, layer.source
-    sensor = record.sensor or wavelengths.named_sensor(source)
-    band = band_key(record.band or wavelengths.named_band(source))
-    coefficients, paper = thermal_coefficients(sensor, band)
-    too_rough = (
-        f"Past {_HUMID:g} g/cm², water vapour alone has left the ground 7 to 14 K too cold. Type "
-        "`TRANSMITTANCE`, `UPWELLING` and `DOWNWELLING` instead, or use a Level-2 product."
-    )
-    if vapour.value > _TOO_HUMID:
-        guard.refuse(too_rough)
-    elif vapour.value > _HUMID:
-        guard.feedback.warn(too_rough)
-    numbers = calibration.thermal_atmosphere(vapour.value, coefficients)
-    origin = f"from the water vapour, by {paper}"
-    terms = {key: Term(Coefficient(one, origin)) for key, one in zip(ATMOSPHERE, numbers)}
-    return {"WATER_VAPOUR": Term(vapour), **terms}
-
-
-def _expect_earthly_air(
-    terms: Mapping[str, Term], constants: tuple[Coefficient, Coefficient], feedback: Feedback
-) -> None:
-    """Air emits what it absorbs, so its terms show its temperature, and a slip among them."""
-    transmittance, upwelling, _ = (terms[key].coefficient.value for key in ATMOSPHERE)
-    if not transmittance < 0.95:
-        return
-    emitted = upwelling / (1 - transmittance)
-    kelvin = float(calibration.radiance_to_temperature(emitted, *(one.value for one in constants)))
-    if not _COLDEST_AIR < kelvin < _WARMEST_AIR:
-        feedback.warn(
-            f"An upwelling radiance of {upwelling:g} does not go with a transmittance of "
-            f"{transmittance:g} in any real air. Check them, and that the unit is W/(m² sr µm)."
-        )

@@ -90,7 +90,12 @@ def _dem_under(plan: BandPlan, raster: Raster, feedback: Feedback) -> Dem:
     dem = Dem(raster)
     dem.require_over(plan.source, plan.grid)
     if not feedback.rehearsal:
-        dem.values_at_samples(plan.grid, feedback.part(0, 0))  # which refuses wrong heights
+        heights = dem.values_at_samples(plan.grid, feedback.part(0, 0))
+        if dem.has_fill_of_zeros(heights):
+            feedback.warn("`DEM` drops to 0 with no shore, so 0 is assumed to be NoData.")
+            dem.source = replace(dem.source, nodata=0)
+    if dem.source.dtype.itemsize == 1:
+        feedback.warn("`DEM` has only 8 bits. Check that it is no image or hillshade.")
     coarseness = pixel_area(plan.grid, dem.source.grid) ** -0.5
     if coarseness > _COARSEST_DEM:
         feedback.warn(

@@ -15,10 +15,10 @@ from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.disk import is_locked
 from ...files.places import AnyPath
 from ...files.spreadsheet import to_csv
+from ...files.text import printable
 from ...plans.options import Options
 from ...raster.output.destinations import require_writable_folder
 from ...raster.output.staging import staged_outputs
-from ...raster.tags import printable
 from ..scene.run import DEFAULT_OPTIONS
 from . import cluster
 from .discovery import Found, find_scenes

@@ -14,6 +14,7 @@ from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.places import AnyPath
+from ...files.table_files import table_text
 from ...inputs.account import LayerAccount
 from ...inputs.of_raster import raster_account
 from ...inputs.opening import Raster, input_files, open_raster
@@ -28,7 +29,6 @@ from ...raster.source import Source
 from ...raster.target import Target, TargetBand
 from ..result import Written, describe_output
 from .moments import Moments
-from .tables import write_table
 
 _UNEVEN = 0.1  # a detector's spread, as a share of its mean
 _NEIGHBOURS = 2  # a side; on real scenes a wider reference takes out more ground than stripe
@@ -99,7 +99,9 @@ def destripe(
     with staged_outputs(inputs, feedback) as staging:
         write([target], staging, feedback.part(0.5, 1))
         if table:
-            write_table(staging, table, ("band", "detector", "gain", "offset"), listed)
+            staging.write_text(
+                os.fspath(table), table_text(("band", "detector", "gain", "offset"), listed)
+            )
     return describe_output(target)
 
 

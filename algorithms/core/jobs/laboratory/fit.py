@@ -12,12 +12,11 @@ from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.places import AnyPath
 from ...files.spreadsheet import FORMAT_COLUMN, FORMAT_VERSION, Row, read_rows
-from ...files.table_files import text_of
+from ...files.table_files import table_text, text_of
 from ...products.scene import band_key
 from ...raster.output.staging import staged_outputs
 from ...reports.figures import scatter
 from ...reports.page import Html, element, page, table
-from .tables import write_table
 
 TERMS = Fit._fields[:4]
 _POOR_CHI_SQUARE = 5.0
@@ -53,7 +52,7 @@ def fit_calibration(
         for band, fit in fits.items()
     ]
     with staged_outputs([os.fspath(measurements)], feedback) as staging:
-        write_table(staging, output, header, rows)
+        staging.write_text(os.fspath(output), table_text(header, rows))
         if report:
             parts = (part for band in fits for part in _section(band, levels[band], fits[band]))
             title = f"Calibration from {os.path.basename(measurements)}"

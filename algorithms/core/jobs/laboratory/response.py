@@ -8,17 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import calibration
-from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.places import AnyPath
 from ...files.spectra import Curve
-from ...files.table_files import curves_of, responses_of
-from ...plans import stages
+from ...files.table_files import curves_of, responses_of, table_text
 from ...products.responses import centre_of_curve, curve_named
 from ...products.scene import THERMAL_FROM
 from ...raster.output.staging import staged_outputs
-from .tables import write_table
 
 _UNCOVERED_SHARE = 1e-3
 
@@ -52,25 +49,8 @@ def band_effective(
     results = [_values(curve, spectra[0] if spectra else None, feedback) for curve in curves]
     inputs = [os.fspath(path) for path in (response, spectrum) if path]
     with staged_outputs(inputs, feedback) as staging:
-        write_table(staging, output, BandValues._fields, results)
+        staging.write_text(os.fspath(output), table_text(BandValues._fields, results))
     return results
-
-
-def temperature_stage(response: AnyPath, band: str, celsius: bool) -> stages.Stage:
-    """The exact inverse of Planck's function, averaged over the response of `band`."""
-    curve = curve_named(responses_of(response), response, band)
-    centre = centre_of_curve(curve)
-    if centre < THERMAL_FROM:
-        raise RadiometryError(
-            f"{os.fspath(response)} is centred on {centre:.3g} µm, which is not a thermal band."
-        )
-    lookup = calibration.temperature_table(curve.wavelength, curve.values)
-    terms = {
-        "RESPONSE_CENTRE": Coefficient(centre, f"{os.path.basename(response)} {curve.band}".strip())
-    }
-    return stages.in_temperature_unit(
-        lambda radiance: calibration.exact_temperature(radiance, lookup), terms, celsius
-    )
 
 
 def _thermal_constants(curve: Curve) -> tuple[float, float, float]:

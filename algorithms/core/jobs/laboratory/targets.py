@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.places import AnyPath
+from ...files.table_files import table_text
 from ...inputs.opening import Raster, input_files, open_raster
 from ...inputs.scene.companions import require_same_grid
 from ...raster.blocks import Block, sweep
@@ -19,7 +21,6 @@ from ...raster.output.staging import staged_outputs
 from ...raster.polygons import Polygon
 from ...raster.source import Source
 from .moments import Moments
-from .tables import write_table
 
 
 class GroundTarget(NamedTuple):
@@ -92,7 +93,7 @@ def assess_targets(
             f"No target covers a valid pixel of {sources[0].name}. Check their CRS."
         )
     with staged_outputs(input_files([*sources, *repeats], protected), feedback) as staging:
-        write_table(staging, output, Assessment._fields, results)
+        staging.write_text(os.fspath(output), table_text(Assessment._fields, results))
     return results
 
 

@@ -31,12 +31,12 @@ from ...raster.output.writer import write
 from ...raster.target import Target
 from ...reports.scene_report import scene_report
 from ..result import Written, describe_output
-from .clearing import clearing_of
+from .aerosol_bands import Gather
 from .earlier import stacks_to_renew
+from .haze_removal import haze_removal_for
 from .outputs import BandOutput, Outputs
 from .reading import decoding_once, verified_inputs
 from .stack import Stack, plan_stack, write_stack
-from .witnesses import Gather
 
 _STACK_SHARE = 0.4  # of the progress bar
 _HAZE_SHARE = 0.4
@@ -120,16 +120,18 @@ class _SceneJob:
         if self._virtual:
             refuse_inexpressible(account, options)
         self._plans = dict(plan_scene(account, options, self._feedback))
-        self._clearing = clearing_of(self._scene, self._plans, options, gather, self._feedback)
+        self._haze_removal = haze_removal_for(
+            self._scene, self._plans, options, gather, self._feedback
+        )
 
     def run(self, stack: AnyPath | bool | None, report: AnyPath | bool | None) -> SceneResult:
-        # All that can be refused without the pixels is, so the haze is not known yet.
-        drafts = self._bands(self._clearing.drafts(), bool(report))
+        # Drafts are checked first, so that a refusal comes before the pass that finds the haze.
+        drafts = self._bands(self._haze_removal.drafts(), bool(report))
         plans = [draft.kernel.plan for draft in drafts]
         stack_path = self._outputs.of_scene(stack, "stack.vrt", plans)
         report_path = self._outputs.of_scene(report, "report.html", plans)
         refuse_to_replace_a_product(stack_path, self._feedback)
-        sources = [source for plan in (*plans, *self._clearing.reads) for source in plan.inputs]
+        sources = [source for plan in (*plans, *self._haze_removal.reads) for source in plan.inputs]
         inputs = input_files(sources, [*self._scene.files(), self._options.response])
         with staged_outputs([*inputs, *self._unpacked_copy()], self._feedback) as staging:
             staging.check(*(draft.target.path for draft in drafts), stack_path, report_path)
@@ -154,14 +156,14 @@ class _SceneJob:
         self, staging: Staging, bands: list[BandOutput], stack_path: str, report_path: str
     ) -> tuple[list[BandOutput], Target | None]:
         feedback, threads = self._feedback, self._options.threads
-        plans = [*self._plans.values(), *self._clearing.reads]
+        plans = [*self._plans.values(), *self._haze_removal.reads]
         with ExitStack() as reading:
             if not self._virtual:
                 reading.enter_context(verified_inputs(plans, self._store, feedback, threads))
             if self._options.haze is not Haze.NONE:
                 if report_path or not self._virtual:
-                    reading.enter_context(decoding_once(self._clearing.reads))
-                cleared = self._clearing.finished(feedback.part(0, _HAZE_SHARE))
+                    reading.enter_context(decoding_once(self._haze_removal.reads))
+                cleared = self._haze_removal.finished(feedback.part(0, _HAZE_SHARE))
                 bands = self._bands(cleared, bool(report_path))
                 feedback = feedback.part(_HAZE_SHARE, 1)
             stack, renewed = (

@@ -120,7 +120,7 @@ def _warn_of_assumptions(
     if "ELEVATION" in assumed and not stated.dem:
         feedback.warn(
             "The ground is assumed to be at sea level. For each 1000 m that it is higher, blue "
-            "comes out up to 0.01 too dark. Type `ELEVATION`, or pick a `DEM`."
+            "comes out up to 0.01 too dark. Type `ELEVATION`, or pick `DEM`."
         )
     if "VIEW_ZENITH" in assumed and stated.sensor_height is None:
         feedback.warn(

@@ -24,7 +24,7 @@ from ..sampling import sample_plans
 from ..stages import NOT_FOUND_YET, SURFACE_REFLECTANCE, Stage
 from .channel import Channel, channels_of
 from .conditions import Stated, conditions_of, sky_of
-from .estimate import Estimate, witnesses
+from .estimate import Estimate, bands_by_role
 from .sky import places_in_elevations, usual_vapour
 
 _TERM_NAMES = ("PATH_REFLECTANCE", "TRANSMITTANCE", "SPHERICAL_ALBEDO", "GAS_TRANSMITTANCE")
@@ -40,7 +40,7 @@ class Correction:
         self._conditions = conditions_of(plans[0], stated, guard.feedback)
         self.sky = sky_of(self._conditions)
         self.channels = self._that_see_the_ground(channels_of(plans, stated.response, guard))
-        self._witnesses = _by_role(self.channels)
+        self._aerosol_bands = _by_role(self.channels)
         self._dem = Dem(stated.dem) if stated.dem else None
         if self._dem:
             self._dem.require_over(plans[0].source, plans[0].grid)
@@ -50,15 +50,15 @@ class Correction:
         return "AOD" not in self._conditions
 
     @property
-    def witnesses(self) -> Mapping[str, Channel]:
+    def aerosol_bands(self) -> Mapping[str, Channel]:
         """The bands that are read to estimate the aerosol's depth, by their role."""
-        return self._witnesses if self.estimates else {}
+        return self._aerosol_bands if self.estimates else {}
 
     def look_at(self, plans: Sequence[BandPlan]) -> None:
         """Estimate the depth from these bands of the same image, and not from its own."""
         quiet = Guard(False, self._guard.feedback.silenced())
         with suppress(RadiometryError):  # the user's responses may lack them
-            self._witnesses = _by_role(channels_of(plans, self._stated.response, quiet))
+            self._aerosol_bands = _by_role(channels_of(plans, self._stated.response, quiet))
 
     def drafts(self) -> list[BandPlan]:
         """A plan for each of `channels`, which lacks what only the pixels can tell."""
@@ -68,18 +68,18 @@ class Correction:
         return self._plans({**self._conditions, **unknown}, self._guard.feedback)
 
     def finished(self, feedback: Feedback, threads: int | None = None) -> list[BandPlan]:
-        """A plan for each of `channels`. This reads the DEM and the `witnesses`."""
+        """A plan for each of `channels`. This reads the DEM and the `aerosol_bands`."""
         conditions, heights = dict(self._conditions), None
         if self._dem:
-            first = next(iter(self.witnesses.values()), self.channels[0])
+            first = next(iter(self.aerosol_bands.values()), self.channels[0])
             heights = self._dem.values_at_samples(first.plan.grid, feedback.part(0, 0))
             conditions["ELEVATION"] = self._elevation_in_gaps(heights, feedback)
             heights[np.isnan(heights)] = conditions["ELEVATION"].value
         if self.estimates:
-            plans = [channel.plan for channel in self.witnesses.values()]
-            samples = dict(zip(self.witnesses, sample_plans(plans, feedback, threads)))
+            plans = [channel.plan for channel in self.aerosol_bands.values()]
+            samples = dict(zip(self.aerosol_bands, sample_plans(plans, feedback, threads)))
             elevation = conditions["ELEVATION"].value if heights is None else _median(heights)
-            estimate = Estimate(self.sky, self.witnesses, samples, elevation, heights)
+            estimate = Estimate(self.sky, self.aerosol_bands, samples, elevation, heights)
             conditions["AOD"] = estimate.depth(feedback)
         return self._plans(conditions, feedback)
 
@@ -139,6 +139,8 @@ class Correction:
         return f"per pixel from {name}; this, for any gaps, is {in_gaps}"
 
     def _elevation_in_gaps(self, heights: Array, feedback: Feedback) -> Coefficient:
+        if self._dem and self._dem.has_fill_of_zeros(heights):
+            feedback.warn("`DEM` drops to 0 with no shore. If that is fill, declare it as NoData.")
         typed = self._stated.elevation
         elevation = _median(heights) if typed is None else typed
         if typed is None and (share := np.isnan(heights).mean()):
@@ -150,7 +152,7 @@ class Correction:
 
 
 def _by_role(channels: Sequence[Channel]) -> dict[str, Channel]:
-    return witnesses({one: one.centre.value for one in channels if not one.is_panchromatic})
+    return bands_by_role({one: one.centre.value for one in channels if not one.is_panchromatic})
 
 
 def _median(heights: Array) -> float:

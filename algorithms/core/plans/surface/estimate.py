@@ -29,7 +29,7 @@ _DARKER_THAN_AIR = -0.02  # such a pixel is fill, or is blended with it
 _HOW_TO_TYPE_IT = "Type `AOD` if you know it, as from AERONET or MODIS."
 
 
-def witnesses(centres: Mapping[Thing, float]) -> dict[str, Thing]:
+def bands_by_role(centres: Mapping[Thing, float]) -> dict[str, Thing]:
     """Of some bands with these centres, those that an estimate looks at, by their role."""
     chosen = {}
     for role, (best, low, high) in _ROLES.items():

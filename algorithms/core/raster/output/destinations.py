@@ -37,7 +37,7 @@ def require_writable(outputs: Iterable[AnyPath | None], feedback: Feedback) -> N
     if os.name == "nt" and not feedback.rehearsal:
         files = [file for final in finals for file in (final, *outdated_sidecars(final))]
         if locked := [file for file in files if is_locked(file)]:
-            # It may be the caller who holds them, and who will let go for the replacing too.
+            # QGIS may hold the locks itself, and then releases them as it will for the rename.
             feedback.replacing(list(map(str, finals)), partial(_refuse_locked, locked))
 
 

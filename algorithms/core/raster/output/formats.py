@@ -95,7 +95,8 @@ class _Conversion:
         action = f"write {target.path} as {self._driver}"
         with gdal_errors(action, "Use .tif."), thread_options(_SEEING_SIDECARS):
             if self._driver == _COG:
-                options.append(f"NUM_THREADS={self._threads}")
+                if not any(option.upper().startswith("NUM_THREADS=") for option in options):
+                    options.append(f"NUM_THREADS={self._threads}")
                 self._add_overviews(stop)
             original = open_dataset(self._geotiff)
             driver, report = gdal.GetDriverByName(self._driver), self._reporter(original, 1, stop)

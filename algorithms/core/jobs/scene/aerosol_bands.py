@@ -10,16 +10,16 @@ from ...inputs.account import SceneAccount
 from ...plans.options import Options
 from ...plans.plan import BandPlan
 from ...plans.scene_plan import plan_scene
-from ...plans.surface.estimate import witnesses
+from ...plans.surface.estimate import bands_by_role
 from ...products.scene import Scene
 from ...quantity import Quantity
 
 Gather = Callable[[str], SceneAccount]  # from a list of bands
 
 
-def witness_ids(scene: Scene) -> list[str]:
+def aerosol_band_ids(scene: Scene) -> list[str]:
     centres = {band.id: band.wavelength or 0 for band in scene.bands if not band.panchromatic}
-    return list(witnesses(centres).values())
+    return list(bands_by_role(centres).values())
 
 
 def plans_of_bands(
@@ -28,9 +28,12 @@ def plans_of_bands(
     """Plans of TOA reflectance for those of the bands that are there and are beyond doubt."""
     try:
         account = gather(",".join(ids))
-        planned = [] if account.doubts else plan_scene(account, options, feedback.silenced())
+        if account.doubts:
+            raise RadiometryError(account.doubts[0])
+        planned = plan_scene(account, options, feedback.silenced()) if account.layers else []
     except Cancelled:
         raise
-    except RadiometryError:
-        return []  # nobody asked for them, so they must not stop the run
+    except RadiometryError as error:  # nobody asked for these bands, so the run goes on
+        feedback.warn(f"The product's other bands cannot help to estimate the aerosol. {error}")
+        return []
     return [plan for _, plan in planned if plan.record.quantity is Quantity.TOA_REFLECTANCE]

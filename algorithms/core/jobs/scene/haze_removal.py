@@ -16,12 +16,12 @@ from ...plans.surface.conditions import Stated
 from ...plans.surface.correction import Correction
 from ...products.scene import Band, Scene
 from ...quantity import Quantity
-from .witnesses import Gather, plans_of_bands, witness_ids
+from .aerosol_bands import Gather, aerosol_band_ids, plans_of_bands
 
 Plans = dict[Band, BandPlan]
 
 
-class Clearing:
+class HazeRemoval:
     """Leaves the haze in. Its subclasses take it out."""
 
     def __init__(self, plans: Plans) -> None:
@@ -36,19 +36,19 @@ class Clearing:
         return self._plans
 
 
-def clearing_of(
+def haze_removal_for(
     scene: Scene, plans: Plans, options: Options, gather: Gather, feedback: Feedback
-) -> Clearing:
+) -> HazeRemoval:
     if options.haze is not Haze.PHYSICAL and Stated.of(options) != Stated():
         feedback.warn("The atmosphere's values change nothing unless `HAZE` is the physical model.")
     if options.haze is Haze.NONE:
-        return Clearing(plans)
+        return HazeRemoval(plans)
     if options.haze is Haze.PHYSICAL:
         return _Physical(scene, plans, options, gather, feedback)
     return _DarkObjects(plans, options, feedback)
 
 
-class _DarkObjects(Clearing):
+class _DarkObjects(HazeRemoval):
     def __init__(self, plans: Plans, options: Options, feedback: Feedback) -> None:
         super().__init__(plans)
         self._options, self._feedback = options, feedback
@@ -67,7 +67,7 @@ class _DarkObjects(Clearing):
         return {**self._plans, **dict(zip(self._hazy, cleared))}
 
 
-class _Physical(Clearing):
+class _Physical(HazeRemoval):
     def __init__(
         self, scene: Scene, plans: Plans, options: Options, gather: Gather, feedback: Feedback
     ) -> None:
@@ -77,11 +77,11 @@ class _Physical(Clearing):
         own = list(self._hazy.values())
         self._correction = Correction(own, Stated.of(options), Guard(options.force, feedback))
         # A band's result must not depend on which others were asked for.
-        others = set(witness_ids(scene)) - {band.id for band in plans}
+        others = set(aerosol_band_ids(scene)) - {band.id for band in plans}
         if others and options.aod is None and options.bands:
             borrowed = plans_of_bands(others, gather, replace(options, int16=False), feedback)
             self._correction.look_at([*own, *borrowed])
-        self.reads = [channel.plan for channel in self._correction.witnesses.values()]
+        self.reads = [channel.plan for channel in self._correction.aerosol_bands.values()]
 
     def drafts(self) -> Plans:
         return self._in_place(self._correction.drafts())

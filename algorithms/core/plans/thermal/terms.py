@@ -9,19 +9,20 @@ from functools import partial
 
 import numpy as np
 
-from .. import calibration
-from ..calibration import Array
-from ..coefficient import TYPED, Coefficient
-from ..errors import RadiometryError
-from ..files.names import name_of
-from ..inputs import clues
-from ..inputs.opening import Raster, open_raster
-from ..quantity import Quantity
-from ..raster.blocks import Block, row_chunks
-from ..raster.source import Source, sample
-from . import stages
-from .overlay import Overlay
-from .stages import Stage
+from ... import calibration
+from ...calibration import Array
+from ...coefficient import TYPED, Coefficient
+from ...errors import RadiometryError
+from ...files.names import name_of
+from ...inputs import clues
+from ...inputs.opening import Raster, open_raster
+from ...quantity import Quantity
+from ...raster.blocks import Block, row_chunks
+from ...raster.source import Source, sample
+from .. import stages
+from ..overlay import Overlay
+from ..stages import Stage
+from ..tally import Counts
 
 SURFACE_TEMPERATURE = "surfacetemperature"
 ATMOSPHERE = ("TRANSMITTANCE", "UPWELLING", "DOWNWELLING")
@@ -64,7 +65,7 @@ def raster_term(key: str, raster: Raster, image: Source) -> Term:
     if others or (held and held.name != name):
         what = held.label if held else f"{len(others) + 1} bands"
         raise RadiometryError(f"`{key}` is {source.name}, which holds {what}. Pick another raster.")
-    overlay = Overlay(in_units(source, name.lower(), key), key)
+    overlay = Overlay(with_vendor_scale(source, name.lower(), key), key)
     overlay.require_over(image, image.grid, needs_map=False)
     (low, high), _ = _RANGES[name]
 
@@ -78,16 +79,17 @@ def raster_term(key: str, raster: Raster, image: Source) -> Term:
     usable = usable[~np.isnan(usable)]
     if usable.size < (1 - _SHARE_OF_STRAYS) * values.size:
         raise RadiometryError(
-            f"`{key}` is {source.name}, whose values are around {np.median(values):.4g}, but must "
-            f"be from {low:g} to {high:g}. If it is scaled, divide it in the Raster calculator."
+            f"`{key}` is {source.name}, whose values run from {values.min():.4g} to "
+            f"{values.max():.4g}, but must be from {low:g} to {high:g}. Check that it is in the "
+            "right box. If it is scaled, divide it in the Raster calculator."
         )
-    method = " by Sobrino et al. 2008" if name == "NDVI" else ""
+    method = ", as NDVI, by Sobrino et al. 2008" if name == "NDVI" else ""
     typical = round(float(np.median(usable)), 4) if usable.size else math.nan
-    origin = f"typical; per pixel from {name_of(clues.original_name(source))}{method}"
+    origin = f"a typical value; per pixel from {name_of(source.name)}{method}"
     return Term(Coefficient(typical, origin), overlay, convert)
 
 
-def in_units(source: Source, holds: str, key: str) -> Source:
+def with_vendor_scale(source: Source, holds: str, key: str) -> Source:
     """`source`, with the scale that its vendor's name implies if it declares none."""
     named = clues.by_product(source)
     if named and named.holds != holds:
@@ -103,9 +105,17 @@ def in_units(source: Source, holds: str, key: str) -> Source:
 
 
 def surface_stage(
-    terms: Mapping[str, Term], k1: Coefficient, k2: Coefficient, celsius: bool, quantity: Quantity
+    terms: Mapping[str, Term],
+    k1: Coefficient,
+    k2: Coefficient,
+    celsius: bool,
+    quantity: Quantity,
+    counts: Counts,
 ) -> Stage:
-    """`terms` are EMISSIVITY and those of the `ATMOSPHERE`."""
+    """`terms` are EMISSIVITY and those of the `ATMOSPHERE`.
+
+    With a raster among them, `counts` gets the `valid` pixels and those that are `lost`.
+    """
     brightness = stages.temperature(k1, k2, celsius)
     ordered = [terms[name] for name in ("EMISSIVITY", *ATMOSPHERE)]
 
@@ -115,10 +125,11 @@ def surface_stage(
 
     def per_pixel(radiance: Array, block: Block) -> Array:
         for rows in row_chunks(radiance):
-            numbers = (term.over(block, rows) for term in ordered)
+            numbers, valid = (term.over(block, rows) for term in ordered), ~np.isnan(radiance[rows])
             radiance[rows] = brightness.apply(
                 calibration.black_body_radiance(radiance[rows], *numbers)
             )
+            counts.add(valid=valid, lost=valid & np.isnan(radiance[rows]))
         return radiance
 
     return replace(
