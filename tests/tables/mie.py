@@ -10,7 +10,8 @@ def coefficients(size, index):
     derivative = np.zeros(int(max(count, abs(inside))) + 16, complex)
     for n in range(len(derivative) - 1, 0, -1):
         derivative[n - 1] = n / inside - 1 / (derivative[n] + n / inside)
-    hankel = [np.exp(1j * size), -1j * np.exp(1j * size)]  # ξ₋₁ and ξ₀, whose real part is ψ
+    wave = np.cos(size) + 1j * np.sin(size)  # Wine has no complex exponential
+    hankel = [wave, -1j * wave]  # ξ₋₁ and ξ₀, whose real part is ψ
     for n in range(1, count + 1):
         hankel.append((2 * n - 1) / size * hankel[-1] - hankel[-2])
     xi, xi_before = np.array(hankel[2:]), np.array(hankel[1:-1])

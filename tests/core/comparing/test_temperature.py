@@ -61,7 +61,7 @@ def test_emissivity_from_ndvi_or_a_raster_on_another_grid(tmp_path, out):
 
 def test_water_vapour_gives_the_single_channel_methods_temperature(radiance, out):
     surface_temperature(radiance, out, emissivity=0.96, water_vapour=1.5, **CONSTANTS)
-    psi = 1.14951, -2.63989, 1.69371  # by hand, from table II of Jiménez-Muñoz et al. 2009
+    psi = 1.14951, -2.63989, 1.69371  # the polynomials of Jiménez-Muñoz et al. 2009, at 1.5
     at_sensor = read(radiance).astype(float)
     brightness = K2 / np.log(K1 / at_sensor + 1)
     gamma, delta = brightness**2 / (1277 * at_sensor), brightness - brightness**2 / 1277

@@ -48,6 +48,9 @@ class Channel:
 
     @property
     def is_panchromatic(self) -> bool:
+        layer = _layer_of(self.plan)
+        if layer.band:
+            return layer.is_panchromatic
         return _is_wide(Curve("", WAVELENGTHS, self.response))
 
 
