@@ -90,7 +90,7 @@ def test_the_zip_meets_the_plugin_repositorys_rules(unzipped):
     (top,) = unzipped.iterdir()
     assert top.name == "radiometry"
     assert {path.name for path in top.iterdir()} == {
-        *("__init__.py", "plugin.py", "metadata.txt", "README.md", "LICENSE"),
+        *("__init__.py", "plugin.py", "metadata.txt", "README.md", "CHANGELOG.md", "LICENSE"),
         *("algorithms", "resources", "help"),
     }
     assert not list(top.rglob("*.pyc"))

@@ -93,15 +93,15 @@ def _consensus(values: Array, reference: Array) -> Line:
     How close is set by the least median of squares (Rousseeuw 1984). That alone would take any
     line through a sea that fills most of the image.
     """
-    random = np.random.RandomState(0)
-    first, second = random.randint(len(values), size=(2, _CANDIDATES))
+    seeded = np.random.RandomState(0)
+    first, second = seeded.randint(len(values), size=(2, _CANDIDATES))
     run, rise = values[second] - values[first], reference[second] - reference[first]
     rising = run * rise > 0
     if not rising.any():
         return Line(1.0, 0.0)
     gains = (rise[rising] / run[rising])[:, np.newaxis]
     biases = reference[first[rising], np.newaxis] - gains * values[first[rising], np.newaxis]
-    judges = random.randint(len(values), size=_JUDGES)
+    judges = seeded.randint(len(values), size=_JUDGES)
     distances = Line(gains, biases).distances(values[judges], reference[judges])
     spread = _SIGMAS_PER_MEDIAN * np.median(distances, axis=1).min()
     tolerance = max(_UNCHANGED_SIGMAS * spread, _LEAST_TOLERANCE * _range(values, reference))
