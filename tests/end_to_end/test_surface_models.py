@@ -30,7 +30,7 @@ def test_from_a_scene_to_the_surface_and_on_to_another_date(plugin, qgis_process
     model.step("ground", "surfacereflectance", INPUT=output_of("toa", "STACK"), DEM=given("DEM"))
     model.step("level", "terraincorrection", "level", INPUT=output_of("ground"), DEM=given("DEM"))
     without_reference = model.save(tmp_path / "level.model3")
-    inputs = {"SCENE": scene.mtl, "DEM": dem, "level:OUTPUT": tmp_path / "level.tif"}
+    inputs = {"SCENE": scene.mtl, "DEM": dem, model.key_of("level"): tmp_path / "level.tif"}
     qgis_process.run(without_reference, REFERENCE=dem, **inputs)
     assert tags(tmp_path / "level.tif", 4)["STEPS"].endswith("surfacereflectance,terraincorrection")
     later = np.float32(1.1 * read(tmp_path / "level.tif") + 0.02)
@@ -40,9 +40,8 @@ def test_from_a_scene_to_the_surface_and_on_to_another_date(plugin, qgis_process
     model.step(
         "match", "crosscalibrate", "match", INPUT=output_of("level"), REFERENCE=given("REFERENCE")
     )
-    qgis_process.run(
-        model.save(tmp_path / "all.model3"), REFERENCE=reference, **inputs, **{"match:OUTPUT": out}
-    )
+    with_reference = model.save(tmp_path / "all.model3")
+    qgis_process.run(with_reference, REFERENCE=reference, **inputs, **{model.key_of("match"): out})
     assert_close(read(out), later, atol=1e-5)
 
 

@@ -46,3 +46,9 @@ class Model:
         self.model.updateDestinationParameters()
         assert self.model.toFile(str(path))
         return path
+
+    def key_of(self, result):
+        """The parameter for a result of the saved model, whose name depends on QGIS's version."""
+        outputs = self.model.destinationParameterDefinitions()
+        (key,) = (output.name() for output in outputs if output.description() == result)
+        return key
