@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import (
-    QgsProcessingParameterField,
-)
+from qgis.core import QgsProcessingParameterField
 
 from .. import core
 from ..core.files.text import parse_typed_number

@@ -19,7 +19,7 @@ from ..raster.vrt_parts import Part
 from . import clues
 from .evidence import Claim, Evidence, Rank
 from .values import appearance
-from .wavelengths import centre_of
+from .wavelengths import centre_of, usual_centre
 
 # The parameters that state the bands of a raster: in the steps, and in Calibrate scene.
 BAND = "BAND"
@@ -86,6 +86,13 @@ class LayerAccount:
     @property
     def is_panchromatic(self) -> bool:
         return self.band.panchromatic if self.band else self.title.lower().split()[-1:] == ["pan"]
+
+    @property
+    def wavelength(self) -> float | None:
+        """In µm: that of a colour which the user states, or else its `centre`."""
+        if stated := usual_centre(clues.as_file_name(self.stated_band)):
+            return stated
+        return self.centre.value if self.centre else None
 
     @property
     def centre(self) -> Claim[float] | None:

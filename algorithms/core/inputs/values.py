@@ -8,7 +8,7 @@ from .. import calibration
 from ..calibration import Array
 from ..products.scene import Band, Scaling
 from ..quantity import Quantity
-from ..raster.source import Source, sample
+from ..raster.source import Source, nonzero_sample, sample
 from .clues import is_result, tagged_quantity
 from .evidence import Claim, Evidence, Rank
 
@@ -32,8 +32,7 @@ def appearance(source: Source) -> Claim[Quantity] | None:
 
     if source.is_whole:
         return looks_like(Quantity.DN, f"it is stored as whole numbers ({source.dtype})")
-    values = sample(source)
-    values = values[values != 0]
+    values = nonzero_sample(source)
     if not values.size:
         return None
     low, high = np.percentile(values, (2, 98))

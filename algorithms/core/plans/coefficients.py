@@ -58,7 +58,7 @@ def of_the_sun(key: str, given: float | None, plan: BandPlan, feedback: Feedback
             f"Neither tags nor metadata give the sun's {key.partition('_')[2].lower()} over "
             f"{plan.source.name}. Type `{key}`, or pick the scene's metadata as `METADATA`."
         )
-    return choose(key, given, stated, plan.layer or LayerAccount(plan.source), feedback)
+    return choose(key, given, stated, plan.account, feedback)
 
 
 def warn_of_sun(elevation: Coefficient, scene: Scene | None, feedback: Feedback) -> None:

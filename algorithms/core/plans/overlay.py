@@ -57,9 +57,12 @@ class Overlay:
         """`roughly` is quicker where this raster is the coarser, and rounds off its corners."""
         stride = 1
         if roughly:
-            coarseness = pixel_area(block.grid, self.source.grid) ** -0.5
-            stride = int(np.clip(np.rint(coarseness), 1, _LONGEST_STRIDE))
+            stride = int(np.clip(np.rint(self.coarseness(block.grid)), 1, _LONGEST_STRIDE))
         return block.warped(self.source, margin, stride)
+
+    def coarseness(self, grid: Grid) -> float:
+        """The width of its pixels, in those of `grid`."""
+        return float(pixel_area(grid, self.source.grid) ** -0.5)
 
     def elsewhere(self) -> RadiometryError:
         return RadiometryError(

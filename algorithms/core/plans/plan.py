@@ -40,13 +40,13 @@ class BandPlan:
     def of(cls, layer: LayerAccount, *stages: Stage) -> BandPlan:
         return cls(layer.source, layer.origin, layer.title, stages, layer=layer)
 
-    def showing(self, name: str, values: Callable[[Block], Array], *reads: Source) -> BandPlan:
+    def showing(self, name: str, values: Callable[[Block], Array]) -> BandPlan:
         """A plan on this one's grid whose pixels are `values`, and not the band's own."""
         stage = Stage(
             name, np.asarray, Quantity.UNKNOWN, per_pixel=lambda _own, block: values(block).copy()
         )
         source = replace(self.source, has_mask=False)
-        return replace(self, source=source, stages=(stage,), companions=reads)
+        return replace(self, source=source, stages=(stage,), companions=())
 
     def then(self, stage: Stage, *reads: Source) -> BandPlan:
         return replace(self, stages=(*self.stages, stage), companions=(*self.companions, *reads))
@@ -59,6 +59,11 @@ class BandPlan:
     @property
     def name(self) -> str:
         return self.title or f"Band {self.source.index}"
+
+    @property
+    def account(self) -> LayerAccount:
+        """That of its `layer`, or else one that knows only the raster."""
+        return self.layer or LayerAccount(self.source)
 
     @property
     def scene(self) -> Scene | None:

@@ -140,6 +140,12 @@ def sample(source: Source) -> Array:
     return values[~np.isnan(values)]
 
 
+def nonzero_sample(source: Source) -> Array:
+    """The `sample` without its zeros, which may be a border of fill."""
+    values = sample(source)
+    return values[values != 0]
+
+
 def values_at(source: Source, columns: Array, rows: Array) -> Array:
     """The values of a few single pixels, with NoData as NaN."""
     with gdal_errors(f"read {source.name}", DAMAGED):

@@ -49,10 +49,8 @@ _TERMS = {
     "CROSS_GAIN": Term("Fitted gain"),
     "CROSS_BIAS": Term("Fitted bias"),
 }
-CHOICES = (
-    "AEROSOL",
-    "TERRAIN_METHOD",
-)  # stored as their option's number, and named by their origin
+# Stored as their option's number, and named by their origin.
+CHOICES = ("AEROSOL", "TERRAIN_METHOD")
 _METHODS = {
     "zerostonodata": "Reclassify zeros to NoData",
     "dntoradiance": "DN to radiance",

@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from ...errors import RadiometryError
 from ...feedback import Feedback
 from ...inputs.account import LayerAccount
-from ...inputs.clues import as_file_name
-from ...inputs.wavelengths import usual_centre
 from ...products.scene import THERMAL_FROM, band_key
 
 # The largest relative difference in wavelength at which bands pair. Red and red edge do not.
@@ -26,11 +24,11 @@ def pairs_of(
     found = [(layer, _counterpart(layer, references)) for layer in layers]
     pairs = [(layer, other) for layer, other in found if other]
     are_single = len(layers) == len(references) == 1
-    if not pairs and are_single and not (_centre(layers[0]) and _centre(references[0])):
+    if not pairs and are_single and not (layers[0].wavelength and references[0].wavelength):
         feedback.warn("Nothing shows the bands of both rasters. They are assumed to be the same.")
         return [(layers[0], references[0])]
     if not pairs:
-        are_known = all(map(_centre, (*layers, *references)))
+        are_known = all(layer.wavelength for layer in (*layers, *references))
         remedy = "Pick bands of the same colour." if are_known else _HOW_TO_STATE
         raise RadiometryError(
             f"No band of `INPUT` ({_listed(layers)}) is known to measure what a band of "
@@ -42,27 +40,21 @@ def pairs_of(
 
 
 def _counterpart(layer: LayerAccount, references: Sequence[LayerAccount]) -> LayerAccount | None:
-    centre = _centre(layer)
+    centre = layer.wavelength
     for other in references:
         is_stated = layer.stated_band and other.stated_band
         # Band 4 is red on one sensor and infrared on the next, so a wavelength outranks a title.
-        may_go_by_title = is_stated or not (centre or _centre(other) or _is_number(layer.title))
+        may_go_by_title = is_stated or not (centre or other.wavelength or _is_number(layer.title))
         if may_go_by_title and layer.title and band_key(layer.title) == band_key(other.title):
             return other
     if not centre:
         return None
     alike = [other for other in references if other.is_panchromatic == layer.is_panchromatic]
-    apart = [abs((_centre(other) or 0) / centre - 1) for other in alike]
+    apart = [abs((other.wavelength or 0) / centre - 1) for other in alike]
     tolerance = _SAME_THERMAL if centre > THERMAL_FROM else _SAME_COLOUR
     if alike and (min(apart) < tolerance or layer.is_panchromatic):
         return alike[apart.index(min(apart))]
     return None
-
-
-def _centre(layer: LayerAccount) -> float | None:
-    if stated := usual_centre(as_file_name(layer.stated_band)):
-        return stated
-    return layer.centre.value if layer.centre else None
 
 
 def _is_number(title: str) -> bool:
@@ -71,5 +63,5 @@ def _is_number(title: str) -> bool:
 
 def _listed(layers: Sequence[LayerAccount]) -> str:
     names = (layer.title or f"layer {layer.source.index}" for layer in layers)
-    centres = (f" at {centre:g} µm" if centre else "" for centre in map(_centre, layers))
+    centres = (f" at {layer.wavelength:g} µm" if layer.wavelength else "" for layer in layers)
     return ", ".join(name + centre for name, centre in zip(names, centres))

@@ -30,7 +30,7 @@ from ...products.published import CHANDER
 from ...quantity import Quantity
 from ...raster.extent import extent_of
 from ...raster.output.destinations import require_writable
-from ...raster.source import Source, sample
+from ...raster.source import Source, nonzero_sample
 from ..result import Written
 from ..scene.aerosol_bands import aerosol_band_ids, plans_of_bands
 from ..writing import Extras, run_plans
@@ -123,8 +123,7 @@ def _expect_air_in_the_values(correction: Correction, elevation: float, guard: G
         if is_result(source) or channel.centre.value > BLUE_UNTIL or math.isnan(elevation):
             continue
         of_air = correction.sky.terms(channel.response, 0.0, elevation).path
-        values = sample(source)
-        values = values[values != 0]
+        values = nonzero_sample(source)
         if values.size and (share := np.mean(values < _SHARE_OF_AIR * of_air)) > _LARGE_SHARE:
             guard.refuse(
                 f"{source.name} seems to be corrected already: {share:.0%} of its blue is darker "

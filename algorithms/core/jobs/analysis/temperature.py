@@ -33,7 +33,7 @@ from ...plans.thermal.terms import (
     with_vendor_scale,
 )
 from ...quantity import Quantity
-from ...raster.source import Source, sample
+from ...raster.source import Source, nonzero_sample
 from ..result import Written
 from ..writing import run_plans
 
@@ -187,8 +187,8 @@ def _already_at_the_surface(layer: LayerAccount) -> str:
 
 def _percentiles(source: Source) -> Array:
     """The lowest, the median and the highest value, but for a few."""
-    values = sample(source)
-    return np.percentile(values[values != 0], (1, 50, 99)) if values.any() else [np.nan] * 3
+    values = nonzero_sample(source)
+    return np.percentile(values, (1, 50, 99)) if values.size else [np.nan] * 3
 
 
 def _expect_usual_emissivity(term: Term, guard: Guard) -> None:

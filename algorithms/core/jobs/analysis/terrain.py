@@ -21,7 +21,6 @@ from ...plans.plan import BandPlan
 from ...plans.terrain import Shading, Slopes, TerrainMethod, fit_all
 from ...raster.output.destinations import require_writable
 from ...raster.tags import Provenance
-from ...raster.warping import pixel_area
 from ..result import Written
 from ..writing import Extras, run_plans
 
@@ -96,7 +95,7 @@ def _dem_under(plan: BandPlan, raster: Raster, feedback: Feedback) -> Dem:
             dem.source = replace(dem.source, nodata=0)
     if dem.source.dtype.itemsize == 1:
         feedback.warn("`DEM` has only 8 bits. Check that it is no image or hillshade.")
-    coarseness = pixel_area(plan.grid, dem.source.grid) ** -0.5
+    coarseness = dem.coarseness(plan.grid)
     if coarseness > _COARSEST_DEM:
         feedback.warn(
             f"A pixel of `DEM` is as wide as {coarseness:.0f} of the image's, so the shading of "

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...calibration import Array
-from ...calibration.atmosphere.spectrum import WAVELENGTHS, resampled
+from ...calibration.atmosphere.spectrum import STEP, WAVELENGTHS, resampled
 from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...files.names import name_of
@@ -16,8 +16,6 @@ from ...files.places import AnyPath
 from ...files.spectra import Curve
 from ...files.table_files import responses_of
 from ...inputs import wavelengths
-from ...inputs.account import LayerAccount
-from ...inputs.clues import as_file_name
 from ...inputs.guards import Guard
 from ...products.responses import centre_of_curve, curves_called, published_response
 from ..plan import BandPlan
@@ -48,7 +46,7 @@ class Channel:
 
     @property
     def is_panchromatic(self) -> bool:
-        layer = _layer_of(self.plan)
+        layer = self.plan.account
         if layer.band:
             return layer.is_panchromatic
         return _is_wide(Curve("", WAVELENGTHS, self.response))
@@ -74,7 +72,7 @@ def _from_file(plan: BandPlan, curves: list[Curve], file: str, guard: Guard) -> 
     ]
     if len(called) == 1 and any(curve is called[0] for curve in fitting):
         return called[0], f"{file} {called[0].band}".strip()
-    alike = [curve for curve in fitting if _is_wide(curve) == _layer_of(plan).is_panchromatic]
+    alike = [curve for curve in fitting if _is_wide(curve) == plan.account.is_panchromatic]
     if centre and alike:
         nearest = min(alike, key=lambda curve: abs(centre_of_curve(curve) - centre))
         return nearest, f"{file} {nearest.band}, by its wavelength"
@@ -88,8 +86,8 @@ def _from_file(plan: BandPlan, curves: list[Curve], file: str, guard: Guard) -> 
 
 
 def _known_centre(plan: BandPlan) -> float | None:
-    centre = _layer_of(plan).centre
-    return centre.value if centre and (centre.evidence.is_firm or _layer_of(plan).band) else None
+    centre = plan.account.centre
+    return centre.value if centre and (centre.evidence.is_firm or plan.account.band) else None
 
 
 def _is_wide(curve: Curve) -> bool:
@@ -106,10 +104,8 @@ def _of_its_sensor(plan: BandPlan) -> tuple[Curve, str] | None:
 def _published(plan: BandPlan, guard: Guard) -> tuple[Curve, str]:
     if found := _of_its_sensor(plan):
         return found
-    layer = _layer_of(plan)
-    centre = wavelengths.usual_centre(as_file_name(layer.stated_band))
-    if not centre and layer.centre:
-        centre = layer.centre.value
+    layer = plan.account
+    centre = layer.wavelength
     if not centre:
         raise RadiometryError(
             layer.why_no_band
@@ -126,7 +122,7 @@ def _published(plan: BandPlan, guard: Guard) -> tuple[Curve, str]:
 
 def _names_of(plan: BandPlan) -> tuple[str, ...]:
     """The band's id, and then what else it is called."""
-    layer = _layer_of(plan)
+    layer = plan.account
     band_id = plan.record.band or wavelengths.named_band(plan.source)
     if layer.band:
         return band_id, layer.band.name, *layer.band.aliases
@@ -137,7 +133,7 @@ def _channel(plan: BandPlan, curve: Curve, origin: str) -> Channel:
     response = resampled(curve.wavelength, curve.values)
     positive = curve.values.clip(0)
     area = np.diff(curve.wavelength) @ (positive[1:] + positive[:-1]) / 2
-    in_model = response.sum() * (WAVELENGTHS[1] - WAVELENGTHS[0])
+    in_model = response.sum() * STEP
     if not in_model >= _LEAST_SHARE_IN_MODEL * area > 0:
         raise RadiometryError(
             f"{plan.name} lies around {centre_of_curve(curve):.3g} µm ({origin}), but the model "
@@ -145,7 +141,3 @@ def _channel(plan: BandPlan, curve: Curve, origin: str) -> Channel:
         )
     centre = round(float(np.average(WAVELENGTHS, weights=response)), 4)
     return Channel(plan, response, Coefficient(centre, origin))
-
-
-def _layer_of(plan: BandPlan) -> LayerAccount:
-    return plan.layer or LayerAccount(plan.source)

@@ -18,7 +18,7 @@ from ...inputs import clues
 from ...inputs.opening import Raster, open_raster
 from ...quantity import Quantity
 from ...raster.blocks import Block, row_chunks
-from ...raster.source import Source, sample
+from ...raster.source import Source, nonzero_sample, sample
 from .. import stages
 from ..overlay import Overlay
 from ..stages import Stage
@@ -73,8 +73,7 @@ def raster_term(key: str, raster: Raster, image: Source) -> Term:
         values = np.where((values >= low) & (values <= high), values, np.float32(np.nan))
         return calibration.emissivity_from_ndvi(values) if name == "NDVI" else values
 
-    values = sample(overlay.source)
-    values = values[values != 0]  # which may be a border of fill
+    values = nonzero_sample(overlay.source)
     usable = convert(values)
     usable = usable[~np.isnan(usable)]
     if usable.size < (1 - _SHARE_OF_STRAYS) * values.size:
