@@ -104,7 +104,7 @@ def test_only_products_and_the_dialogs_know_a_vendor():
 
 
 def test_no_job_reads_a_files_name():
-    naming = ("algorithms.core.inputs.names", "algorithms.core.products.conventions")
+    naming = ("algorithms.core.inputs.band_names", "algorithms.core.products.conventions")
     jobs = offenders(CORE / "jobs", naming, outside=CORE / "jobs" / "batch")
     assert jobs + offenders(CORE / "plans", naming) == []
 

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .. import core
-from ..core.plans.haze import PERCENTILE
+from ..core.plans.dark_object_subtraction import PERCENTILE
 from ..support import parameters
 from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request

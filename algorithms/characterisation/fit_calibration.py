@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingOutputNumber
 
 from .. import core
 from ..core.files.table_files import known
-from ..core.jobs.laboratory.fit import TERMS
+from ..core.jobs.characterisation.fit import TERMS
 from ..support import parameters
 from ..support.base import Algorithm
 from ..support.request import Request

@@ -11,7 +11,7 @@ from qgis.core import (
 
 from .. import core
 from ..core.calibration.thermal import ZERO_CELSIUS
-from ..core.jobs.laboratory.dark_frames import HOT_SIGMAS
+from ..core.jobs.characterisation.dark_frames import HOT_SIGMAS
 from ..support import parameters
 from ..support.base import Algorithm
 from ..support.request import Request

@@ -4,9 +4,9 @@ from . import calibration
 from .coefficient import Coefficient
 from .errors import Cancelled, RadiometryError
 from .feedback import Feedback
-from .inputs.account import Account, LayerAccount
 from .inputs.evidence import Evidence, Rank
-from .inputs.locate import read_scene
+from .inputs.find_metadata import read_scene
+from .inputs.identification import Account, LayerAccount
 from .jobs.analysis.cross_calibration import cross_calibrate
 from .jobs.analysis.haze import dark_object_subtraction
 from .jobs.analysis.surface import surface_reflectance
@@ -14,12 +14,12 @@ from .jobs.analysis.temperature import surface_temperature
 from .jobs.analysis.terrain import terrain_correction
 from .jobs.analysis.vegetation import ndvi
 from .jobs.batch.run import BatchResult, calibrate_batch
-from .jobs.describe import account_of, read_calibration
-from .jobs.laboratory.dark_frames import subtract_dark
-from .jobs.laboratory.detectors import destripe
-from .jobs.laboratory.fit import fit_calibration
-from .jobs.laboratory.response import band_effective
-from .jobs.laboratory.targets import GroundTarget, assess_targets
+from .jobs.characterisation.dark_frames import subtract_dark
+from .jobs.characterisation.detectors import destripe
+from .jobs.characterisation.fit import fit_calibration
+from .jobs.characterisation.response import band_effective
+from .jobs.characterisation.targets import GroundTarget, assess_targets
+from .jobs.inspection import account_of, read_calibration
 from .jobs.scale_factors import apply_scale_factors
 from .jobs.scene.run import SceneResult, calibrate_scene
 from .jobs.steps import (
@@ -29,8 +29,8 @@ from .jobs.steps import (
     radiance_to_temperature,
     zeros_to_nodata,
 )
-from .plans.options import Aerosol, Format, Haze, Options
-from .plans.terrain import TerrainMethod
+from .plans.scene_options import Aerosol, Format, Haze, Options
+from .plans.terrain_correction import TerrainMethod
 from .products.presets import Preset
 from .products.scene import Band, Mask, Scene
 from .quantity import Quantity

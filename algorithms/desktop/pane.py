@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ..core import Cancelled, RadiometryError
 from ..core.files.archive import KeptArchives
-from ..core.jobs.rehearsal import rehearse
+from ..core.jobs.dry_run import rehearse
 from ..core.reports.page import element
 from ..core.reports.preview import Preview, preview_html
 from ..support.translation import tr

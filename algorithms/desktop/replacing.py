@@ -24,7 +24,7 @@ from qgis.core import (
 )
 
 from ..core import RadiometryError
-from ..core.files.places import file_on_disk
+from ..core.files.file_finder import file_on_disk
 from ..core.jobs.result import describe_file
 from ..core.raster.vrt_parts import files_read_by, is_virtual
 from . import appearance, main_thread

@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ..core import Extent, Feedback, RadiometryError
 from ..core.files.text import parse_typed_number
-from ..core.inputs.opening import Layer
+from ..core.inputs.open_rasters import Layer
 from ..core.jobs.result import Written
 from ..core.raster.output.formats import in_format
 from ..desktop.loading import load_on_completion, present

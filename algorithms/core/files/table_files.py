@@ -12,8 +12,8 @@ import numpy as np
 
 from .. import limits
 from ..errors import RadiometryError
+from .file_finder import AnyPath
 from .folder import Entry
-from .places import AnyPath
 from .spectra import Curve, read_curves
 from .spreadsheet import to_csv
 from .text import decode, printable

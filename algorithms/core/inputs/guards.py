@@ -8,11 +8,11 @@ from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..products.scene import Scaling, Scene
 from ..quantity import Quantity
-from . import clues, names
-from .account import OFFSET_REMOVED, Account, LayerAccount
+from . import band_names, hints
 from .band_lists import LEFT_OUT
 from .evidence import Claim, Evidence, Rank
-from .values import (
+from .identification import OFFSET_REMOVED, Account, LayerAccount
+from .value_checks import (
     appearance,
     sign_of_removed_offset,
     sign_of_rescaling,
@@ -60,7 +60,7 @@ class Guard:
         remedy = "Pick a spectral band."
         if bands_key and layer.source.band_count > 1:
             remedy = f"List the bands in `{bands_key}`, with {LEFT_OUT} for this layer."
-        subject = f"{clues.original_name(layer.source)} {layer.source.description}".strip()
+        subject = f"{hints.original_name(layer.source)} {layer.source.description}".strip()
         self.refuse(
             f"{subject} is a quality (QA), angle or other supporting band, with nothing to "
             f"calibrate. {remedy}"
@@ -128,7 +128,7 @@ class Guard:
         """Some providers take an offset out of the pixels, and leave it in the metadata."""
         if not scaling.offset_may_be_removed:
             return
-        if clues.is_jpeg_2000(layer.source):
+        if hints.is_jpeg_2000(layer.source):
             if scaling.offset.origin == OFFSET_REMOVED:
                 self.feedback.warn(
                     "`OFFSET_REMOVED` is set, but these are JPEG 2000 files, which providers pass "
@@ -194,14 +194,14 @@ def _declares_its_gain(layer: LayerAccount) -> bool:
 
 def _has_untagged_fractions(layer: LayerAccount) -> bool:
     """Resampled DN and radiance look alike."""
-    if clues.tagged_quantity(layer.source) or layer.source.is_scaled or not layer.appearance:
+    if hints.tagged_quantity(layer.source) or layer.source.is_scaled or not layer.appearance:
         return False
     return layer.appearance.value in (Quantity.RADIANCE, Quantity.BRIGHTNESS_TEMPERATURE)
 
 
 def _is_called_radiance(layer: LayerAccount) -> bool:
-    files = clues.file_names(layer.source)
-    return any(word in ("RAD", "RADIANCE") for file in files for word in names.words_of(file))
+    files = hints.file_names(layer.source)
+    return any(word in ("RAD", "RADIANCE") for file in files for word in band_names.words_of(file))
 
 
 def _may_look_like(wanted: Quantity, dim: bool) -> tuple[Quantity, ...]:
@@ -216,7 +216,7 @@ def _may_look_like(wanted: Quantity, dim: bool) -> tuple[Quantity, ...]:
 
 def _is_scaled_already(layer: LayerAccount, quantity: Quantity) -> bool:
     record = layer.source.record
-    if clues.is_result(layer.source) or (record and "SCALE" in record.coefficients):
+    if hints.is_result(layer.source) or (record and "SCALE" in record.coefficients):
         return True
     scaling = layer.band.scaling if layer.band else None
     is_stored_as_it_is = scaling and (scaling.scale.value, scaling.offset.value) == (1, 0)
@@ -233,7 +233,7 @@ def _looks_scaled(layer: LayerAccount, quantity: Quantity) -> bool:
 
 def _advice(layer: LayerAccount, found: Quantity, wanted: Quantity) -> str:
     """The way on from what the layer holds."""
-    is_tagged = clues.tagged_quantity(layer.source)
+    is_tagged = hints.tagged_quantity(layer.source)
     is_vendors = layer.quantity.is_reflectance or layer.quantity.is_temperature
     if wanted.is_reflectance and (found.is_temperature or found is Quantity.NDVI):
         return "Pick a band of reflectance."
@@ -252,6 +252,6 @@ def _advice(layer: LayerAccount, found: Quantity, wanted: Quantity) -> str:
     if wanted is Quantity.RADIANCE:
         return "Run DN to radiance first, or use Calibrate scene."
     route = "Use Calibrate scene, or DN to radiance and then Radiance to TOA reflectance."
-    if is_tagged or clues.is_delivered_band(layer.source):
+    if is_tagged or hints.is_delivered_band(layer.source):
         return route
     return f"{route} If it is reflectance stored as large numbers, use Apply scale factors."

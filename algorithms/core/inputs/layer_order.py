@@ -9,11 +9,11 @@ import numpy as np
 
 from ..products.scene import Band, Scene, band_key
 from ..raster.vrt_parts import Part
-from . import clues, names
-from .account import LayerAccount
+from . import band_names, hints
 from .evidence import Claim, Evidence, Rank
-from .values import USUAL_KELVIN, contrast, median_kelvin
-from .wavelengths import usual_centre
+from .identification import LayerAccount
+from .sensor_hints import usual_centre
+from .value_checks import USUAL_KELVIN, contrast, median_kelvin
 
 _KELVIN_APART = 10.0  # between a sensor's two thermal bands
 _AS_LISTED = Evidence(Rank.LISTED, "the metadata lists that file's layers")
@@ -49,11 +49,11 @@ def _as_listed(layers: Sequence[LayerAccount], scene: Scene) -> list[Claim[Band]
     """The order of the vendor's file of several bands, where a layer is named after that."""
     claims = []
     for layer in layers:
-        parts = clues.parts_of(layer.source)
-        part = parts[0] if parts else Part(clues.original_name(layer.source), layer.source.index)
-        listed = names.listed_bands(scene, part.path)
+        parts = hints.parts_of(layer.source)
+        part = parts[0] if parts else Part(hints.original_name(layer.source), layer.source.index)
+        listed = band_names.listed_bands(scene, part.path)
         is_whole_file = len(listed) == layer.source.band_count
-        is_vendors = names.is_listed(scene, part.path) and not scene.may_be_copy
+        is_vendors = band_names.is_listed(scene, part.path) and not scene.may_be_copy
         if not (is_whole_file or (parts and is_vendors)) or not 0 < part.layer <= len(listed):
             return []
         claims.append(Claim(listed[part.layer - 1], _AS_LISTED if is_vendors else _ASSUMED))
@@ -79,7 +79,7 @@ def _as_one_file(layers: Sequence[LayerAccount], scene: Scene) -> list[Claim[Ban
 
 
 def _place_in_original(layer: LayerAccount) -> int:
-    parts = clues.parts_of(layer.source)
+    parts = hints.parts_of(layer.source)
     return (parts[0].layer if parts else layer.source.index) - 1
 
 

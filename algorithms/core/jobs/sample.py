@@ -9,7 +9,7 @@ import numpy as np
 
 from ..calibration import Array
 from ..feedback import DEFAULT_FEEDBACK, Feedback
-from ..files.places import AnyPath
+from ..files.file_finder import AnyPath
 from ..products.vendors import SAMPLE
 from ..raster.grid import Grid
 from ..raster.output.staging import staged_outputs

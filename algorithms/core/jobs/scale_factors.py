@@ -8,15 +8,15 @@ from dataclasses import replace
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
-from ..files.places import AnyPath
-from ..inputs import clues
-from ..inputs.account import Account, LayerAccount, Statement
+from ..files.file_finder import AnyPath
+from ..inputs import hints
 from ..inputs.guards import Guard
-from ..inputs.of_raster import raster_account
-from ..inputs.opening import Raster
+from ..inputs.identification import Account, LayerAccount, Statement
+from ..inputs.identify_raster import raster_account
+from ..inputs.open_rasters import Raster
 from ..plans import stages
-from ..plans.coefficients import choose
-from ..plans.plan import BandPlan
+from ..plans.band_plan import BandPlan
+from ..plans.choose_coefficients import choose
 from ..products.presets import Preset
 from ..products.scene import Scaling
 from ..quantity import Quantity
@@ -96,7 +96,7 @@ def _expect_calibrated_product(layer: LayerAccount, guard: Guard) -> None:
 def _own_scaling(layer: LayerAccount) -> Scaling | None:
     """The factors in the layer's metadata, or else in the raster itself, or else in its naming."""
     source = layer.source
-    if layer.scene and not clues.is_result(source):
+    if layer.scene and not hints.is_result(source):
         bands = [layer.band] if layer.band else layer.scene.bands
         scalings = {band.scaling for band in bands}
         of_product = scalings.pop() if len(scalings) == 1 else None
@@ -124,7 +124,7 @@ def _expect_agreement(
 def _no_factors(layer: LayerAccount) -> RadiometryError:
     if layer.scene and not layer.band and layer.scene.bands[0].scaling:
         return RadiometryError(layer.why_no_band)
-    if clues.is_result(layer.source):
+    if hints.is_result(layer.source):
         return RadiometryError(f"{layer.name} is calibrated already. Use it as it is.")
     return RadiometryError(
         f"Nothing shows the scale factors of {layer.place}. Choose its product in `PRESET`, pick "
@@ -147,7 +147,7 @@ def _plan(
             "Choose `PRESET` to say it."
         )
     # Our own Int16 results are tagged, and their scale is still to be applied.
-    if not (clues.is_result(layer.source) and layer.source.is_scaled):
+    if not (hints.is_result(layer.source) and layer.source.is_scaled):
         guard.expect_stored(layer, quantity, "Choose the `PRESET` of that quantity.")
     known_offset = scaling.offset if scaling else None
     if offset is None and not known_offset:

@@ -17,18 +17,18 @@ from ..calibration import Array
 from ..coefficient import TYPED, Coefficient, typed
 from ..errors import RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
-from ..files.places import AnyPath
-from ..inputs.account import LayerAccount, Statement
+from ..files.file_finder import AnyPath
 from ..inputs.band_lists import LEFT_OUT
-from ..inputs.clues import is_result
 from ..inputs.guards import Guard
-from ..inputs.of_raster import raster_account
-from ..inputs.opening import Raster
+from ..inputs.hints import is_result
+from ..inputs.identification import LayerAccount, Statement
+from ..inputs.identify_raster import raster_account
+from ..inputs.open_rasters import Raster
 from ..plans import stages
-from ..plans.coefficients import choose, choose_for_band, to_our_unit, warn_of_sun
-from ..plans.kernel import Pointwise
-from ..plans.plan import BandPlan
-from ..plans.thermal.response import temperature_stage
+from ..plans.band_plan import BandPlan
+from ..plans.block_kernel import Pointwise
+from ..plans.choose_coefficients import choose, choose_for_band, to_our_unit, warn_of_sun
+from ..plans.thermal.temperature_from_response import temperature_stage
 from ..products.published import earth_sun_distance
 from ..quantity import Quantity
 from ..raster.blocks import Block

@@ -8,11 +8,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..feedback import Feedback
-from ..files.places import AnyPath
-from ..inputs.opening import input_files
-from ..inputs.protection import refuse_to_replace_a_product
-from ..plans.kernel import Kernel
-from ..plans.plan import BandPlan
+from ..files.file_finder import AnyPath
+from ..inputs.open_rasters import input_files
+from ..inputs.overwrite_protection import refuse_to_replace_a_product
+from ..plans.band_plan import BandPlan
+from ..plans.block_kernel import Kernel
 from ..raster.output.formats import driver_for
 from ..raster.output.staging import staged_outputs
 from ..raster.output.writer import write

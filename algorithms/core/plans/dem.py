@@ -10,11 +10,11 @@ from ..calibration import Array
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..files.units import metres_in
-from ..inputs.clues import is_delivered_band, is_result
-from ..inputs.opening import Raster, open_raster
+from ..inputs.hints import is_delivered_band, is_result
+from ..inputs.open_rasters import Raster, open_raster
 from ..raster.blocks import Block
 from ..raster.grid import Grid
-from .overlay import Overlay
+from .overlay_raster import Overlay
 
 HEIGHTS = (-500.0, 9000.0)  # m; from the Dead Sea's shore to Everest
 _LARGEST_SHARE_TOO_HIGH = 0.01

@@ -10,20 +10,20 @@ import numpy as np
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..feedback import Feedback
-from ..inputs.account import LayerAccount, SceneAccount
 from ..inputs.guards import Guard
-from ..inputs.scene.companions import Companions
+from ..inputs.identification import LayerAccount, SceneAccount
+from ..inputs.scene.ancillary_rasters import Companions
 from ..products.scene import Band, Mask, Scene
 from ..quantity import Quantity
 from ..raster.extent import window_of
 from ..raster.source import Source
-from . import masks, stages
-from .coefficients import warn_of_sun
-from .encoding import int16_for
-from .options import Options
-from .plan import BandPlan, run_stages
+from . import quality_masks, stages
+from .band_plan import BandPlan, run_stages
+from .choose_coefficients import warn_of_sun
+from .output_encoding import int16_for
+from .per_pixel_sun import Sunlight
+from .scene_options import Options
 from .stages import Stage
-from .sunlight import Sunlight
 
 _TOP_DN = 65535
 
@@ -61,7 +61,7 @@ class _Planner:
         self._companions = Companions(account.scene, account.folder, account.downloads)
         self._options = options
         self._guard = Guard(options.force, feedback)
-        self._masks = masks.honoured_masks(self._scene, options.masks, feedback)
+        self._masks = quality_masks.honoured_masks(self._scene, options.masks, feedback)
         self._sunlight = lru_cache(maxsize=None)(partial(Sunlight, self._scene))
 
     def plan(self, band: Band, layer: LayerAccount | None) -> BandPlan:
@@ -145,8 +145,8 @@ class _Planner:
         return plan.then(stage, *filter(None, [sunlight.zenith]))
 
     def _with_masks(self, plan: BandPlan, band: Band) -> BandPlan:
-        found = masks.finders(self._companions, band, self._masks, plan)
-        record = Stage(masks.step_of(self._masks), np.asarray)
+        found = quality_masks.finders(self._companions, band, self._masks, plan)
+        record = Stage(quality_masks.step_of(self._masks), np.asarray)
         return replace(
             plan.then(record, *(source for source, _ in found)),
             masks=tuple(finder for _, finder in found),

@@ -12,7 +12,7 @@ from .. import calibration
 from ..calibration import Array
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
-from ..inputs.account import ZEROS_TO_NODATA
+from ..inputs.identification import ZEROS_TO_NODATA
 from ..products.scene import Scaling
 from ..quantity import Quantity
 from ..raster.blocks import Block

@@ -10,7 +10,7 @@ import numpy as np
 from .. import calibration
 from ..calibration.atmosphere.spectrum import STEP
 from ..errors import RadiometryError
-from ..files.places import AnyPath
+from ..files.file_finder import AnyPath
 from ..files.spectra import Curve
 from .published import table
 from .scene import band_key

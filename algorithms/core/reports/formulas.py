@@ -6,9 +6,9 @@ import math
 from collections.abc import Mapping
 
 from ..calibration.thermal import ZERO_CELSIUS
-from ..plans.plan import BandPlan
+from ..plans.band_plan import BandPlan
 from ..plans.stages import CELSIUS, Stage
-from ..plans.terrain import TerrainMethod
+from ..plans.terrain_correction import TerrainMethod
 from ..quantity import Quantity
 from .methods import RADIANCE_UNIT, number, term_of
 

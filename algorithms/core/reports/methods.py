@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..coefficient import TYPED
-from ..plans.masks import masks_in
+from ..plans.quality_masks import masks_in
 from ..plans.stages import CELSIUS
 from ..quantity import Quantity
 from ..raster.tags import Provenance

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from ..coefficient import Coefficient
 from ..files.names import name_of
-from ..inputs.account import LayerAccount
 from ..inputs.evidence import Rank
-from ..plans.plan import BandPlan
+from ..inputs.identification import LayerAccount
+from ..plans.band_plan import BandPlan
 from ..products.scene import Band, Scene
 from ..quantity import Quantity
 from .formulas import SYMBOLS, formulas

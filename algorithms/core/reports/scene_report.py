@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 
-from ..plans.kernel import Kernel
+from ..plans.block_kernel import Kernel
 from ..products.scene import Band, Scene
 from .figures import histogram, picture
 from .formulas import SYMBOLS, formulas

@@ -1,7 +1,7 @@
 import pytest
 
 from radiometry import RadiometryError, read_scene
-from radiometry.algorithms.core.inputs import band_lists, names
+from radiometry.algorithms.core.inputs import band_lists, band_names
 from support import DATA
 from support.real import needs_data
 
@@ -64,14 +64,14 @@ def test_doubtful_typed_bands(text, fault):
     ],
 )
 def test_band_in_file_name(mtl, file, band):
-    assert getattr(names.band_in_name(scene(mtl), file), "id", None) == band
+    assert getattr(band_names.band_in_name(scene(mtl), file), "id", None) == band
 
 
 @pytest.mark.parametrize(
     ("description", "band"), [("B4", "4"), ("nir", "5"), ("B5 nir", "5"), ("Band 1", None)]
 )
 def test_band_in_description(description, band):
-    assert getattr(names.band_in_description(scene(OLI), description), "id", None) == band
+    assert getattr(band_names.band_in_description(scene(OLI), description), "id", None) == band
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_band_in_description(description, band):
     ],
 )
 def test_places_are_not_taken_for_bands(file, band):
-    assert getattr(names.band_in_name(scene(ETM), f"{file}.tif"), "id", None) == band
+    assert getattr(band_names.band_in_name(scene(ETM), f"{file}.tif"), "id", None) == band
 
 
 @pytest.mark.parametrize(
@@ -95,7 +95,9 @@ def test_places_are_not_taken_for_bands(file, band):
 )
 def test_the_files_beside_it_show_that_a_colour_is_a_band(beside, band):
     neighbours = [f"{name}.tif" for name in ("red_site", *beside)]
-    assert getattr(names.band_in_name(scene(ETM), "red_site.tif", neighbours), "id", None) == band
+    assert (
+        getattr(band_names.band_in_name(scene(ETM), "red_site.tif", neighbours), "id", None) == band
+    )
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from osgeo import gdal
 import radiometry
 from radiometry import Format, Haze, Options, RadiometryError, calibrate_scene
 from radiometry.algorithms.core.files.archive import KeptArchives
-from radiometry.algorithms.core.jobs.rehearsal import rehearse
+from radiometry.algorithms.core.jobs.dry_run import rehearse
 from radiometry.algorithms.core.reports.preview import preview_html
 from support import DATA, SCENES, rasters, synthetic
 from support.rasters import read

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from radiometry.algorithms.core.plans.tally import Tally
+from radiometry.algorithms.core.plans.pixel_statistics import Tally
 from radiometry.algorithms.core.raster.grid import TILE, Grid, Window, windows
 
 sides = st.integers(1, 40_000)

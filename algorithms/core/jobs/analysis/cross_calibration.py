@@ -14,15 +14,15 @@ from ...calibration import Array, matching
 from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.file_finder import AnyPath
 from ...files.names import name_of
-from ...files.places import AnyPath
 from ...files.table_files import table_text
-from ...inputs import clues
-from ...inputs.account import BAND, LayerAccount, Statement
+from ...inputs import hints
 from ...inputs.guards import CROSS_CALIBRATION, Guard
-from ...inputs.of_raster import raster_account
-from ...inputs.opening import Raster
-from ...plans.plan import BandPlan
+from ...inputs.identification import BAND, LayerAccount, Statement
+from ...inputs.identify_raster import raster_account
+from ...inputs.open_rasters import Raster
+from ...plans.band_plan import BandPlan
 from ...plans.stages import NOT_FOUND_YET, ZEROS, Stage
 from ...quantity import Quantity
 from ...raster.output.destinations import require_writable
@@ -184,7 +184,7 @@ def _fault(fit: BandFit, values: Array, reference: Array) -> str:
 
 
 def _subject(plan: BandPlan) -> str:
-    return plan.record.scene or name_of(clues.original_name(plan.source))
+    return plan.record.scene or name_of(hints.original_name(plan.source))
 
 
 def _matched(plan: BandPlan, other: BandPlan, fit: BandFit | None) -> BandPlan:
@@ -195,7 +195,7 @@ def _matched(plan: BandPlan, other: BandPlan, fit: BandFit | None) -> BandPlan:
         Coefficient(number, origin)
         for number in ((fit.gain, fit.bias) if fit else (NOT_FOUND_YET.value,) * 2)
     )
-    quantity = other.record.quantity if clues.is_result(source) else Quantity.UNKNOWN
+    quantity = other.record.quantity if hints.is_result(source) else Quantity.UNKNOWN
     stage = Stage(
         CROSS_CALIBRATION,
         lambda values: calibration.rescale(values, gain.value, bias.value),

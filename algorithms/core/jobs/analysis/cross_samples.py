@@ -11,9 +11,9 @@ import numpy as np
 from ...calibration import Array
 from ...errors import RadiometryError
 from ...feedback import Feedback
-from ...plans.overlay import Overlay
-from ...plans.plan import BandPlan
-from ...plans.sampling import sample_grid, sample_plans
+from ...plans.band_plan import BandPlan
+from ...plans.overlay_raster import Overlay
+from ...plans.pixel_sampling import sample_grid, sample_plans
 from ...plans.stages import ZEROS
 from ...raster.blocks import Block
 from ...raster.extent import overlap

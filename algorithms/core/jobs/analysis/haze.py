@@ -8,14 +8,14 @@ from dataclasses import replace
 from ...coefficient import typed
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
-from ...files.places import AnyPath
+from ...files.file_finder import AnyPath
 from ...inputs.guards import Guard
-from ...inputs.of_raster import raster_account
-from ...inputs.opening import Raster
-from ...plans.coefficients import warn_of_sun
-from ...plans.haze import PERCENTILE, with_haze
-from ...plans.options import Haze
-from ...plans.plan import BandPlan
+from ...inputs.identify_raster import raster_account
+from ...inputs.open_rasters import Raster
+from ...plans.band_plan import BandPlan
+from ...plans.choose_coefficients import warn_of_sun
+from ...plans.dark_object_subtraction import PERCENTILE, with_haze
+from ...plans.scene_options import Haze
 from ...plans.stages import NOT_FOUND_YET
 from ...quantity import Quantity
 from ...raster.output.destinations import require_writable

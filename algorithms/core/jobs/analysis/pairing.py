@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...errors import RadiometryError
 from ...feedback import Feedback
-from ...inputs.account import LayerAccount
+from ...inputs.identification import LayerAccount
 from ...products.scene import THERMAL_FROM, band_key
 
 # The largest relative difference in wavelength at which bands pair. Red and red edge do not.

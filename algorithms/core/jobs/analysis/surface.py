@@ -9,23 +9,23 @@ from functools import partial
 import numpy as np
 
 from ...feedback import DEFAULT_FEEDBACK, Feedback
-from ...files.places import AnyPath
-from ...inputs.account import LayerAccount, Statement
-from ...inputs.clues import is_result
+from ...files.file_finder import AnyPath
+from ...inputs.find_metadata import Locator
 from ...inputs.guards import Guard
-from ...inputs.locate import Locator
-from ...inputs.of_raster import raster_account
-from ...inputs.opening import Raster
-from ...inputs.scene.gather import scene_account
-from ...plans.masks import masks_in
-from ...plans.options import Aerosol, Options
-from ...plans.overlay import Overlay
-from ...plans.plan import BandPlan
-from ...plans.sampling import sample_plans
+from ...inputs.hints import is_result
+from ...inputs.identification import LayerAccount, Statement
+from ...inputs.identify_raster import raster_account
+from ...inputs.open_rasters import Raster
+from ...inputs.scene.identify_scene import scene_account
+from ...plans.band_plan import BandPlan
+from ...plans.overlay_raster import Overlay
+from ...plans.pixel_sampling import sample_plans
+from ...plans.quality_masks import masks_in
+from ...plans.scene_options import Aerosol, Options
 from ...plans.stages import PER_PIXEL_SUN
-from ...plans.surface.conditions import Stated
-from ...plans.surface.correction import Correction
-from ...plans.surface.estimate import BLUE_UNTIL
+from ...plans.surface.aerosol_estimate import BLUE_UNTIL
+from ...plans.surface.atmospheric_correction import Correction
+from ...plans.surface.sun_view_and_air import Stated
 from ...products.published import CHANDER
 from ...quantity import Quantity
 from ...raster.extent import extent_of

@@ -12,19 +12,19 @@ from ...calibration.thermal import ZERO_CELSIUS
 from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
-from ...files.places import AnyPath
+from ...files.file_finder import AnyPath
 from ...files.units import is_celsius
-from ...inputs import clues
-from ...inputs.account import LayerAccount, Statement
+from ...inputs import hints
 from ...inputs.guards import Guard
-from ...inputs.of_raster import raster_account
-from ...inputs.opening import Raster
+from ...inputs.identification import LayerAccount, Statement
+from ...inputs.identify_raster import raster_account
+from ...inputs.open_rasters import Raster
 from ...plans import stages
-from ...plans.coefficients import choose, to_our_unit
-from ...plans.plan import BandPlan
-from ...plans.tally import Counts
-from ...plans.thermal.atmosphere import missing_atmosphere
-from ...plans.thermal.terms import (
+from ...plans.band_plan import BandPlan
+from ...plans.choose_coefficients import choose, to_our_unit
+from ...plans.pixel_statistics import Counts
+from ...plans.thermal.atmosphere_terms import missing_atmosphere
+from ...plans.thermal.surface_temperature import (
     ATMOSPHERE,
     Term,
     raster_term,
@@ -113,7 +113,7 @@ def _thermal_layer(
     raster: Raster, statement: Statement, search: bool, guard: Guard
 ) -> LayerAccount:
     account = raster_account(raster, guard.feedback, statement, search)
-    if clues.by_product(account.layers[0].source) and len(account.layers) == 1:
+    if hints.by_product(account.layers[0].source) and len(account.layers) == 1:
         return _vendors_radiance(account.layers[0])
     layers = guard.accept(account)
     thermal = [layer for layer in layers if layer.thermal is not False]
@@ -176,12 +176,12 @@ def _to_radiance(
 
 def _already_at_the_surface(layer: LayerAccount) -> str:
     message = (
-        f"{clues.original_name(layer.source)} gives surface temperature already, as the thermal "
+        f"{hints.original_name(layer.source)} gives surface temperature already, as the thermal "
         "band of a Level-2 product does. Calibrate scene scales such a band, and no more is needed."
     )
-    if clues.is_result(layer.source):
+    if hints.is_result(layer.source):
         return message
-    word = clues.word_for_by_product("radiance")
+    word = hints.word_for_by_product("radiance")
     return f"{message} If it is that product's radiance, keep {word} in its name."
 
 
@@ -216,9 +216,9 @@ def _term(
 
 def _expect_one_scene(layer: LayerAccount, terms: Mapping[str, Term], guard: Guard) -> None:
     """Emissivity changes little from one date to the next, but the air does."""
-    own = clues.acquisition(layer.source)
+    own = hints.acquisition(layer.source)
     for key, term in terms.items():
-        other = clues.acquisition(term.overlay.source) if term.overlay else ""
+        other = hints.acquisition(term.overlay.source) if term.overlay else ""
         if term.overlay and own and other and other != own:
             message = f"`{term.overlay.key}` is from {other}, but the thermal band from {own}."
             if key in ATMOSPHERE:

@@ -9,16 +9,16 @@ from dataclasses import replace
 
 from ...calibration.terrain import LARGEST_FACTOR
 from ...feedback import DEFAULT_FEEDBACK, Feedback
-from ...files.places import AnyPath
-from ...inputs.account import LayerAccount, Statement
+from ...files.file_finder import AnyPath
 from ...inputs.guards import TERRAIN_CORRECTION, Guard
-from ...inputs.of_raster import raster_account
-from ...inputs.opening import Raster
+from ...inputs.identification import LayerAccount, Statement
+from ...inputs.identify_raster import raster_account
+from ...inputs.open_rasters import Raster
 from ...plans import stages
-from ...plans.coefficients import of_the_sun, warn_of_sun
+from ...plans.band_plan import BandPlan
+from ...plans.choose_coefficients import of_the_sun, warn_of_sun
 from ...plans.dem import Dem
-from ...plans.plan import BandPlan
-from ...plans.terrain import Shading, Slopes, TerrainMethod, fit_all
+from ...plans.terrain_correction import Shading, Slopes, TerrainMethod, fit_all
 from ...raster.output.destinations import require_writable
 from ...raster.tags import Provenance
 from ..result import Written

@@ -12,12 +12,12 @@ from ... import calibration
 from ...calibration import Array
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
-from ...files.places import AnyPath
-from ...inputs.account import LayerAccount
+from ...files.file_finder import AnyPath
 from ...inputs.guards import Guard
-from ...inputs.of_raster import raster_account
-from ...inputs.opening import Raster
-from ...inputs.scene.companions import require_same_grid
+from ...inputs.identification import LayerAccount
+from ...inputs.identify_raster import raster_account
+from ...inputs.open_rasters import Raster
+from ...inputs.scene.ancillary_rasters import require_same_grid
 from ...quantity import Quantity
 from ...raster.blocks import Block
 from ...raster.tags import Provenance

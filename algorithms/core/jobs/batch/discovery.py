@@ -12,10 +12,10 @@ from ...feedback import Feedback
 from ...files.archive import EXTENSIONS, is_archive, open_archive
 from ...files.folder import Entry
 from ...files.names import safe_name
-from ...inputs.scene.candidates import survey
+from ...inputs.scene.candidate_files import survey
 from ...products import conventions
+from ...products.folder_index import read_shelf, without_copies
 from ...products.scene import Scene
-from ...products.shelf import read_shelf, without_copies
 
 _OTHER_ARCHIVES = (".bz2", ".xz", ".7z", ".rar")
 

@@ -11,9 +11,9 @@ from typing import Any
 
 from ...errors import RadiometryError, file_errors
 from ...feedback import DEFAULT_FEEDBACK
-from ...files.places import AnyPath
-from ...inputs.opening import Layer
-from ...plans.options import Aerosol, Format, Haze, Options
+from ...files.file_finder import AnyPath
+from ...inputs.open_rasters import Layer
+from ...plans.scene_options import Aerosol, Format, Haze, Options
 from ...products.scene import Mask
 from ...raster.extent import Extent
 from ...raster.output.staging import staged_outputs

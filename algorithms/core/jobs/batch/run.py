@@ -13,10 +13,10 @@ from pathlib import Path
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.disk import is_locked
-from ...files.places import AnyPath
+from ...files.file_finder import AnyPath
 from ...files.spreadsheet import to_csv
 from ...files.text import printable
-from ...plans.options import Options
+from ...plans.scene_options import Options
 from ...raster.output.destinations import require_writable_folder
 from ...raster.output.staging import staged_outputs
 from ..scene.run import DEFAULT_OPTIONS

@@ -9,10 +9,10 @@ from typing import Any
 from ...errors import Cancelled, RadiometryError
 from ...feedback import Feedback
 from ...files.archive import is_archive
-from ...files.places import file_on_disk
-from ...inputs.account import LAYER_BANDS
-from ...inputs.locate import read_scene
-from ...inputs.scene.candidates import survey
+from ...files.file_finder import file_on_disk
+from ...inputs.find_metadata import read_scene
+from ...inputs.identification import LAYER_BANDS
+from ...inputs.scene.candidate_files import survey
 from ..scene.run import calibrate_scene
 from .record import Task, write_record
 

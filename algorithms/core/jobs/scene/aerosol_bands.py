@@ -6,11 +6,11 @@ from collections.abc import Callable, Collection
 
 from ...errors import Cancelled, RadiometryError
 from ...feedback import Feedback
-from ...inputs.account import SceneAccount
-from ...plans.options import Options
-from ...plans.plan import BandPlan
+from ...inputs.identification import SceneAccount
+from ...plans.band_plan import BandPlan
+from ...plans.scene_options import Options
 from ...plans.scene_plan import plan_scene
-from ...plans.surface.estimate import bands_by_role
+from ...plans.surface.aerosol_estimate import bands_by_role
 from ...products.scene import Scene
 from ...quantity import Quantity
 

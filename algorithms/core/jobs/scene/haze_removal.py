@@ -8,12 +8,12 @@ from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...feedback import Feedback
 from ...inputs.guards import Guard
-from ...plans.haze import with_haze
-from ...plans.options import Haze, Options
-from ...plans.plan import BandPlan
+from ...plans.band_plan import BandPlan
+from ...plans.dark_object_subtraction import with_haze
+from ...plans.scene_options import Haze, Options
 from ...plans.stages import NOT_FOUND_YET
-from ...plans.surface.conditions import Stated
-from ...plans.surface.correction import Correction
+from ...plans.surface.atmospheric_correction import Correction
+from ...plans.surface.sun_view_and_air import Stated
 from ...products.scene import Band, Scene
 from ...quantity import Quantity
 from .aerosol_bands import Gather, aerosol_band_ids, plans_of_bands

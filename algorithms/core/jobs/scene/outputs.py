@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from ...files.file_finder import AnyPath
 from ...files.names import safe_name
-from ...files.places import AnyPath
-from ...plans.kernel import Kernel
-from ...plans.options import Format, Options
-from ...plans.plan import BandPlan
+from ...plans.band_plan import BandPlan
+from ...plans.block_kernel import Kernel
+from ...plans.scene_options import Format, Options
 from ...products.scene import Band
 from ...quantity import Quantity
 from ...raster.target import Target

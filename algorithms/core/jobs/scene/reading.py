@@ -10,7 +10,7 @@ from ...errors import file_errors
 from ...feedback import Feedback
 from ...files.folder import Store
 from ...files.scratch import has_temporary_room, temporary_folder
-from ...plans.plan import BandPlan
+from ...plans.band_plan import BandPlan
 from ...raster.shortcuts import DecodedBlocks
 
 

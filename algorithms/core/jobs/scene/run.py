@@ -9,19 +9,19 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.file_finder import AnyPath
 from ...files.folder import Entry
-from ...files.places import AnyPath
-from ...inputs.account import LAYER_BANDS, SceneAccount, Statement
+from ...inputs.find_metadata import Locator
 from ...inputs.guards import Guard
-from ...inputs.locate import Locator
-from ...inputs.opening import input_files
-from ...inputs.protection import refuse_to_replace_a_product
-from ...inputs.scene.gather import scene_account
-from ...plans.kernel import sweep_kernels
-from ...plans.options import Format, Haze, Options
-from ...plans.plan import BandPlan
+from ...inputs.identification import LAYER_BANDS, SceneAccount, Statement
+from ...inputs.open_rasters import input_files
+from ...inputs.overwrite_protection import refuse_to_replace_a_product
+from ...inputs.scene.identify_scene import scene_account
+from ...plans.band_plan import BandPlan
+from ...plans.block_kernel import sweep_kernels
+from ...plans.scene_options import Format, Haze, Options
 from ...plans.scene_plan import plan_scene
-from ...plans.virtual import refuse_inexpressible, virtual_band
+from ...plans.vrt_output import refuse_inexpressible, virtual_band
 from ...products.scene import Band, Scene
 from ...raster import vrt
 from ...raster.downloads import Downloads
@@ -32,7 +32,7 @@ from ...raster.target import Target
 from ...reports.scene_report import scene_report
 from ..result import Written, describe_output
 from .aerosol_bands import Gather
-from .earlier import stacks_to_renew
+from .earlier_results import stacks_to_renew
 from .haze_removal import haze_removal_for
 from .outputs import BandOutput, Outputs
 from .reading import decoding_once, verified_inputs

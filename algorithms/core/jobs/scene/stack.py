@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...calibration import Array
 from ...feedback import Feedback
-from ...inputs.scene.companions import require_cover
+from ...inputs.scene.ancillary_rasters import require_cover
 from ...raster import vrt
 from ...raster.blocks import Block
 from ...raster.output.formats import PathInFormat

@@ -11,7 +11,7 @@ from pathlib import Path
 from ...errors import RadiometryError
 from ...feedback import Feedback
 from ...files.disk import fault_of_name, folded, is_locked, patiently
-from ...files.places import AnyPath
+from ...files.file_finder import AnyPath
 from ...files.scratch import scratch_folder
 from ..gdal_state import gdal_errors
 from ..source import open_dataset

@@ -1,0 +1,207 @@
+"""Finds the scene behind a metadata file, an archive, a folder or a raster."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ..errors import Cancelled, RadiometryError
+from ..feedback import DEFAULT_FEEDBACK, Feedback
+from ..files.archive import is_archive
+from ..files.file_finder import AnyPath, Places
+from ..files.folder import Entry
+from ..products import conventions
+from ..products.folder_index import Shelf, read_shelf, without_copies
+from ..products.metadata import read_metadata
+from ..products.reader import is_raster
+from ..products.scene import Scene
+from ..raster.source import Source
+from . import band_names, hints
+from .match_scene import variant_of
+
+_FOLDERS_DOWN = 5
+_FOLDERS_UP = 4  # from a band to its metadata, in the deepest product
+_NAMES_SHOWN = 4
+
+
+def read_scene(path: AnyPath, feedback: Feedback = DEFAULT_FEEDBACK) -> Scene:
+    """The scene of a metadata file, an archive, a scene's folder or one of its band files."""
+    with Locator(feedback) as locator:
+        return locator.scene_at(path)
+
+
+def is_raster_file(entry: Entry) -> bool:
+    try:
+        return not entry.is_folder and (entry.has_raster_name() or is_raster(entry))
+    except RadiometryError as error:
+        raise RadiometryError(f"{entry}: {error}") from error
+
+
+class Locator(Places):
+    """Finds scenes for one run, reading each folder's metadata once."""
+
+    def __init__(self, feedback: Feedback) -> None:
+        super().__init__(feedback)
+        self._shelves: dict[Entry, Shelf] = {}
+        self._picked: dict[str, Scene] = {}
+        self._neighbours: dict[Entry, list[str]] = {}
+
+    def scene_at(self, path: AnyPath) -> Scene:
+        """The one scene that `path` stands for."""
+        path = os.fspath(path)
+        if path not in self._picked:
+            self._picked[path] = self._scene_of_entry(self.require(path))
+        return self._picked[path]
+
+    def scene_of(self, source: Source) -> Scene | None:
+        """The scene that a layer's tags name, or else the one that lies with its files."""
+        if source.record and source.record.metadata:
+            with suppress(RadiometryError):  # it may have been moved since
+                return self.scene_at(source.record.metadata)
+        owners = (self._owner_at(path) for path in (*hints.file_names(source), source.name))
+        return next(filter(None, owners), None)
+
+    def scenes_of_parts(self, source: Source) -> list[Scene]:
+        """The scenes that lie with the files of a mosaic."""
+        parts = hints.parts_of(source)
+        scenes = []
+        for part in parts if len(parts) > 1 else ():
+            with suppress(RadiometryError):
+                scenes.append(self._owner_at(part.path))
+        return [scene for scene in scenes if scene and not scene.may_be_copy]
+
+    def neighbours(self, path: str) -> list[str]:
+        """The names of the rasters in the folder of `path`."""
+        entry = self._entry(path)
+        if not entry:
+            return []
+        if entry.parent not in self._neighbours:
+            self._neighbours[entry.parent] = [file.name for file in entry.parent.rasters()]
+        return self._neighbours[entry.parent]
+
+    def shelf(self, folder: Entry) -> Shelf:
+        if folder not in self._shelves:
+            self._shelves[folder] = read_shelf(folder)
+        return self._shelves[folder]
+
+    def _entry(self, path: str) -> Entry | None:
+        try:
+            return self.find(path)
+        except Cancelled:
+            raise
+        except RadiometryError:
+            return None
+
+    def _scene_of_entry(self, entry: Entry) -> Scene:
+        if entry.is_folder:
+            return self._only_scene(entry)
+        if not is_raster_file(entry):
+            return read_metadata(entry)
+        scene = self._owner(entry)
+        if not scene:
+            raise RadiometryError(
+                f"{entry} is a raster with no metadata beside it. Pick the scene's MTL or other "
+                "metadata file."
+            )
+        content = conventions.content_in_name(entry.name)
+        scene, doubt = variant_of(scene, entry.name, content.quantity if content else None)
+        if doubt:
+            raise RadiometryError(doubt)
+        return scene
+
+    def _only_scene(self, folder: Entry) -> Scene:
+        scenes, unreadable = self._nearest_below(folder)
+        found = [scene.id for scene in scenes] + [file.name for file, _ in unreadable]
+        if len(found) == 1 and unreadable:
+            raise unreadable[0].error
+        if not found:
+            packed = [file for file in folder.files() if is_archive(str(file))]
+            if len(packed) == 1:
+                return self.scene_at(str(packed[0]))
+            found = [file.name for file in packed]
+        if len(found) > 1:
+            raise RadiometryError(
+                f"{folder} holds {len(found)} scenes ({_some(found)}). Pick the metadata file of "
+                "one, or use Calibrate many scenes."
+            )
+        scenes = scenes or [one for one in self._above(folder) if _keeps_bands_in(one, folder)]
+        if not scenes:
+            raise RadiometryError(
+                folder.why_unlisted()
+                or f"{folder} holds no scene's metadata, such as an MTL file. Pick that file, as "
+                "`METADATA` if the rasters in this folder are to be calibrated."
+            )
+        return scenes[0]
+
+    def _nearest_below(self, folder: Entry) -> Shelf:
+        level = [folder]
+        for _ in range(_FOLDERS_DOWN):
+            self._feedback.check()
+            shelves = [self.shelf(inner) for inner in level]
+            scenes = {scene.id: scene for shelf in reversed(shelves) for scene in shelf.scenes}
+            unreadable = [file for shelf in shelves for file in shelf.unreadable]
+            if scenes or unreadable:
+                return Shelf(without_copies(list(scenes.values())), unreadable)
+            level = [inner for outer in level for inner in outer.folders()]
+        return Shelf([], [])
+
+    def _owner_at(self, path: str) -> Scene | None:
+        entry = self._entry(path)
+        if not entry:
+            return None
+        if entry.is_folder or conventions.is_metadata_name(entry.name):
+            return self.scene_at(path)  # GDAL opens some products by their metadata
+        return self._owner(entry)
+
+    def _owner(self, raster: Entry) -> Scene | None:
+        """The one scene whose metadata lies with `raster` or, in a product's folders, above it."""
+        scenes, unreadable = self.shelf(raster.parent)
+        acquisition = conventions.acquisition_in(raster.name)
+        originals = without_copies(scenes)
+        owners = (
+            [scene for scene in originals if band_names.is_listed(scene, raster.name)]
+            or [scene for scene in scenes if band_names.is_listed(scene, raster.name)]
+            or [scene for scene in originals if band_names.names_scene(scene, raster.name)]
+            or [
+                scene
+                for scene in scenes
+                if acquisition and acquisition == conventions.acquisition_of(scene)
+            ]
+        )
+        if not owners and unreadable:
+            raise unreadable[0].error
+        if not owners and not acquisition:
+            owners = originals  # the name says nothing, so the folder decides
+        if len(owners) > 1:
+            raise RadiometryError(
+                f"{raster} could belong to {len(owners)} scenes beside it "
+                f"({_some([scene.id for scene in owners])}). Pick its metadata file as `METADATA`."
+            )
+        if owners:
+            return owners[0]
+        for scene in self._above(raster.parent):
+            is_inside = _keeps_bands_in(scene, raster.parent, whole_tree=bool(acquisition))
+            if band_names.listed_bands(scene, raster.name):
+                return scene
+            if is_inside and acquisition in ("", conventions.acquisition_of(scene)):
+                return scene
+        if unlisted := raster.parent.why_unlisted():
+            raise RadiometryError(unlisted)
+        return None
+
+    def _above(self, folder: Entry) -> Iterator[Scene]:
+        for _ in range(_FOLDERS_UP):
+            folder = folder.parent
+            yield from self.shelf(folder).scenes
+
+
+def _keeps_bands_in(scene: Scene, folder: Entry, whole_tree: bool = False) -> bool:
+    """Whether `folder` is on the way from the metadata to its bands, or branches off that way."""
+    way = folder.path[len(scene.metadata.parent.path) :].strip("/")
+    start = way.partition("/")[0] if whole_tree else way
+    return any(tile.file.startswith(f"{start}/") for band in scene.bands for tile in band.tiles)
+
+
+def _some(found: list[str]) -> str:
+    return ", ".join(found[:_NAMES_SHOWN]) + (", …" if len(found) > _NAMES_SHOWN else "")

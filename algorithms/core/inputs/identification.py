@@ -1,0 +1,238 @@
+"""The records that every job starts from. See help/evidence.md."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..coefficient import Coefficient
+from ..errors import RadiometryError
+from ..files.file_finder import AnyPath
+from ..files.folder import Entry
+from ..files.names import name_of
+from ..products.scene import THERMAL_FROM, Band, Scaling, Scene
+from ..quantity import Quantity
+from ..raster.downloads import Downloads
+from ..raster.source import Source
+from ..raster.tags import Provenance
+from ..raster.vrt_parts import Part
+from . import hints
+from .evidence import Claim, Evidence, Rank
+from .sensor_hints import centre_of, usual_centre
+from .value_checks import appearance
+
+# The parameters that state the bands of a raster: in the steps, and in Calibrate scene.
+BAND = "BAND"
+LAYER_BANDS = "LAYER_BANDS"
+ZEROS_TO_NODATA = "zerostonodata"  # the one step that changes no value
+OFFSET_REMOVED = "OFFSET_REMOVED is set"  # the origin of the offset of 0 that this gives
+
+
+@dataclass(frozen=True)
+class Statement:
+    """What the user has said about an input."""
+
+    metadata: AnyPath | None = None
+    bands: str | None = None  # one for each layer
+    bands_key: str = BAND
+    force: bool = False
+    offset_removed: bool = False
+
+
+@dataclass(frozen=True)
+class LayerAccount:
+    """One layer of a raster: its scene, its band, the quantity it holds, and the evidence."""
+
+    source: Source
+    scene: Scene | None = None
+    scene_evidence: Evidence | None = None
+    band: Band | None = None
+    band_evidence: Evidence | None = None
+    quantity: Quantity = Quantity.UNKNOWN
+    quantity_evidence: Evidence | None = None
+    named_scaling: Scaling | None = None  # the scale factors that a vendor's naming implies
+    is_tied: bool = False  # its own tags or names show that it is from `scene`
+    stated_band: str = ""
+    why_no_scene: str = ""
+    why_no_band: str = ""
+    doubts: tuple[str, ...] = ()  # contradictions, which a job refuses
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """The file that the user knows, which a step that changes no value does not alter."""
+        record = self.source.record
+        is_changed = record and set(record.steps) - {ZEROS_TO_NODATA}
+        if is_changed or hints.tagged_quantity(self.source):
+            return self.source.name
+        return hints.original_name(self.source)
+
+    @property
+    def place(self) -> str:
+        """The file, and in a stack the layer, for a message."""
+        name = hints.original_name(self.source)
+        return name if self.source.band_count == 1 else f"layer {self.source.index} of {name}"
+
+    @property
+    def title(self) -> str:
+        if self.band:
+            return self.band.title
+        return self.stated_band or hints.own_description(self.source)
+
+    @property
+    def is_supporting(self) -> bool:
+        return hints.is_supporting(self.source)
+
+    @property
+    def is_panchromatic(self) -> bool:
+        return self.band.panchromatic if self.band else self.title.lower().split()[-1:] == ["pan"]
+
+    @property
+    def wavelength(self) -> float | None:
+        """In µm: that of a colour which the user states, or else its `centre`."""
+        if stated := usual_centre(hints.as_file_name(self.stated_band)):
+            return stated
+        return self.centre.value if self.centre else None
+
+    @property
+    def centre(self) -> Claim[float] | None:
+        """The band's centre in µm, as exactly as anything shows it."""
+        if self.band and self.band.wavelength and self.band_evidence:
+            return Claim(self.band.wavelength, self.band_evidence)
+        return centre_of(self.source)
+
+    @property
+    def thermal(self) -> bool | None:
+        """Whether the band is thermal, or None if nothing firm tells."""
+        if self.band and (self.band.thermal or self.band.esun):
+            return self.band.thermal
+        centre = self.centre
+        return centre.value > THERMAL_FROM if centre and centre.evidence.is_firm else None
+
+    @cached_property
+    def appearance(self) -> Claim[Quantity] | None:
+        """What its values look like. Only this reads pixels."""
+        return appearance(self.source)
+
+    @property
+    def origin(self) -> Provenance:
+        """The record that a result of this layer starts from."""
+        record = self.source.record or Provenance(source=self.source.name, parts=self._parts)
+        if self.scene:
+            # A table with no date describes a sensor, not a scene.
+            if self.scene.acquired:
+                record = replace(record, scene=self.scene.id, acquired=self.scene.moment)
+            record = replace(
+                record,
+                metadata=str(self.scene.metadata),
+                sensor=self.scene.instrument or record.sensor,
+                coefficients={**record.coefficients, **self.scene.angles.coefficients},
+            )
+        if self.band:
+            record = replace(record, band=self.band.id, parts=())
+        elif self.stated_band:
+            record = replace(record, band=self.stated_band)
+        if self.band and self.band.wavelength:
+            centre = Coefficient(self.band.wavelength, "band centre")
+            record = replace(record, coefficients={**record.coefficients, "WAVELENGTH": centre})
+        return record
+
+    @property
+    def _parts(self) -> tuple[Part, ...]:
+        """A layer of a stack remembers its place, in case the result is reordered."""
+        if self.source.parts or self.source.band_count == 1:
+            return self.source.parts
+        return (Part(self.source.name, self.source.index),)
+
+    def doubting(self, doubt: str) -> LayerAccount:
+        return replace(self, doubts=(*self.doubts, doubt))
+
+    def warning(self, warning: str) -> LayerAccount:
+        return replace(self, warnings=(*self.warnings, warning))
+
+    def require_scene(self) -> Scene:
+        if not self.scene:
+            raise RadiometryError(
+                self.why_no_scene
+                or f"No metadata was found for {hints.original_name(self.source)}. Pick its MTL "
+                "or other metadata file as `METADATA`, or type every number."
+            )
+        return self.scene
+
+    def require_band(self) -> Band:
+        self.require_scene()
+        if not self.band:
+            raise RadiometryError(self.why_no_band)
+        return self.band
+
+
+@dataclass(frozen=True)
+class Account:
+    """What an input is: a record for each layer, what was assumed, and what is in doubt."""
+
+    layers: tuple[LayerAccount, ...]
+    statement: Statement
+
+    @property
+    def scenes(self) -> list[Scene]:
+        return list({layer.scene.id: layer.scene for layer in self.layers if layer.scene}.values())
+
+    @property
+    def doubts(self) -> list[str]:
+        """The contradictions in the evidence. A job refuses each, unless it is forced."""
+        return list(dict.fromkeys(doubt for layer in self.layers for doubt in layer.doubts))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Everything that was assumed or overruled."""
+        of_layers = (warning for layer in self.layers for warning in layer.warnings)
+        assumed = (*self._assumed_scenes(), self._assumed_bands())
+        return list(dict.fromkeys(filter(None, (*assumed, *of_layers))))
+
+    def _assumed_scenes(self) -> list[str]:
+        warnings = []
+        for scene in self.scenes:
+            own = (layer for layer in self.layers if layer.scene and layer.scene.id == scene.id)
+            names = dict.fromkeys(name_of(layer.name) for layer in own if not layer.is_tied)
+            if names and not scene.is_table:
+                warnings.append(
+                    f"No name or tag ties {', '.join(names)} to a product. The pixels are assumed "
+                    f"to be those of {scene.id}, level {scene.level}. For another date or level, "
+                    "pick the metadata that came with them."
+                )
+        return warnings
+
+    def _assumed_bands(self) -> str:
+        readings: dict[tuple[str, str], list[str]] = {}
+        for layer in self.layers:
+            evidence = layer.band_evidence
+            if layer.band and evidence and evidence.rank is Rank.LOOSE:
+                readings.setdefault((evidence.reason, layer.name), []).append(layer.band.id)
+        by_reason: dict[str, list[str]] = {}
+        for (reason, name), ids in readings.items():
+            by_reason.setdefault(reason, []).append(f"{name_of(name)} as band {', '.join(ids)}")
+        sentences = [
+            f"Assumed {'; '.join(files)}: {reason}." for reason, files in by_reason.items()
+        ]
+        if not sentences:
+            return ""
+        return f"{' '.join(sentences)} If that is wrong, set `{self.statement.bands_key}`."
+
+
+@dataclass(frozen=True)
+class SceneAccount(Account):
+    """The account of a whole scene, with a layer for each of the `wanted` bands that is there."""
+
+    scene: Scene
+    wanted: tuple[Band, ...]
+    folder: Entry  # where the bands lie
+    remarks: tuple[str, ...]  # on the rasters that were passed over
+    downloads: Downloads | None = None  # if what is not on disk may be read from the web
+
+    @property
+    def scenes(self) -> list[Scene]:
+        return [self.scene]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*super().warnings, *self.remarks]

@@ -1,0 +1,154 @@
+"""Whether a layer is from the scene whose metadata was picked or found."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..files.file_finder import file_on_disk, is_layer_of_file
+from ..files.names import stem_of
+from ..products import conventions
+from ..products.conventions import acquisition_of
+from ..products.scene import Scene
+from ..quantity import Quantity
+from ..raster.source import Source
+from . import band_names, footprint_checks, hints
+from .evidence import Evidence, Rank
+from .identification import LayerAccount
+from .identify_quantity import own_quantity
+
+_MERGE_LATER = "Each scene has its own coefficients and sun: calibrate first, then merge."
+
+
+def with_scene(
+    source: Source, scene: Scene, is_stated: bool, scenes_of_parts: Sequence[Scene]
+) -> LayerAccount:
+    """The account of `source` as a layer of `scene`, with whatever speaks against that."""
+    own = own_quantity(source)
+    delivered = Quantity.DN if hints.is_result(source) else own.value if own else None
+    scene, unsure_variant = variant_of(scene, hints.original_name(source), delivered)
+    tie = _tie(source, scene)
+    evidence = tie or Evidence(Rank.LOOSE, "the metadata lies with it")
+    if is_stated:
+        evidence = Evidence(Rank.STATED, "the metadata was picked")
+    layer = LayerAccount(source, scene, evidence, is_tied=bool(tie))
+    if unsure_variant:
+        layer = layer.doubting(unsure_variant)
+    for name in () if hints.is_result(source) else scene.doubtful_names:
+        if any(map(name.fits, hints.file_names(source))):
+            layer = layer.doubting(f"{layer.name} {name.why}")
+    if not scene.acquired or (tie and tie.rank is Rank.TAGS):
+        return layer
+    if merged := _merged_scenes(source, scenes_of_parts):
+        return layer.doubting(
+            f"{layer.name} merges {' and '.join(merged[:2])}. {_remedy_for_mosaic(scene)}"
+        )
+    return _checked_against(layer, scene)
+
+
+def variant_of(scene: Scene, path: str, holds: Quantity | None) -> tuple[Scene, str]:
+    """Which of the products of one metadata file a raster is, and the doubt if that is unsure."""
+    raw = scene.holding(Quantity.DN)
+    if holds or band_names.names_scene(raw, path):
+        return scene.holding(holds or Quantity.DN), ""
+    if not scene.variants or scene.bands != raw.bands:
+        return scene, ""
+    return scene, (
+        f"{scene.metadata.name} lies with radiance and with reflectance, and the name of {path} "
+        "does not say which this is. Keep the vendor's name in it."
+    )
+
+
+def _tie(source: Source, scene: Scene) -> Evidence | None:
+    """What the layer itself shows of being from `scene`."""
+    if source.record and source.record.scene:
+        return Evidence(Rank.TAGS, "its tags say so") if source.record.scene == scene.id else None
+    files = hints.file_names(source)
+    listed = [file for file in files if band_names.is_listed(scene, file)]
+    if any(
+        band_names.is_listed_by_full_name(scene, file) or _lies_with(scene, file) for file in listed
+    ):
+        return Evidence(Rank.LISTED, "the metadata lists that file")
+    if is_layer_of_file(files[-1]) and file_on_disk(files[-1]) == scene.metadata.disk_file:
+        return Evidence(Rank.LISTED, "GDAL reads it through that metadata")
+    named = (*files, hints.as_file_name(source.description))
+    if any(band_names.names_scene(scene, name) and not _is_bare(scene, name) for name in named):
+        return Evidence(Rank.CONVENTION, "its name holds the product's")
+    return None
+
+
+def _is_bare(scene: Scene, path: str) -> bool:
+    """Whether it is listed by a name that every scene of its provider has, such as B04."""
+    return band_names.is_listed(scene, path) and not band_names.is_listed_by_full_name(scene, path)
+
+
+def _lies_with(scene: Scene, path: str) -> bool:
+    return path.startswith(os.path.join(str(scene.metadata.parent), ""))
+
+
+def _remedy_for_mosaic(scene: Scene) -> str:
+    if not scene.bands[0].scaling:
+        return _MERGE_LATER
+    return f"{_MERGE_LATER} If all have the same factors, Apply scale factors can take a `PRESET`."
+
+
+def _merged_scenes(source: Source, scenes_of_parts: Sequence[Scene]) -> list[str]:
+    """The scenes of a mosaic, if its parts are from more than one."""
+    in_names = (conventions.acquisition_in(stem_of(part.path)) for part in hints.parts_of(source))
+    for scenes in (filter(None, in_names), (scene.id for scene in scenes_of_parts)):
+        distinct = list(dict.fromkeys(scenes))
+        if len(distinct) > 1:
+            return distinct
+    return []
+
+
+def _checked_against(layer: LayerAccount, scene: Scene) -> LayerAccount:
+    source, ours = layer.source, acquisition_of(scene)
+    tagged = source.record.scene if source.record else ""
+    files = (file for file in hints.file_names(source) if not band_names.names_scene(scene, file))
+    for name in [tagged] if tagged else map(stem_of, files):
+        theirs = conventions.acquisition_in(name)
+        if theirs and theirs == ours:
+            return _of_another_processing(layer, scene)
+        if theirs and ours:
+            return _of_another_scene(layer, scene, f"it is from {theirs}")
+    if tagged:
+        return _of_another_scene(layer, scene, f"its tags name {tagged}")
+    if not layer.is_tied and footprint_checks.lies_apart(source, scene):
+        return _of_another_scene(layer, scene, "it lies outside that scene's footprint")
+    if _is_bare(scene, layer.name) and footprint_checks.lies_apart(source, scene):
+        return layer.warning(
+            f"{layer.name} lies outside the footprint of {scene.id}. Other scenes have files of "
+            "that name too: check that it came with this one."
+        )
+    if not band_names.is_listed(scene, layer.name) and footprint_checks.reaches_outside(
+        source, scene
+    ):
+        return layer.doubting(
+            f"{layer.name} has pixels far outside the footprint of {scene.id}, as a mosaic of "
+            f"several scenes does. {_remedy_for_mosaic(scene)}"
+        )
+    return layer
+
+
+def _of_another_processing(layer: LayerAccount, scene: Scene) -> LayerAccount:
+    own = own_quantity(layer.source)
+    if scene.stores(Quantity.DN) or layer.is_tied or (own and scene.stores(own.value)):
+        return replace(layer, is_tied=True).warning(
+            f"{layer.name} is named as another processing of {scene.id}, whose coefficients "
+            "may differ."
+        )
+    return layer.doubting(
+        f"{layer.name} is named as another level of {scene.id}. Pick the metadata that came "
+        "with the raster."
+    )
+
+
+def _of_another_scene(layer: LayerAccount, scene: Scene, reason: str) -> LayerAccount:
+    is_mosaic = reason.endswith("several scenes")
+    remedy = _MERGE_LATER if is_mosaic else "Pick the metadata that came with the raster."
+    return layer.doubting(
+        f"{scene.metadata} describes {scene.id}, but {layer.source.name} is from another scene: "
+        f"{reason}. {remedy}"
+    )

@@ -1,0 +1,34 @@
+"""Keeps an output from replacing a file of a product, whether or not the run reads that file."""
+
+from __future__ import annotations
+
+import os
+
+from ..errors import Cancelled, RadiometryError
+from ..feedback import Feedback
+from ..files.disk import same_file
+from ..files.file_finder import AnyPath
+from .identify_raster import raster_account
+
+
+def refuse_to_replace_a_product(output: AnyPath | None, feedback: Feedback) -> None:
+    if output and os.path.isfile(output) and (scene_id := _product_of(output, feedback)):
+        raise RadiometryError(
+            f"The output would replace the input data {output}, a file of the product {scene_id}. "
+            "Choose another name."
+        )
+
+
+def _product_of(path: AnyPath, feedback: Feedback) -> str:
+    """The scene that lists the raster at `path`, or whose band it is under another name."""
+    try:
+        layer = raster_account(path, feedback, search=True).layers[0]
+    except Cancelled:
+        raise
+    except RadiometryError:
+        return ""  # what GDAL cannot read is no product
+    if not layer.scene or layer.source.record:
+        return ""
+    files = layer.scene.files(every_resolution=True)
+    is_listed = any(same_file(os.fspath(path), file) for file in files)
+    return layer.scene.id if is_listed or (layer.band and layer.source.is_whole) else ""

@@ -1,0 +1,326 @@
+"""The account of a whole scene: which files hold its bands, and what each layer of them is."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from ...errors import RadiometryError
+from ...files.file_finder import AnyPath
+from ...files.folder import Entry
+from ...products import conventions
+from ...products.folder_index import without_copies
+from ...products.scene import Band, Scene
+from ...raster.downloads import Downloads
+from ...raster.source import Source
+from .. import band_names, hints
+from ..band_lists import LEFT_OUT, band_list, band_named
+from ..find_metadata import Locator, is_raster_file
+from ..identification import OFFSET_REMOVED, LayerAccount, SceneAccount, Statement
+from ..identify_raster import account_layers, account_of_listed
+from ..open_rasters import open_entry
+from .candidate_files import is_of_another_level, unlisted_rasters
+from .stated_band_files import files_for
+from .tile_mosaic import open_tiles
+
+
+def scene_account(
+    product: AnyPath,
+    locator: Locator,
+    statement: Statement,
+    wanted: str = "",
+    downloads: Downloads | None = None,
+) -> SceneAccount:
+    """A layer for each of the `wanted` bands that is there, in the scene's order.
+
+    `product` is a metadata file, an archive, a folder, or a raster that stands for all the
+    rasters that are named like it. With `downloads`, missing bands are read from their addresses.
+    """
+    entry = locator.require(os.fspath(product))
+    picked = entry if is_raster_file(entry) else None
+    scene = _scene_for(entry, picked, locator, statement)
+    if statement.offset_removed:
+        scene = scene.without_offset(OFFSET_REMOVED)
+    folder = scene.metadata.parent
+    if statement.metadata and entry.is_folder and not scene.metadata.is_within(entry):
+        folder = entry
+    if picked and not _stands_for_product(picked, scene, statement):
+        folder = picked.parent
+    else:
+        picked = None
+    search = _Search(scene, folder, picked, locator, statement, _wanted_bands(scene, wanted))
+    return search.account(downloads)
+
+
+def _wanted_bands(scene: Scene, text: str) -> list[Band]:
+    """The bands in a typed list, in the scene's order, or all if it is empty."""
+    asked = [band_named(scene, item) for item in band_list(text, scene)]
+    return [band for band in scene.bands if band in asked or not asked]
+
+
+def _scene_for(entry: Entry, picked: Entry | None, locator: Locator, statement: Statement) -> Scene:
+    if statement.metadata:
+        scene = locator.scene_at(statement.metadata)
+        if not picked and not entry.is_folder and locator.scene_at(str(entry)).id != scene.id:
+            raise RadiometryError(
+                f"`INPUT` is the metadata of another scene than `METADATA`, {scene.id}. Pick a "
+                "raster as `INPUT`, or leave `METADATA` empty."
+            )
+        return scene
+    if not picked:
+        return locator.scene_at(str(entry))
+    found = locator.scene_of(open_entry(picked, picked=True)[0])
+    if not found:
+        raise RadiometryError(
+            f"{picked} is a raster with no metadata beside it. Pick the scene's MTL or other "
+            "metadata file as `METADATA`. For scaled reflectance or temperature that came with no "
+            "such file, use Apply scale factors."
+        )
+    return found
+
+
+def _stands_for_product(picked: Entry, scene: Scene, statement: Statement) -> bool:
+    """Whether the picked raster is a file of the product as delivered, and not a rework of it."""
+    if statement.bands:
+        return False
+    if any(picked in scene.listed_files(band) for band in scene.bands):
+        return True
+    is_beside = picked.is_within(scene.metadata.parent)
+    return is_beside and conventions.is_supporting(picked.name)
+
+
+class _Search:
+    """Looks through one folder for the `wanted` bands of a scene."""
+
+    def __init__(
+        self,
+        scene: Scene,
+        folder: Entry,
+        picked: Entry | None,
+        locator: Locator,
+        statement: Statement,
+        wanted: Sequence[Band],
+    ) -> None:
+        self._scene, self._folder, self._picked = scene, folder, picked
+        self._locator, self._statement = locator, statement
+        self._wanted = [band.id for band in wanted]
+        self._found: dict[str, LayerAccount] = {}  # by band id
+        self._unknown: list[LayerAccount] = []
+        self._opened: dict[Entry, list[Source]] = {}
+
+    def account(self, downloads: Downloads | None) -> SceneAccount:
+        if self._picked and hints.is_result(self._open(self._picked)[0]):
+            raise RadiometryError(f"{self._picked} is calibrated already. Use it as it is.")
+        if self._statement.bands:
+            self._take_stated()
+        elif self._picked:
+            self._take_picked(self._picked)
+        else:
+            self._take_product()
+        if downloads:
+            self._take_remote(downloads)
+        if self._unknown and not self._found:
+            self._unknown[0].require_band()
+        layers = tuple(self._found[band] for band in self._wanted if band in self._found)
+        remarks = [f"{layer.why_no_band} It is left out." for layer in self._unknown]
+        if not self._found:
+            remarks += self._passed_over()
+        if len(layers) < len(self._wanted) and (unlisted := self._folder.why_unlisted()):
+            remarks.append(unlisted)
+        # One metadata file can describe several products, and the raster shows which it is.
+        scene = layers[0].require_scene() if layers else self._scene
+        wanted = tuple(band for band in scene.bands if band.id in self._wanted)
+        return SceneAccount(
+            layers, self._statement, scene, wanted, self._folder, tuple(remarks), downloads
+        )
+
+    def _take_product(self) -> None:
+        """The files that the metadata lists, or else those whose names show that they are its."""
+        scene = self._scene
+        listed = [band for band in scene.bands if scene.listed_files(band, self._folder)]
+        for tiles in dict.fromkeys(band.tiles for band in listed if band.id in self._wanted):
+            self._take_all(open_tiles(self._folder, tiles))
+        self._doubt_shared_files()
+        if all(band in self._found for band in self._wanted):
+            return
+        others = unlisted_rasters(scene, self._folder)
+        named = [file for file in others if band_names.names_scene(scene, file.name)]
+        self._by_format(named, self._take_by_name)
+        if listed or self._found or not others:
+            return
+        self._by_format(named, self._take_stack)
+        # A name that does not show its scene counts only where the folder has no other scene.
+        scenes = without_copies(self._locator.shelf(self._folder).scenes)
+        if not self._found and (len(scenes) <= 1 or self._statement.metadata):
+            self._by_format(others, self._take_one_image)
+
+    def _take_remote(self, downloads: Downloads) -> None:
+        scene = self._scene
+        by_address: dict[str, list[Band]] = {}
+        for band in scene.bands:
+            is_missing = band.id in self._wanted and band.id not in self._found
+            if is_missing and not band.problem and (address := scene.address_of(band)):
+                by_address.setdefault(address, []).append(band)
+        for bands, sources in zip(by_address.values(), downloads.bands(list(by_address))):
+            for band in bands:
+                self._keep(account_of_listed(sources, scene, band))
+
+    def _doubt_shared_files(self) -> None:
+        """Where a provider calls every scene's band B04, a folder can serve only one scene."""
+        scene = self._scene
+        for band_id, layer in self._found.items():
+            if self._statement.metadata or band_names.is_listed_by_full_name(scene, layer.name):
+                continue
+            files = scene.listed_files(layer.require_band())
+            for other in without_copies(self._locator.shelf(scene.metadata.parent).scenes):
+                theirs = (file for band in other.bands for file in other.listed_files(band))
+                if other.id != scene.id and any(file in files for file in theirs):
+                    self._found[band_id] = layer.doubting(
+                        f"{layer.name} could be from {scene.id} or from {other.id}, which both "
+                        "list that name. Give each scene a folder of its own, or pick the right "
+                        "one's metadata as `METADATA` too."
+                    )
+
+    def _take_picked(self, picked: Entry) -> None:
+        """A clip stands for the clips that are named like it, even beside the whole bands."""
+        self._take_all(self._open(picked))
+        if len(self._open(picked)) == 1:
+            alike = [file for file in self._folder.rasters() if self._is_like(picked, file)]
+            same_format = [file for file in alike if file.extension == picked.extension]
+            self._take_single_layers(same_format)
+            self._by_format([file for file in alike if file not in same_format], self._take_by_name)
+
+    def _is_like(self, picked: Entry, file: Entry) -> bool:
+        scene = self._scene
+        if file == picked or not band_names.are_of_one_set(scene, picked.name, file.name):
+            return False
+        return is_of_another_level(scene, file) == is_of_another_level(scene, picked)
+
+    def _take_stated(self) -> None:
+        """The user has listed the bands of one stack, or of one set of numbered files."""
+        stated = band_list(self._statement.bands, self._scene)
+        files = files_for(len(stated), self._folder, self._picked)
+        if len(files) == 1:
+            self._take_all(self._open(files[0]), self._statement.bands)
+            return
+        for file, band in zip(files, stated):
+            if band != LEFT_OUT:
+                self._take_all(self._open(file), band)
+
+    def _by_format(self, files: Sequence[Entry], take: Callable[[list[Entry]], None]) -> None:
+        """A raster in a vendor's format comes before its conversion, or a .vrt of it."""
+        take([file for file in files if file.in_delivery_format])
+        take([file for file in files if not file.in_delivery_format])
+
+    def _take_one_image(self, files: list[Entry]) -> None:
+        if self._found:
+            return
+        self._take_by_name(files)
+        by_start = {
+            band_names.before_band(self._scene, layer.source.name): layer
+            for layer in self._found.values()
+        }
+        if len(by_start) > 1:
+            first, second, *_ = by_start.values()
+            self._found[first.require_band().id] = first.doubting(
+                f"{first.source.name} and {second.source.name} are named as if from different "
+                f"images. {self._how_to_choose()}"
+            )
+        self._take_stack(files)
+
+    def _take_by_name(self, files: list[Entry]) -> None:
+        """The files whose names show a band that is still missing. No other is opened."""
+        missing = [band for band in self._wanted if band not in self._found]
+        shown = {
+            file: band_names.band_in_name(
+                self._scene, file.name, self._locator.neighbours(str(file))
+            )
+            for file in files
+        }
+        self._take_single_layers(
+            [file for file, band in shown.items() if band and band.id in missing]
+        )
+
+    def _take_single_layers(self, files: list[Entry]) -> None:
+        for file in files:
+            first, *more = self._open(file)
+            if more or hints.is_result(first):
+                continue
+            (layer,) = self._account([first])
+            if layer.band:
+                self._keep(layer)
+            else:
+                self._unknown.append(layer)
+
+    def _take_stack(self, files: list[Entry]) -> None:
+        if self._found or self._unknown:
+            return
+        stacks = []
+        for file in files:
+            try:
+                sources = self._open(file)
+            except RadiometryError:
+                if file.in_delivery_format:
+                    raise
+                continue
+            has_all_bands = len(sources) > 1 or len(self._scene.bands) == 1
+            if has_all_bands and not hints.is_result(sources[0]):
+                stacks.append(sources)
+        if len(stacks) > 1:
+            raise RadiometryError(
+                f"Both {stacks[0][0].name} and {stacks[1][0].name} could hold the bands of "
+                f"{self._scene.id}. {self._how_to_choose()}"
+            )
+        if stacks:
+            self._take_all(stacks[0])
+
+    def _take_all(self, sources: Sequence[Source], stated: str | None = None) -> None:
+        layers = self._account(sources, stated)
+        spectral = [layer for layer in layers if not layer.is_supporting or layer.stated_band]
+        for layer in spectral or layers:
+            self._keep(layer)
+
+    def _keep(self, layer: LayerAccount) -> None:
+        if layer.doubts and not layer.band and not self._statement.force:
+            raise RadiometryError(layer.doubts[0])  # stating its band would not help
+        band = layer.require_band()
+        if band.id in self._found and self._statement.bands:
+            raise RadiometryError(
+                f"`{self._statement.bands_key}` names band {band.id} twice. Name each band once."
+            )
+        if band.id in self._found:
+            raise RadiometryError(
+                f"Both {self._found[band.id].source.name} and {layer.source.name} look like band "
+                f"{band.id}. {self._how_to_choose()}"
+            )
+        self._found[band.id] = layer
+
+    def _account(self, sources: Sequence[Source], stated: str | None = None) -> list[LayerAccount]:
+        statement = replace(self._statement, bands=stated)
+        return account_layers(sources, self._locator, statement, self._scene)
+
+    def _open(self, file: Entry) -> list[Source]:
+        if file not in self._opened:
+            self._opened[file] = open_entry(file, picked=file == self._picked)
+        return self._opened[file]
+
+    def _how_to_choose(self) -> str:
+        if self._scene.is_table:
+            return "Give each image a folder of its own with the table, or run the steps."
+        if self._picked:
+            return f"Set `{self._statement.bands_key}`, or move one of them to another folder."
+        return "Pick one of them as the input."
+
+    def _passed_over(self) -> list[str]:
+        """A sentence on the first raster that was not taken, for when no band is found."""
+        for file in self._folder.rasters():
+            if conventions.is_supporting(file.name) or band_names.is_listed(self._scene, file.name):
+                continue
+            sentence = f"{file.name} is there, but is not named as a band of this product."
+            content = conventions.content_in_name(file.name)
+            if content and is_of_another_level(self._scene, file):
+                return [f"{sentence} It is named as {content.quantity.label}."]
+            key = self._statement.bands_key
+            return [f"{sentence} If it is one, pick it as `INPUT` and set `{key}`."]
+        return []

@@ -1,0 +1,60 @@
+"""Joins the tiles of a product into one raster."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...errors import RadiometryError
+from ...files.folder import Entry
+from ...products.scene import Tile
+from ...raster import vrt
+from ...raster.grid import Grid, Window
+from ...raster.source import Source, inspect
+from ..open_rasters import open_entry
+
+_ONE_BY_ONE = "calibrate the tiles one by one with the steps"
+
+
+def open_tiles(folder: Entry, tiles: tuple[Tile, ...]) -> list[Source]:
+    """The layers of a listed file in `folder`, or of the mosaic of its tiles."""
+    opened = []
+    for tile in tiles:
+        file = folder.find(tile.file)
+        if not file:
+            raise RadiometryError(
+                f"The tile {tile.file} is missing from {folder}. Download it, or {_ONE_BY_ONE}."
+            )
+        opened.append(open_entry(file))
+    return opened[0] if len(tiles) == 1 else _mosaic(opened, tiles)
+
+
+def _mosaic(opened: list[list[Source]], tiles: tuple[Tile, ...]) -> list[Source]:
+    firsts = [layers[0] for layers in opened]
+    placed = [(first, tile.column, tile.row) for first, tile in zip(firsts, tiles)]
+    covered = sum(first.grid.width * first.grid.height for first in firsts)
+    layers = inspect(vrt.mosaic(placed), firsts[0].name)
+    whole = layers[0].grid
+    if (
+        covered < whole.width * whole.height / 4
+        or any(first.band_count != len(layers) for first in firsts)
+        or any(_strays(whole, *tile) for tile in placed)
+    ):
+        raise RadiometryError(
+            f"{firsts[0].name} and the other tiles are not the size or in the place that their "
+            f"metadata says. If they are clipped or resampled, {_ONE_BY_ONE}."
+        )
+    files = tuple(file for first in firsts for file in first.files)
+    return [
+        replace(
+            layer, files=files, block=tile.block, record=tile.record, description=tile.description
+        )
+        for layer, tile in zip(layers, opened[0])
+    ]
+
+
+def _strays(whole: Grid, tile: Source, column: int, row: int) -> bool:
+    """Whether a tile's own georeferencing puts it elsewhere than its metadata does."""
+    if not (whole.crs and whole.upright and tile.grid.upright):
+        return False
+    columns, rows = tile.grid.positions_in(whole, Window(0, 0, 1, 1))
+    return bool(columns[0] != column or rows[0] != row)

@@ -1,0 +1,247 @@
+"""Subtract dark signal: readout bias and each pixel's Arrhenius model."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ... import calibration
+from ...calibration import Array
+from ...coefficient import TYPED, Coefficient
+from ...errors import RadiometryError
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.file_finder import AnyPath
+from ...inputs.guards import Guard
+from ...inputs.identify_raster import raster_account
+from ...inputs.open_rasters import Raster, input_files, open_raster
+from ...inputs.overwrite_protection import refuse_to_replace_a_product
+from ...plans.pixel_statistics import Tally
+from ...plans.stages import DARK_LEVEL, SUBTRACT_DARK
+from ...quantity import Quantity
+from ...raster.blocks import Block, sweep
+from ...raster.output.destinations import require_writable
+from ...raster.output.staging import staged_outputs
+from ...raster.output.writer import write
+from ...raster.source import Source, sample
+from ...raster.target import Target, TargetBand
+from ..result import Written, describe_output
+
+HOT_SIGMAS = 6.0
+_KELVIN = (60.0, 400.0)
+_SAME_TEMPERATURE = 0.5
+_ROWS_AT_ONCE = 16  # the fit holds several copies of every frame
+
+
+@dataclass(frozen=True)
+class _Model:
+    """The dark model of one band."""
+
+    frames: tuple[Source, ...]
+    temperatures: tuple[float, ...]
+    bias: float
+    scene_temperature: float
+
+    def signals(self, block: Block) -> Array:
+        return block.shared(
+            (id(self), "signals"),
+            lambda: np.array([block.values(frame) - self.bias for frame in self.frames], "f4"),
+        )
+
+    def terms(self, block: Block) -> Array:
+        def fit() -> Array:
+            signals = self.signals(block)
+            parts = np.array_split(
+                signals, range(_ROWS_AT_ONCE, signals.shape[1], _ROWS_AT_ONCE), 1
+            )
+            return np.concatenate(
+                [calibration.fit_arrhenius(part, self.temperatures) for part in parts], 1
+            )
+
+        return block.shared(id(self), fit)
+
+    def dark(self, block: Block) -> Array:
+        amplitude, energy = self.terms(block)
+        return calibration.dark_signal(amplitude, energy, self.scene_temperature)
+
+    def level(self, block: Block) -> Array:
+        """What tells a hot pixel. Unlike the fit's, its noise has no long tail."""
+        return self.signals(block).mean(axis=0)
+
+
+def subtract_dark(
+    raster: Raster,
+    output: AnyPath,
+    *,
+    dark_frames: Sequence[Raster],
+    dark_temperatures: Sequence[float],
+    temperature: float,
+    readout_bias: float = 0.0,
+    hot_sigmas: float = HOT_SIGMAS,
+    hot_pixels: AnyPath | None = None,
+    dark_model: AnyPath | None = None,
+    force: bool = False,
+    create_options: Sequence[str] = (),
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> Written:
+    """DN less its dark signal. `counts["hot"]` counts hot pixels.
+
+    `dark_temperatures` has one for each of `dark_frames`, and `temperature` is the scene's, all
+    in kelvin. `hot_pixels` and `dark_model` are further rasters to write. See help/subtractdark.md.
+    """
+    require_writable([output, hot_pixels, dark_model], feedback)
+    for path in (output, hot_pixels, dark_model):
+        refuse_to_replace_a_product(path, feedback)
+    layers, guard = raster_account(raster, feedback).layers, Guard(force, feedback)
+    sources = [layer.source for layer in layers]
+    frames = _frames_by_band(sources, dark_frames)
+    _check_temperatures(len(frames[0]), dark_temperatures, temperature, feedback)
+    if not hot_sigmas > 0:
+        raise RadiometryError(f"`HOT_SIGMAS` is {hot_sigmas:g}, but must be above 0.")
+    terms = {"READOUT_BIAS": readout_bias, "TEMPERATURE": temperature}
+    coefficients = {name: Coefficient(value, TYPED) for name, value in terms.items()}
+    tally, outputs = Tally(sources[0].grid), dict[str, list[TargetBand]]()
+    for number, (layer, own) in enumerate(zip(layers, frames)):
+        source = layer.source
+        guard.expect_spectral(layer)
+        guard.expect(layer, Quantity.DN)
+        if SUBTRACT_DARK in layer.origin.steps:
+            guard.refuse(f"{source.name} has had its dark signal subtracted already.")
+        model = _Model(own, tuple(dark_temperatures), readout_bias, temperature)
+        part = feedback.part(0, 0.5).share(number, len(sources))
+        _expect_growth(model, guard)
+        typical, limit = _survey(model, source, hot_sigmas, part)
+        removed = Coefficient(readout_bias + typical, "median of the dark model, with the bias")
+        record = layer.origin.after(
+            SUBTRACT_DARK, Quantity.DN, {**coefficients, DARK_LEVEL: removed}
+        )
+        for kind, description, compute in _bands(source, model, limit, tally):
+            meaning = record if kind == "output" else replace(record, quantity=Quantity.UNKNOWN)
+            outputs.setdefault(kind, []).append(
+                TargetBand(compute, meaning, description or layer.title, "")
+            )
+    main = Target(
+        os.fspath(output),
+        sources[0].grid,
+        outputs["output"],
+        sources[0].block,
+        options=create_options,
+    )
+    targets = [main]
+    if hot_pixels:
+        targets.append(
+            replace(
+                main,
+                path=os.fspath(hot_pixels),
+                bands=outputs["hot"],
+                dtype=np.uint8,
+                nodata=255,
+                options=(),
+            )
+        )
+    if dark_model:
+        targets.append(
+            replace(
+                main,
+                path=os.fspath(dark_model),
+                bands=outputs["model"],
+                dtype=np.float64,
+                options=(),
+            )
+        )
+    inputs = input_files([*sources, *(frame for own in frames for frame in own)])
+    with staged_outputs(inputs, feedback) as staging:
+        write(targets, staging, feedback.part(0.5, 1))
+    feedback.info(f"{tally.counts['hot']:,} pixels are hot.")
+    return replace(describe_output(main), counts=tally.counts)
+
+
+def _bands(
+    source: Source, model: _Model, limit: float, tally: Tally
+) -> list[tuple[str, str, Callable[[Block], Array]]]:
+    """For each output, the description and the function of each band that `source` gives it."""
+
+    def corrected(block: Block) -> Array:
+        tally.counts.add(hot=model.level(block) > limit)
+        return block.values(source) - model.bias - model.dark(block)
+
+    return [
+        ("output", "", corrected),
+        ("hot", "Hot pixels", lambda block: (model.level(block) > limit).astype(np.uint8)),
+        ("model", "D0, in DN", lambda block: model.terms(block)[0]),
+        ("model", "Activation energy, in eV", lambda block: model.terms(block)[1]),
+    ]
+
+
+def _survey(
+    model: _Model, source: Source, sigmas: float, feedback: Feedback
+) -> tuple[float, float]:
+    """The median dark signal at the scene's temperature, and the level above which is hot."""
+    darks, levels = Tally(source.grid), Tally(source.grid)
+
+    def keep(block: Block) -> None:
+        darks.keep(block.window, model.dark(block))
+        levels.keep(block.window, model.level(block))
+
+    sweep(source.grid, source.block, keep, feedback)
+    if not levels.sample.size:
+        raise RadiometryError(f"The dark frames of band {source.index} have no valid pixel.")
+    typical = float(np.median(darks.sample))
+    feedback.info(
+        f"Band {source.index}: the median dark signal is {typical:.5g} DN above the bias."
+    )
+    if typical <= 0:
+        feedback.warn("The dark frames are not above the readout bias. Check `READOUT_BIAS`.")
+    return typical, calibration.hot_threshold(levels.sample, sigmas)
+
+
+def _expect_growth(model: _Model, guard: Guard) -> None:
+    if np.ptp(model.temperatures) <= _SAME_TEMPERATURE:
+        return
+    order = np.argsort(model.temperatures)
+    cold, warm = (sample(model.frames[place]) for place in order[[0, -1]])
+    if cold.size and warm.size and np.percentile(warm, 75) < np.percentile(cold, 25):
+        guard.refuse(
+            "The coldest dark frame is brighter than the warmest. Check that the frames and "
+            "their temperatures are in the same order."
+        )
+
+
+def _frames_by_band(sources: list[Source], rasters: Sequence[Raster]) -> list[tuple[Source, ...]]:
+    """For a single-band input, each layer of a dark raster is a frame."""
+    grid, layers = sources[0].grid, list[Source]()
+    for frame in map(open_raster, rasters):
+        size = frame[0].grid.width, frame[0].grid.height
+        if size != (grid.width, grid.height) or len(sources) not in (1, len(frame)):
+            raise RadiometryError(
+                f"{frame[0].name} is {size[0]} × {size[1]} in {len(frame)} band(s), but the input "
+                f"is {grid.width} × {grid.height} in {len(sources)}. Dark frames must match it."
+            )
+        # Frames match by detector, whatever georeferencing they carry.
+        layers += [replace(layer, grid=grid) for layer in frame]
+    return [tuple(layers[band :: len(sources)]) for band in range(len(sources))]
+
+
+def _check_temperatures(
+    frames: int, darks: Sequence[float], scene: float, feedback: Feedback
+) -> None:
+    if len(darks) != frames or not frames:
+        raise RadiometryError(
+            f"There are {frames} dark frames and {len(darks)} temperatures. Give one for each."
+        )
+    for kelvin in (*darks, scene):
+        if not _KELVIN[0] <= kelvin <= _KELVIN[1]:
+            raise RadiometryError(
+                f"A temperature is {kelvin:g} K, but must be from {_KELVIN[0]:g} to "
+                f"{_KELVIN[1]:g} K. Check the unit."
+            )
+    beyond = max(min(darks) - scene, scene - max(darks)) > _SAME_TEMPERATURE
+    if beyond and min(darks) == max(darks):
+        raise RadiometryError(
+            "The dark frames are all at one temperature, which is not the scene's. "
+            "Give frames at two or more."
+        )
+    if beyond:
+        feedback.warn("The scene's temperature is outside the dark frames', so it is extrapolated.")

@@ -1,0 +1,89 @@
+"""Band-effective values, from a spectral response."""
+
+from __future__ import annotations
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import calibration
+from ...errors import RadiometryError
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.file_finder import AnyPath
+from ...files.spectra import Curve
+from ...files.table_files import curves_of, responses_of, table_text
+from ...products.responses import centre_of_curve, curve_named
+from ...products.scene import THERMAL_FROM
+from ...raster.output.staging import staged_outputs
+
+_UNCOVERED_SHARE = 1e-3
+
+
+class BandValues(NamedTuple):
+    band: str
+    wavelength: float  # µm
+    value: float | None
+    k1: float | None
+    k2: float | None
+
+
+def band_effective(
+    response: AnyPath,
+    output: AnyPath,
+    *,
+    spectrum: AnyPath | None = None,
+    band: str | None = None,
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> list[BandValues]:
+    """Each band's centre, its average of `spectrum`, and for a thermal band its K1 and K2.
+
+    `response` and `spectrum` are files of wavelengths and values, and `output` is a CSV. `band`
+    picks one band of `response`. See help/bandeffective.md.
+    """
+    curves = responses_of(response)
+    curves = [curve_named(curves, response, band)] if band else curves
+    spectra = curves_of(spectrum) if spectrum else []
+    if len(spectra) > 1:
+        raise RadiometryError(f"{spectrum} holds {len(spectra)} spectra. Give one.")
+    results = [_values(curve, spectra[0] if spectra else None, feedback) for curve in curves]
+    inputs = [os.fspath(path) for path in (response, spectrum) if path]
+    with staged_outputs(inputs, feedback) as staging:
+        staging.write_text(os.fspath(output), table_text(BandValues._fields, results))
+    return results
+
+
+def _thermal_constants(curve: Curve) -> tuple[float, float, float]:
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            return calibration.thermal_constants(curve.wavelength, curve.values)
+    except (FloatingPointError, np.linalg.LinAlgError):
+        raise RadiometryError(
+            f"No K1 and K2 fit the response {curve.band}. Check it for stray values."
+        ) from None
+
+
+def _values(curve: Curve, spectrum: Curve | None, feedback: Feedback) -> BandValues:
+    band, centre = curve.band or "1", centre_of_curve(curve)
+    k1 = k2 = value = None
+    message = f"Band {band}: centre {centre:.4f} µm"
+    if centre > THERMAL_FROM:
+        k1, k2, error = _thermal_constants(curve)
+        message += f", K1 {k1:.4f} and K2 {k2:.4f}, within {error:.3f} K from 200 to 340 K"
+    if spectrum:
+        low, high = spectrum.wavelength[[0, -1]]
+        outside = (curve.wavelength < low) | (curve.wavelength > high)
+        fault = f"The spectrum spans {low:g} to {high:g} µm, which does not cover band {band}"
+        if np.abs(curve.values[outside]).sum() <= _UNCOVERED_SHARE * curve.values.sum():
+            value = calibration.band_average(
+                curve.wavelength, curve.values, spectrum.wavelength, spectrum.values
+            )
+            message += f", value {value:.6g}"
+            if not np.interp(spectrum.wavelength, curve.wavelength, curve.values, 0, 0).any():
+                feedback.warn(f"The spectrum has no value within band {band}: it is interpolated.")
+        elif k1:
+            feedback.warn(f"{fault}, so that has no value.")
+        else:
+            raise RadiometryError(f"{fault} at {centre:.3g} µm. Give a wider spectrum.")
+    feedback.info(message)
+    return BandValues(band, centre, value, k1, k2)

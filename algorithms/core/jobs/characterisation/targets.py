@@ -1,0 +1,130 @@
+"""Assess target: accuracy and precision over uniform ground."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import RadiometryError
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.file_finder import AnyPath
+from ...files.table_files import table_text
+from ...inputs.open_rasters import Raster, input_files, open_raster
+from ...inputs.scene.ancillary_rasters import require_same_grid
+from ...raster.blocks import Block, sweep
+from ...raster.output.destinations import require_writable
+from ...raster.output.staging import staged_outputs
+from ...raster.polygons import Polygon
+from ...raster.source import Source
+from .moments import Moments
+
+
+class GroundTarget(NamedTuple):
+    """A polygon in WKT, with a reference value for each band. With no `crs`, the raster's."""
+
+    name: str
+    polygon: str
+    references: Sequence[float | None]
+    crs: str = ""
+
+
+class Assessment(NamedTuple):
+    """Numbers that cannot be known are NaN."""
+
+    target: str
+    band: int
+    pixels: int
+    mean: float
+    reference: float
+    bias: float
+    bias_percent: float
+    std: float
+    precision: float
+    repeat_mean: float
+
+
+def assess_targets(
+    raster: Raster,
+    output: AnyPath,
+    *,
+    targets: Sequence[GroundTarget],
+    repeat: Raster | None = None,
+    protected: Sequence[AnyPath] = (),
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> list[Assessment]:
+    """Each target's bias and precision in each band.
+
+    `output` is a CSV, and `repeat` a second view on the same grid. No `protected` file is
+    replaced. See help/assesstarget.md.
+    """
+    require_writable([output], feedback)
+    sources = open_raster(raster)
+    repeats = open_raster(repeat) if repeat else []
+    if not sources[0].grid.upright:
+        raise RadiometryError(
+            f"Targets need a georeferenced, north-up raster, which {sources[0].name} is not."
+        )
+    if repeats:
+        require_same_grid(sources[0], repeats[0])
+        if len(repeats) != len(sources):
+            raise RadiometryError(
+                f"{repeats[0].name} has {len(repeats)} band(s), not {len(sources)}."
+            )
+    results = []
+    for number, target in enumerate(targets):
+        if len(target.references) != len(sources):
+            raise RadiometryError(
+                f"There are {len(target.references)} reference value(s) for {len(sources)} "
+                "band(s). Give one for each band, in order."
+            )
+        if not target.polygon:
+            raise RadiometryError(f"Target {target.name} has no geometry. Draw or delete it.")
+        polygon = Polygon(target.polygon, target.crs, sources[0].grid)
+        for place, source in enumerate(sources):
+            again = repeats[place] if repeats else None
+            part = feedback.share(number, len(targets)).share(place, len(sources))
+            results.append(_assess(target, polygon, source, again, part))
+    if not any(result.pixels for result in results):
+        raise RadiometryError(
+            f"No target covers a valid pixel of {sources[0].name}. Check their CRS."
+        )
+    with staged_outputs(input_files([*sources, *repeats], protected), feedback) as staging:
+        staging.write_text(os.fspath(output), table_text(Assessment._fields, results))
+    return results
+
+
+def _assess(
+    target: GroundTarget,
+    polygon: Polygon,
+    source: Source,
+    repeat: Source | None,
+    feedback: Feedback,
+) -> Assessment:
+    first, second, difference = Moments(), Moments(), Moments()
+
+    def gather(block: Block) -> None:
+        inside = polygon.covers(block.grid.cropped(block.window))
+        values = block.values(source)[inside]
+        first.add(values)
+        if repeat:
+            again = block.values(repeat)[inside]
+            second.add(again)
+            difference.add(values - again)
+
+    if window := source.grid.window_over(polygon.bounds):
+        sweep(source.grid.cropped(window), source.block, gather, feedback)
+    if not first.count[0]:
+        feedback.warn(f"Target {target.name} covers no valid pixel of band {source.index}.")
+    given = target.references[source.index - 1]
+    reference = math.nan if given is None else float(given)
+    mean, std = float(first.mean[0]), float(first.std[0])
+    # Two views differ by the noise of both, and by none of the ground's own texture.
+    precision = float(difference.std[0] / np.sqrt(2)) if repeat else std
+    bias = mean - reference
+    percent = 100 * bias / reference if reference else math.nan
+    numbers = mean, reference, bias, percent, std, precision, float(second.mean[0])
+    return Assessment(target.name, source.index, int(first.count[0]), *numbers)

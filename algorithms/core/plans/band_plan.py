@@ -1,0 +1,116 @@
+"""What is to be done to one band."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..calibration import Array
+from ..coefficient import Coefficient
+from ..feedback import Feedback
+from ..inputs.identification import LayerAccount
+from ..products.scene import Scene
+from ..quantity import Quantity
+from ..raster.blocks import Block
+from ..raster.grid import Grid
+from ..raster.source import Source
+from ..raster.tags import Provenance
+from .output_encoding import FLOAT32, Encoding
+from .stages import CLAMP, Stage
+
+
+@dataclass(frozen=True)
+class BandPlan:
+    source: Source
+    origin: Provenance  # the record before the stages
+    title: str  # such as "B4 red", if the band is known
+    stages: tuple[Stage, ...]
+    crop: Grid | None = None
+    companions: tuple[Source, ...] = ()  # the quality and angle rasters that it reads
+    saturation: float | None = None
+    saturation_is_flag: bool = False
+    masks_saturated: bool = False
+    masks: tuple[Callable[[Block], Array], ...] = ()
+    encoding: Encoding = FLOAT32
+    layer: LayerAccount | None = None  # the account that it was made from
+
+    @classmethod
+    def of(cls, layer: LayerAccount, *stages: Stage) -> BandPlan:
+        return cls(layer.source, layer.origin, layer.title, stages, layer=layer)
+
+    def showing(self, name: str, values: Callable[[Block], Array]) -> BandPlan:
+        """A plan on this one's grid whose pixels are `values`, and not the band's own."""
+        stage = Stage(
+            name, np.asarray, Quantity.UNKNOWN, per_pixel=lambda _own, block: values(block).copy()
+        )
+        source = replace(self.source, has_mask=False)
+        return replace(self, source=source, stages=(stage,), companions=())
+
+    def then(self, stage: Stage, *reads: Source) -> BandPlan:
+        return replace(self, stages=(*self.stages, stage), companions=(*self.companions, *reads))
+
+    def before_clamping(self, stage: Stage, *reads: Source) -> BandPlan:
+        kept = tuple(one for one in self.stages if one is not CLAMP)
+        stages = (*kept, stage, *self.stages[len(kept) :])
+        return replace(self, stages=stages, companions=(*self.companions, *reads))
+
+    @property
+    def name(self) -> str:
+        return self.title or f"Band {self.source.index}"
+
+    @property
+    def account(self) -> LayerAccount:
+        """That of its `layer`, or else one that knows only the raster."""
+        return self.layer or LayerAccount(self.source)
+
+    @property
+    def scene(self) -> Scene | None:
+        return self.layer.scene if self.layer else None
+
+    @property
+    def grid(self) -> Grid:
+        return self.crop or self.source.grid
+
+    @property
+    def inputs(self) -> tuple[Source, ...]:
+        return self.source, *self.companions
+
+    @property
+    def record(self) -> Provenance:
+        record = self.origin
+        for stage in self.stages:
+            record = record.after(stage.name, stage.quantity, stage.coefficients)
+        return record
+
+    @property
+    def unit(self) -> str:
+        for stage in reversed(self.stages):
+            if stage.quantity:
+                return stage.unit or stage.quantity.unit
+        return self.source.unit
+
+    @property
+    def description(self) -> str:
+        quantity = self.record.quantity
+        if quantity in (Quantity.DN, Quantity.UNKNOWN):
+            return self.title or self.source.description
+        return ", ".join(filter(None, (self.title, quantity.label)))
+
+    @property
+    def coefficients(self) -> dict[str, Coefficient]:
+        """Those of its own stages, without what earlier steps used."""
+        return {name: one for stage in self.stages for name, one in stage.coefficients.items()}
+
+    def log(self, feedback: Feedback) -> None:
+        """Say which coefficients are used, and where each came from."""
+        terms = [f"{name} = {coefficient}" for name, coefficient in self.coefficients.items()]
+        if terms:
+            feedback.info(f"{self.name}: {'; '.join(terms)}")
+
+
+def run_stages(stages: tuple[Stage, ...], values: Array) -> Array:
+    for stage in stages:
+        values = stage.apply(values)
+    return values

@@ -1,0 +1,180 @@
+"""Turns a band's plan into the function that computes its blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from ..calibration import Array
+from ..feedback import Feedback
+from ..raster.blocks import Block, in_chunks, row_chunks, sweep
+from ..raster.source import Source
+from ..raster.target import Target, TargetBand
+from .band_plan import BandPlan, run_stages
+from .pixel_statistics import Tally
+from .stages import CLAMP
+
+
+class Pointwise:
+    """A function of a band's stored pixels. For 8- and 16-bit integers it is one lookup table."""
+
+    def __init__(self, source: Source, function: Callable[[Array], Array], dtype: Any) -> None:
+        self._function = lambda stored: function(source.values(stored))
+        self._dtype = dtype
+        self.table: Array = None
+        if source.dtype.kind in "iu" and source.dtype.itemsize <= 2:
+            # In this order a signed pixel's bits, read as unsigned, are its place in the table.
+            self._unsigned = np.dtype(f"u{source.dtype.itemsize}")
+            every_value = np.arange(256**source.dtype.itemsize).astype(self._unsigned)
+            self.table = self(every_value.view(source.dtype)[np.newaxis])[0]
+
+    def __call__(self, stored: Array) -> Array:
+        if self.table is None:
+            return in_chunks(self._function, stored, self._dtype)
+        places, result = stored.view(self._unsigned), np.empty(stored.shape, self._dtype)
+        for rows in row_chunks(stored):
+            self.table.take(places[rows], out=result[rows], mode="clip")  # the quickest mode
+        return result
+
+    def histogram(self, stored: Array) -> Array:
+        """How often `stored` uses each entry of the table."""
+        places, histogram = stored.view(self._unsigned), np.zeros(self.table.size, np.int64)
+        # A scene's border is counted at once, since runs of one number are the slowest to count.
+        filled = np.flatnonzero(places.max(axis=0))
+        inner = places[:, filled[0] : filled[-1] + 1] if filled.size else places[:0]
+        histogram[0] = places.size - inner.size
+        for rows in row_chunks(inner):
+            counts = np.bincount(inner[rows].astype(np.intp).ravel())
+            histogram[: counts.size] += counts
+        return histogram
+
+
+class Kernel:
+    """Computes the blocks of one band. With `counting`, its tally is exact."""
+
+    def __init__(self, plan: BandPlan, counting: bool = False) -> None:
+        self.plan = plan
+        self.tally = Tally(plan.grid)
+        self._counting = counting
+        self._clamps = CLAMP in plan.stages
+        unclamped = tuple(stage for stage in plan.stages if stage is not CLAMP)
+        split = next((at for at, stage in enumerate(unclamped) if stage.per_pixel), len(unclamped))
+        self._early = Pointwise(plan.source, partial(run_stages, unclamped[:split]), np.float32)
+        self._late = unclamped[split:]
+        self._whole = self._folded()
+
+    def __call__(self, block: Block) -> Array:
+        stored = block.stored(self.plan.source)
+        if self._whole:
+            self.tally.keep(block.window, stored, self._early)
+            if self._counting:
+                self._count_entries(self._whole.histogram(stored))
+            return self._whole(stored)
+        values = self.unclamped(block, stored)
+        self.tally.keep(block.window, values)
+        values = self._finished(values)
+        encoding = self.plan.encoding
+        if encoding.is_float:
+            return values
+        self.tally.counts.add(overflowed=encoding.overflows(values))
+        return in_chunks(encoding.encode, values, encoding.dtype)
+
+    def unclamped(self, block: Block, stored: Array) -> Array:
+        """The band's values after every stage and mask, but before clamping and encoding."""
+        plan = self.plan
+        values = self._early(stored)
+        for stage in self._late:
+            values = stage.per_pixel(values, block) if stage.per_pixel else stage.apply(values)
+        if plan.source.has_mask:
+            values[block.hidden(plan.source)] = np.nan
+        return self._masked(values, stored, [find(block) for find in plan.masks])
+
+    def _masked(
+        self, values: Array, stored: Array, hidden: list[Array], times: Array = None
+    ) -> Array:
+        plan = self.plan
+        saturated = False
+        if plan.saturation and (self._counting or plan.masks_saturated):
+            saturated = _at_least(stored, plan.saturation)
+            hidden += [saturated] if plan.masks_saturated else []
+        masked = reduce(np.logical_or, hidden) if hidden else False
+        if self._counting:
+            fill = np.isnan(values)
+            if plan.saturation_is_flag:  # such pixels are NoData already, but are not fill
+                fill, masked = fill > saturated, masked | saturated
+            self.tally.counts.add(
+                times, fill=fill, saturated=_less(saturated, fill), masked=_less(masked, fill)
+            )
+        if hidden:
+            np.copyto(values, np.nan, where=masked)
+        return values
+
+    def _finished(self, values: Array, times: Array = None) -> Array:
+        if self._counting:
+            self.tally.counts.add(times, clamped=self._clamps and values < 0)
+        if self._clamps:
+            values = in_chunks(CLAMP.apply, values, values.dtype, out=values)
+        if self._counting:
+            self.tally.measure(values, times)
+        return values
+
+    def _count_entries(self, histogram: Array) -> None:
+        """Count each DN of a block once, for all the times that it is there."""
+        places = np.flatnonzero(histogram)
+        stored = places.astype(f"u{self.plan.source.dtype.itemsize}").view(self.plan.source.dtype)
+        values = self._early.table[np.newaxis, places]
+        times = histogram[np.newaxis, places]
+        self._finished(self._masked(values, stored[np.newaxis], [], times), times)
+
+    def target(self, path: str) -> Target:
+        plan, encoding = self.plan, self.plan.encoding
+        scaling = encoding.scale, encoding.offset
+        band = TargetBand(self, plan.record, plan.description, plan.unit, *scaling)
+        return Target(path, plan.grid, [band], plan.source.block, encoding.dtype, encoding.nodata)
+
+    def warn_if_implausible(self, feedback: Feedback) -> None:
+        plan = self.plan
+        self.tally.warn_if_implausible(plan.name, plan.record, plan.unit, feedback)
+
+    def _folded(self) -> Pointwise | None:
+        """The whole plan as one table, where each result depends on its own DN alone."""
+        plan, table = self.plan, self._early.table
+        varies = self._late or plan.masks or plan.masks_saturated or plan.source.has_mask
+        if table is None or varies or np.any(plan.encoding.overflows(table)):
+            return None
+        return Pointwise(
+            plan.source,
+            lambda values: plan.encoding.encode(np.float32(run_stages(plan.stages, values))),
+            plan.encoding.dtype,
+        )
+
+
+def sweep_kernels(
+    work: Sequence[tuple[BandPlan, Callable[[Block], object]]],
+    feedback: Feedback,
+    threads: int | None,
+) -> None:
+    """Read without writing: call each function on its plan's blocks, in one sweep for each grid."""
+    grids = list(dict.fromkeys(plan.grid for plan, _ in work))
+    for number, grid in enumerate(grids):
+        group = [(plan, function) for plan, function in work if plan.grid == grid]
+        each = partial(_call_each, [function for _, function in group])
+        sweep(grid, group[0][0].source.block, each, feedback.share(number, len(grids)), threads)
+
+
+def _call_each(functions: Sequence[Callable[[Block], object]], block: Block) -> None:
+    for function in functions:
+        function(block)
+
+
+def _at_least(stored: Array, limit: float) -> Array:
+    """Compares in the pixels' own type where it can, which is several times faster."""
+    fits = stored.dtype.kind in "iu" and 0 <= limit <= np.iinfo(stored.dtype).max
+    return stored >= (stored.dtype.type(np.ceil(limit)) if fits else limit)
+
+
+def _less(flags: Array, fill: Array) -> Array:
+    return flags is not False and flags > fill

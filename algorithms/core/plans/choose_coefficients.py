@@ -1,0 +1,98 @@
+"""Chooses between a typed number and the metadata's, and warns of a number that looks mistyped."""
+
+from __future__ import annotations
+
+import math
+
+from ..coefficient import TYPED, Coefficient
+from ..errors import RadiometryError
+from ..feedback import Feedback
+from ..files.units import is_radiance_unit, radiance_factor
+from ..inputs.guards import Guard
+from ..inputs.identification import LayerAccount
+from ..products.scene import Scene
+from . import stages
+from .band_plan import BandPlan
+
+LOW_SUN = 14.0
+_FAR_APART = 0.1  # published values of one coefficient differ by up to about 5%
+
+
+def choose(
+    key: str,
+    given: float | None,
+    stated: Coefficient | None,
+    layer: LayerAccount,
+    feedback: Feedback,
+) -> Coefficient:
+    """The number that was typed for the parameter `key`, or else the one that is `stated`."""
+    if given is not None and stated and not math.isclose(given, stated.value, rel_tol=_FAR_APART):
+        feedback.warn(
+            f"The typed {given:g} is far from the product's {stated}. "
+            f"Leave `{key}` empty to use the product's."
+        )
+    if given is not None:
+        return Coefficient(float(given), TYPED, overrides=stated)
+    if stated:
+        return stated
+    where = layer.scene.metadata if layer.scene else "The metadata"
+    band = f" for band {layer.band.id}" if layer.band else ""
+    reason = f": {layer.band.problem}" if layer.band and layer.band.problem else ""
+    raise RadiometryError(f"{where} gives no {key}{band}{reason}. Type `{key}` if you know it.")
+
+
+def choose_for_band(
+    key: str, given: float | None, layer: LayerAccount, feedback: Feedback
+) -> Coefficient:
+    """`choose`, for a parameter that is called as the band's own coefficient is."""
+    return choose(key, given, getattr(layer.band, key.lower(), None), layer, feedback)
+
+
+def of_the_sun(key: str, given: float | None, plan: BandPlan, feedback: Feedback) -> Coefficient:
+    """SUN_ELEVATION or SUN_AZIMUTH of a calibrated band: typed, or from its tags or metadata."""
+    stated = plan.record.coefficients.get(key)
+    if not stated and plan.scene and key == "SUN_ELEVATION":
+        stated = plan.scene.sun_elevation
+    if given is None and not stated:
+        raise RadiometryError(
+            f"Neither tags nor metadata give the sun's {key.partition('_')[2].lower()} over "
+            f"{plan.source.name}. Type `{key}`, or pick the scene's metadata as `METADATA`."
+        )
+    return choose(key, given, stated, plan.account, feedback)
+
+
+def warn_of_sun(elevation: Coefficient, scene: Scene | None, feedback: Feedback) -> None:
+    stated = scene.sun_elevation.value if scene and scene.sun_elevation else None
+    value = elevation.value
+    if elevation.origin == TYPED and value <= math.pi / 2:
+        feedback.warn(
+            f"The sun elevation {value:g} looks like radians. It is read as degrees; "
+            f"in radians it would be {math.degrees(value):.2f}°."
+        )
+    elif value < LOW_SUN:
+        feedback.warn(
+            f"The sun is low ({value:.2f}°, under {LOW_SUN:g}°), so reflectance is unreliable."
+        )
+    if stated is not None and abs(value + stated - 90) < 0.5 < abs(value - stated):
+        feedback.warn(
+            f"The sun elevation {value:g}° looks like the zenith angle: the metadata's "
+            f"elevation is {stated:.2f}°."
+        )
+
+
+def to_our_unit(layer: LayerAccount, guard: Guard) -> tuple[stages.Stage, ...]:
+    """The conversion of radiance that declares another unit than W/(m² sr µm)."""
+    unit = layer.source.unit
+    factor = radiance_factor(unit) if unit else 1.0
+    if factor is None:
+        message = f"{layer.name} declares the unit {unit!r}"
+        if is_radiance_unit(unit):
+            guard.refuse(
+                f"{message}, which cannot be converted to W/(m² sr µm) here. Convert it with the "
+                "Raster calculator, whose result declares no unit."
+            )
+        else:
+            guard.feedback.warn(f"{message}. It is assumed to be in W/(m² sr µm).")
+    if factor is None or factor == 1:
+        return ()
+    return (stages.radiance_unit(Coefficient(factor, f"from {unit}")),)

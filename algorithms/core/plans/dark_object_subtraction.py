@@ -1,0 +1,124 @@
+"""Finds each band's dark value, and removes the haze that it shows."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import calibration
+from ..calibration import Array
+from ..coefficient import Coefficient
+from ..errors import RadiometryError
+from ..feedback import Feedback
+from ..raster.blocks import Block
+from . import stages
+from .band_plan import BandPlan
+from .block_kernel import Kernel, sweep_kernels
+from .scene_options import Haze
+
+PERCENTILE = 0.01
+_HIGHEST_PERCENTILE = 10.0  # the pixels below it are held in memory
+_BRIGHTEST_DARK_OBJECT = 0.2
+_HAZY_BELOW = 0.7  # µm; beyond it, clear water can be as dark as 0
+_FEW_PIXELS = 10_000
+
+
+def with_haze(
+    plans: Sequence[BandPlan],
+    method: Haze,
+    feedback: Feedback,
+    threads: int | None,
+    percentile: float = PERCENTILE,
+    dark_value: Coefficient | None = None,
+) -> list[BandPlan]:
+    """`plans`, which give TOA reflectance, with haze removal added. This reads their pixels."""
+    if not 0 <= percentile <= _HIGHEST_PERCENTILE:
+        raise RadiometryError(
+            f"`PERCENTILE` is {percentile:g}, but must be from 0 to {_HIGHEST_PERCENTILE:g}."
+        )
+    transmittances = [_transmittance(plan, method, feedback) for plan in plans]
+    if method is Haze.COST:
+        feedback.warn(
+            "COST overcorrects the near infrared, by up to 0.17 in vegetation under a low sun. "
+            "Surface reflectance, or the physical model in Calibrate scene, is far closer."
+        )
+    if dark_value:
+        darks = [dark_value] * len(plans)
+    else:
+        finders = [_Darkest(plan, percentile) for plan in plans]
+        sweep_kernels([(finder.kernel.plan, finder) for finder in finders], feedback, threads)
+        darks = [finder.result(feedback) for finder in finders]
+    return [
+        plan.before_clamping(stages.haze_removal(method.name.lower(), dark, transmittance))
+        for plan, dark, transmittance in zip(plans, darks, transmittances)
+    ]
+
+
+def _transmittance(plan: BandPlan, method: Haze, feedback: Feedback) -> Coefficient:
+    if method is not Haze.COST:
+        return Coefficient(1.0, "DOS1")
+    known = plan.record.coefficients
+    if "SUN_ELEVATION" not in known:
+        raise RadiometryError(
+            f"COST needs the sun elevation, which the tags of {plan.source.name} do not give. "
+            "Use DOS1, or type `SUN_ELEVATION` in Dark object subtraction."
+        )
+    stages.require_sun(known["SUN_ELEVATION"])
+    centre = known.get("WAVELENGTH")
+    if centre:
+        stages.require("The wavelength", centre, 0.2 < centre.value < 3, "from 0.2 to 3 µm")
+    else:
+        feedback.warn(f"{plan.name}: its wavelength is unknown, and is taken to be below 1 µm.")
+    value = calibration.cost_transmittance(
+        known["SUN_ELEVATION"].value, centre.value if centre else 0
+    )
+    return Coefficient(value, "COST")
+
+
+class _Darkest:
+    """Finds an exact percentile by keeping only the values that could lie below it."""
+
+    def __init__(self, plan: BandPlan, percentile: float) -> None:
+        self.kernel = Kernel(plan)
+        self._percentile = percentile
+        self._most = self._rank(plan.grid.width * plan.grid.height)
+        self._lowest: Array = np.empty(0, np.float32)
+        self._ceiling = np.inf
+        self._valid = 0
+        self._lock = threading.Lock()
+
+    def __call__(self, block: Block) -> None:
+        values = self.kernel.unclamped(block, block.stored(self.kernel.plan.source))
+        valid, candidates = np.count_nonzero(np.isfinite(values)), values[values < self._ceiling]
+        with self._lock:
+            self._valid += valid
+            self._lowest = np.concatenate((self._lowest, candidates))
+            if self._lowest.size > 2 * self._most:
+                self._lowest = np.partition(self._lowest, self._most - 1)[: self._most].copy()
+                self._ceiling = self._lowest[-1]
+
+    def result(self, feedback: Feedback) -> Coefficient:
+        name = self.kernel.plan.name
+        if not self._valid:
+            raise RadiometryError(f"{name} has no valid pixel in which to find a dark object.")
+        place = self._rank(self._valid) - 1
+        dark = float(np.partition(self._lowest, place)[place])
+        if dark > _BRIGHTEST_DARK_OBJECT or self._valid < _FEW_PIXELS:
+            feedback.warn(
+                f"{name}: the dark value {dark:.4f} is from {self._valid:,} pixels, which may hold "
+                "no water or deep shadow. If so, too much is subtracted: take the dark value "
+                "from the whole scene."
+            )
+        centre = self.kernel.plan.record.coefficients.get("WAVELENGTH")
+        if dark <= 0 and (not centre or centre.value < _HAZY_BELOW):
+            feedback.warn(
+                f"{name}: the dark value is {dark:.4g}, so no haze is removed. If the image has "
+                "a border of fill, declare that as NoData."
+            )
+        return Coefficient(dark, f"percentile {self._percentile:g} of {self._valid} pixels")
+
+    def _rank(self, count: int) -> int:
+        return max(1, math.ceil(round(count * self._percentile / 100, 6)))

@@ -1,0 +1,85 @@
+"""Finds the pixels that a scene's quality rasters flag."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+from itertools import groupby
+
+import numpy as np
+
+from ..calibration import Array
+from ..errors import RadiometryError
+from ..feedback import Feedback
+from ..inputs.scene.ancillary_rasters import Companions, require_cover
+from ..products.scene import Band, Flag, Mask, Scene
+from ..quantity import Quantity
+from ..raster.blocks import Block
+from ..raster.source import Source
+from .band_plan import BandPlan
+
+Finder = Callable[[Block], Array]
+
+
+def step_of(masks: Sequence[Mask]) -> str:
+    """Their name among a record's steps, such as mask+cloud+shadow."""
+    return "+".join(("mask", *(mask.value for mask in masks)))
+
+
+def masks_in(step: str) -> tuple[Mask, ...]:
+    kind, *names = step.split("+")
+    return tuple(mask for mask in Mask if kind == "mask" and mask.value in names)
+
+
+def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> tuple[Mask, ...]:
+    """Those of `asked` that the product can give. With none of the sky's, it refuses."""
+    possible = {flag.mask for band in scene.bands for flag in band.flags}
+    flagged = possible - {Mask.SATURATED}
+    if any(band.saturation for band in scene.bands):
+        possible.add(Mask.SATURATED)
+    lacking = [mask for mask in asked if mask not in possible]
+    words = " or ".join(mask.value for mask in lacking)
+    if lacking and (not flagged or len(lacking) == len(asked)):
+        raise RadiometryError(
+            f"{scene.id} has no quality band of a known layout that marks {words} pixels. "
+            "Leave that mask out, or download a current product of the same scene."
+        )
+    if lacking:
+        feedback.warn(f"{scene.sensor} does not mark {words} pixels, so those are not masked.")
+    return tuple(mask for mask in Mask if mask in asked and mask in possible)
+
+
+def finders(
+    companions: Companions, band: Band, masks: Sequence[Mask], plan: BandPlan
+) -> list[tuple[Source, Finder]]:
+    """For each quality raster that `masks` need, the function that finds its flagged pixels."""
+    found: list[tuple[Source, Finder]] = []
+    wanted = [flag for flag in band.flags if flag.mask in masks]
+    for (file, index), group in groupby(wanted, key=lambda flag: (flag.file, flag.index)):
+        flags = tuple(group)
+        if source := companions.layer(file, index, plan.source, plan.grid, flags[0].short_name):
+            require_cover(source, plan.grid)
+            found.append((source, partial(_flagged, source, flags)))
+        elif flags[0].mask is not Mask.SATURATED or band.stores is not Quantity.DN:
+            # Only in raw DN does the top value show saturation too.
+            remote = ", set `REMOTE`" if file in companions.scene.addresses else ""
+            raise RadiometryError(
+                f"Masking {flags[0].mask.value} needs {file}, which is not in "
+                f"{companions.folder}. Download it{remote}, or leave that mask out."
+            )
+    return found
+
+
+def _flagged(source: Source, flags: tuple[Flag, ...], block: Block) -> Array:
+    def read() -> Array:
+        stored = block.stored(source)
+        usable = stored.dtype.kind == "u"
+        return stored if usable else np.nan_to_num(source.values(stored)).astype(np.int64)
+
+    def find() -> Array:
+        quality = block.shared((source.path, source.index), read)
+        top = np.iinfo(quality.dtype).max
+        hits = ((quality & (flag.bits & top)) == value for flag in flags for value in flag.values)
+        return reduce(np.logical_or, hits)
+
+    return block.shared(flags, find)

@@ -1,0 +1,134 @@
+"""The sun, the view and the air over a band: what was typed, else what is known, else a default."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ...calibration.atmosphere.scattering import Geometry
+from ...coefficient import TYPED, Coefficient, typed
+from ...errors import RadiometryError
+from ...feedback import Feedback
+from ...files.file_finder import AnyPath
+from ...inputs.open_rasters import Raster
+from ..band_plan import BandPlan
+from ..choose_coefficients import of_the_sun
+from ..dem import HEIGHTS
+from ..scene_options import Aerosol, Options
+from ..stages import require, require_within
+from .atmosphere_model import Sky
+
+_LOWEST_SUN = 15.0  # below it, the Earth's curve and the long path spoil a plane model
+_NEAR_NADIR = 7.5  # within it, the view's azimuth changes reflectance by under 0.005
+_RANGES = {
+    "AOD": ((0.0, 1.5), "at 550 nm"),
+    "WATER_VAPOUR": ((0.0, 7.0), "g/cm², of which 1 is 10 mm"),
+    "OZONE": ((0.0, 0.7), "cm-atm, of which 1 is 1000 Dobson units"),
+    "ELEVATION": (HEIGHTS, "m"),
+    "VIEW_ZENITH": ((0.0, 60.0), "degrees"),
+    "RELATIVE_AZIMUTH": ((-360.0, 360.0), "degrees"),
+    "SENSOR_HEIGHT": ((10.0, 1e8), "m above the ground"),
+}
+_DEFAULTS = {
+    "OZONE": Coefficient(0.3, "assumed, as the global mean"),
+    "ELEVATION": Coefficient(0.0, "assumed: sea level"),
+    "VIEW_ZENITH": Coefficient(0.0, "assumed: straight down"),
+    "RELATIVE_AZIMUTH": Coefficient(90.0, "assumed, as the sensor's azimuth is unknown"),
+}
+
+
+@dataclass(frozen=True)
+class Stated:
+    """What the user has said of the atmosphere. Each name is that of its parameter."""
+
+    aod: float | None = None
+    aerosol: Aerosol = Aerosol.CONTINENTAL
+    water_vapour: float | None = None
+    ozone: float | None = None
+    elevation: float | None = None
+    dem: Raster | None = None
+    response: AnyPath | None = None
+    sun_elevation: float | None = None
+    view_zenith: float | None = None
+    relative_azimuth: float | None = None
+    sensor_height: float | None = None
+
+    @classmethod
+    def of(cls, options: Options) -> Stated:
+        numbers = options.water_vapour, options.ozone, options.elevation
+        return cls(options.aod, options.aerosol, *numbers, options.dem, options.response)
+
+
+def conditions_of(plan: BandPlan, stated: Stated, feedback: Feedback) -> dict[str, Coefficient]:
+    """The coefficients that all bands of an image share: AOD and WATER_VAPOUR if they are typed."""
+    given = {key: typed(getattr(stated, key.lower())) for key in _RANGES}
+    known = {**_DEFAULTS, **_view_of(plan)}
+    conditions = {key: one for key in _RANGES if (one := given[key] or known.get(key))}
+    for key, coefficient in conditions.items():
+        require_within(f"`{key}`", coefficient, *_RANGES[key])
+    if conditions["VIEW_ZENITH"].value == 0:
+        del conditions["RELATIVE_AZIMUTH"]
+    _warn_of_assumptions(conditions, stated, feedback)
+    is_default = stated.aerosol is Stated.aerosol
+    aerosol = f"{stated.aerosol.name.lower()}, {'assumed' if is_default else 'as chosen'}"
+    return {
+        "SUN_ELEVATION": _sun_of(plan, stated, feedback),
+        "AEROSOL": Coefficient(stated.aerosol.value, aerosol),
+        **conditions,
+    }
+
+
+def sky_of(conditions: dict[str, Coefficient]) -> Sky:
+    numbers = {key: coefficient.value for key, coefficient in conditions.items()}
+    geometry = Geometry(
+        90 - numbers["SUN_ELEVATION"],
+        numbers["VIEW_ZENITH"],
+        numbers.get("RELATIVE_AZIMUTH", 0.0),
+        numbers.get("SENSOR_HEIGHT", math.inf),
+    )
+    return Sky(geometry, Aerosol(numbers["AEROSOL"]), numbers.get("WATER_VAPOUR"), numbers["OZONE"])
+
+
+def _sun_of(plan: BandPlan, stated: Stated, feedback: Feedback) -> Coefficient:
+    sun = of_the_sun("SUN_ELEVATION", stated.sun_elevation, plan, feedback)
+    require("The sun elevation", sun, sun.value <= 90, "at most 90 degrees")
+    if sun.value < _LOWEST_SUN:
+        remedy = "Keep the TOA reflectance, or use dark object subtraction."
+        if sun.origin == TYPED:
+            remedy = "Check that `SUN_ELEVATION` is in degrees, and is not the zenith angle."
+        raise RadiometryError(
+            f"The sun elevation is {sun}, and under {_LOWEST_SUN:g}° the model of the atmosphere "
+            f"does not hold. {remedy}"
+        )
+    return sun
+
+
+def _view_of(plan: BandPlan) -> dict[str, Coefficient]:
+    known = plan.record.coefficients
+    view = {"VIEW_ZENITH": known["VIEW_ZENITH"]} if "VIEW_ZENITH" in known else {}
+    if "SUN_AZIMUTH" in known and "VIEW_AZIMUTH" in known:
+        apart = known["SUN_AZIMUTH"].value - known["VIEW_AZIMUTH"].value
+        origin = "between the sun's azimuth and the sensor's"
+        view["RELATIVE_AZIMUTH"] = Coefficient(abs((apart + 180) % 360 - 180), origin)
+    return view
+
+
+def _warn_of_assumptions(
+    conditions: dict[str, Coefficient], stated: Stated, feedback: Feedback
+) -> None:
+    assumed = {key for key, one in conditions.items() if one is _DEFAULTS.get(key)}
+    if "ELEVATION" in assumed and not stated.dem:
+        feedback.warn(
+            "The ground is assumed to be at sea level. For each 1000 m that it is higher, blue "
+            "comes out up to 0.01 too dark. Type `ELEVATION`, or pick `DEM`."
+        )
+    if "VIEW_ZENITH" in assumed and stated.sensor_height is None:
+        feedback.warn(
+            "The sensor is assumed to look straight down, from above the atmosphere. If it did "
+            "not, set `VIEW_ZENITH` or `SENSOR_HEIGHT` in Surface reflectance."
+        )
+    if "RELATIVE_AZIMUTH" in assumed and conditions["VIEW_ZENITH"].value > _NEAR_NADIR:
+        feedback.warn(
+            f"The view is {conditions['VIEW_ZENITH'].value:.0f}° from the vertical, and is assumed "
+            "to be at right angles to the sun's. Type `RELATIVE_AZIMUTH` in Surface reflectance."
+        )

@@ -1,0 +1,170 @@
+"""Finds how each band follows the sunlight on the slopes, and takes that out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import partial
+
+import numpy as np
+
+from ..calibration import Array, illumination, terrain
+from ..calibration.matching import correlation
+from ..coefficient import Coefficient
+from ..feedback import Feedback
+from ..files.names import name_of
+from ..inputs.guards import TERRAIN_CORRECTION
+from ..raster.blocks import Block, row_chunks
+from ..raster.crs import ground_steps
+from .band_plan import BandPlan
+from .dem import Dem
+from .pixel_sampling import sample_plans
+from .pixel_statistics import Counts
+from .stages import NOT_FOUND_YET, Stage
+
+_LEAST_CORRELATION = 0.05
+_LEAST_SIGMAS = 3.0  # by which a correlation must differ from chance
+_LEVEL = 0.9998  # the cosine of a slope of about 1°
+_LEAST_RELIEF = 0.002  # the standard deviation of cos i over ground that is flat but for rounding
+
+
+class TerrainMethod(Enum):
+    SCS_C = 0
+    C = 1
+    MINNAERT = 2
+
+    @property
+    def label(self) -> str:
+        return ("SCS+C", "C", "Minnaert")[self.value]
+
+    @property
+    def constant(self) -> str:
+        """The name of what is fitted, in the tags."""
+        return "MINNAERT_K" if self is TerrainMethod.MINNAERT else "TERRAIN_C"
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """The ground of a DEM under one sun."""
+
+    dem: Dem
+    elevation: Coefficient
+    azimuth: Coefficient
+
+    @property
+    def cos_z(self) -> float:
+        return float(illumination(self.elevation.value))
+
+    def cos_i(self, block: Block) -> Array:
+        return block.shared(self, lambda: self._cosines(block))[0]
+
+    def cos_s(self, block: Block) -> Array:
+        return block.shared(self, lambda: self._cosines(block))[1]
+
+    def _cosines(self, block: Block) -> Array:
+        window, heights = block.window, self.dem.over(block, margin=1)
+        steps = ground_steps(block.grid, block.grid.width / 2, window.row + window.height / 2)
+        per_metre = np.linalg.inv(steps).astype(np.float32)
+        cosines = np.empty((2, window.height, window.width), np.float32)
+        for rows in row_chunks(cosines[0]):
+            across, down = terrain.gradients(heights[rows.start : rows.stop + 2])
+            east, north = (of_column * across + of_row * down for of_column, of_row in per_metre)
+            sun = self.elevation.value, self.azimuth.value
+            cosines[0, rows] = terrain.incidence_cosine(east, north, *sun)
+            cosines[1, rows] = terrain.slope_cosine(east, north)
+        return cosines
+
+
+class Shading:
+    """The correction of one band. Once that is written, `counts` tells of its valid pixels."""
+
+    def __init__(self, plan: BandPlan, slopes: Slopes, method: TerrainMethod) -> None:
+        self.plan, self.slopes, self._method = plan, slopes, method
+        self.counts = Counts()
+
+    def draft(self) -> BandPlan:
+        return self._with(Stage(TERRAIN_CORRECTION, np.asarray), NOT_FOUND_YET)
+
+    def fitted(self, values: Array, cos_i: Array, cos_s: Array, feedback: Feedback) -> BandPlan:
+        """From samples. Every other one is kept out of the fit, to judge it by."""
+        lit = np.isfinite(values) & (cos_i > 0)
+        if (sloping := lit & (cos_s < _LEVEL)).any():  # water, being level, must not set the limit
+            lit &= values <= terrain.cloud_limit(values[sloping])
+        is_even = np.add.outer(*map(np.arange, values.shape)) % 2 == 0
+        used, spare = lit & is_even, lit & ~is_even
+        light, seen = cos_i[used].astype(float), values[used].astype(float)
+        if reason := _why_unrelated(light, seen):
+            feedback.warn(f"{self.plan.name} is left as it is, since {reason}.")
+            return self.plan
+        fit = terrain.fit_minnaert if self._method is TerrainMethod.MINNAERT else terrain.fit_c
+        constant = fit(light, seen)
+        corrected = values[spare] * terrain.bounded(
+            self._factor(constant, cos_i[spare], cos_s[spare])
+        )
+        before, after = (correlation(cos_i[spare], one) for one in (values[spare], corrected))
+        feedback.info(
+            f"{self.plan.name}: in pixels left out of the fit, the correlation with the "
+            f"illumination falls from {before:.2f} to {after:.2f}."
+        )
+        stage = Stage(TERRAIN_CORRECTION, np.asarray, per_pixel=partial(self._correct, constant))
+        return self._with(stage, Coefficient(constant, f"fitted to {len(seen):,} pixels"))
+
+    def _with(self, stage: Stage, constant: Coefficient) -> BandPlan:
+        dem = self.slopes.dem.source
+        method = f"{self._method.label}, with the slopes of {name_of(dem.name)}"
+        terms = {
+            "SUN_ELEVATION": self.slopes.elevation,
+            "SUN_AZIMUTH": self.slopes.azimuth,
+            "TERRAIN_METHOD": Coefficient(self._method.value, method),
+            self._method.constant: constant,
+        }
+        return self.plan.then(replace(stage, coefficients=terms), dem)
+
+    def _factor(self, constant: float, cos_i: Array, cos_s: Array) -> Array:
+        cos_z = self.slopes.cos_z
+        if self._method is TerrainMethod.MINNAERT:
+            return terrain.minnaert_factor(cos_i, cos_z, constant)
+        level = cos_s * cos_z if self._method is TerrainMethod.SCS_C else cos_z
+        return terrain.c_factor(cos_i, level, constant)
+
+    def _correct(self, constant: float, values: Array, block: Block) -> Array:
+        for rows in row_chunks(values):
+            part, cos_i = values[rows], self.slopes.cos_i(block)[rows]
+            factor = self._factor(constant, cos_i, self.slopes.cos_s(block)[rows])
+            within, valid, away = terrain.bounded(factor), ~np.isnan(part), cos_i <= 0
+            self.counts.add(
+                facing_away=valid & away,
+                no_height=valid & np.isnan(cos_i),
+                bounded=valid & (cos_i > 0) & (within != factor),
+            )
+            part *= within
+            part[away] = np.nan
+        return values
+
+
+def fit_all(shadings: Sequence[Shading], feedback: Feedback) -> list[BandPlan]:
+    """The corrected plans. This reads every band, and the DEM."""
+    first = shadings[0].plan
+    suns = list(dict.fromkeys(shading.slopes for shading in shadings))
+    cosines = [first.showing("", of_block) for one in suns for of_block in (one.cos_i, one.cos_s)]
+    samples = sample_plans([*cosines, *(shading.plan for shading in shadings)], feedback, None)
+    under = dict(zip(suns, zip(samples[0::2], samples[1::2])))
+    return [
+        shading.fitted(values, *under[shading.slopes], feedback)
+        for shading, values in zip(shadings, samples[len(cosines) :])
+    ]
+
+
+def _why_unrelated(cos_i: Array, values: Array) -> str:
+    if np.count_nonzero(values > 0) < _LEAST_SIGMAS**2:
+        return "it has hardly a sunlit pixel on the DEM"
+    if cos_i.std() < _LEAST_RELIEF:
+        return "the ground is flat, or all of one slope"
+    found = correlation(cos_i, values)
+    if found < max(_LEAST_CORRELATION, _LEAST_SIGMAS / np.sqrt(len(values))):
+        return (
+            f"it is not brighter where the slopes get more sun (correlation {found:.2f}). Unless "
+            "the sun is high, check its azimuth and mask any cloud"
+        )
+    return ""

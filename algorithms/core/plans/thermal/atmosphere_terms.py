@@ -1,0 +1,91 @@
+"""A thermal band's atmosphere: as it is given, from water vapour, or none."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ... import calibration
+from ...coefficient import TYPED, Coefficient
+from ...errors import RadiometryError
+from ...feedback import Feedback
+from ...inputs import sensor_hints
+from ...inputs.guards import Guard
+from ...inputs.identification import LayerAccount
+from ...products.published import thermal_coefficients
+from ...products.scene import band_key
+from .. import stages
+from .surface_temperature import ATMOSPHERE, Term
+
+_HUMID, _TOO_HUMID = 3.0, 4.0  # g/cm²; Jiménez-Muñoz et al. vouch for their method up to the first
+_COLDEST_AIR, _WARMEST_AIR = 220.0, 310.0
+_NO_ATMOSPHERE = "no atmosphere: the ground can be warmer by 3 to 13 K"
+
+
+def missing_atmosphere(
+    terms: Mapping[str, Term],
+    water_vapour: float | None,
+    layer: LayerAccount,
+    constants: tuple[Coefficient, Coefficient],
+    guard: Guard,
+) -> dict[str, Term]:
+    """The terms that are not given already."""
+    missing = [key for key in ATMOSPHERE if key not in terms]
+    if water_vapour is not None and missing == list(ATMOSPHERE):
+        return _from_vapour(Coefficient(float(water_vapour), TYPED), layer, guard)
+    if water_vapour is not None:
+        raise RadiometryError(
+            "Both `WATER_VAPOUR` and the atmosphere's own terms are given. Give one or the other."
+        )
+    if missing == list(ATMOSPHERE):
+        guard.feedback.warn(
+            "With no atmosphere the result is not surface temperature, which can be 3 to 13 K "
+            "warmer. Type `WATER_VAPOUR`, or `TRANSMITTANCE`, `UPWELLING` and `DOWNWELLING`."
+        )
+        return {
+            key: Term(Coefficient(one, _NO_ATMOSPHERE))
+            for key, one in zip(missing, (1.0, 0.0, 0.0))
+        }
+    if missing:
+        raise RadiometryError(
+            f"The atmosphere needs all three of its terms. Type `{'` and `'.join(missing)}` too."
+        )
+    _warn_if_implausible(terms, constants, guard.feedback)
+    return {}
+
+
+def _from_vapour(vapour: Coefficient, layer: LayerAccount, guard: Guard) -> dict[str, Term]:
+    stages.require_within("`WATER_VAPOUR`", vapour, (0, 6), "g/cm², of which 1 is 10 mm")
+    record, source = layer.origin, layer.source
+    sensor = record.sensor or sensor_hints.named_sensor(source)
+    band = band_key(record.band or sensor_hints.named_band(source))
+    coefficients, paper = thermal_coefficients(sensor, band)
+    too_rough = (
+        f"From water vapour alone, the result can be 7 K too cold above {_HUMID:g} g/cm², and 14 K "
+        f"above {_TOO_HUMID:g}. Type `TRANSMITTANCE`, `UPWELLING` and `DOWNWELLING` instead, or "
+        "use a Level-2 product."
+    )
+    if vapour.value > _TOO_HUMID:
+        guard.refuse(too_rough)
+    elif vapour.value > _HUMID:
+        guard.feedback.warn(too_rough)
+    numbers = calibration.thermal_atmosphere(vapour.value, coefficients)
+    origin = f"from the water vapour, by {paper}"
+    terms = {key: Term(Coefficient(one, origin)) for key, one in zip(ATMOSPHERE, numbers)}
+    return {"WATER_VAPOUR": Term(vapour), **terms}
+
+
+def _warn_if_implausible(
+    terms: Mapping[str, Term], constants: tuple[Coefficient, Coefficient], feedback: Feedback
+) -> None:
+    """Air emits what it absorbs, so its terms show its temperature, and a slip among them."""
+    transmittance, upwelling, _ = (terms[key].coefficient.value for key in ATMOSPHERE)
+    if not transmittance < 0.95:
+        return
+    emitted = upwelling / (1 - transmittance)
+    kelvin = float(calibration.radiance_to_temperature(emitted, *(one.value for one in constants)))
+    if not _COLDEST_AIR < kelvin < _WARMEST_AIR:
+        feedback.warn(
+            f"An upwelling radiance of {upwelling:g} does not go with a transmittance of "
+            f"{transmittance:g} in any real air. Check their order, and "
+            "that the unit is W/(m² sr µm)."
+        )

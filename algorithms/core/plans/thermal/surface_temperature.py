@@ -1,0 +1,144 @@
+"""The emissivity and the atmosphere, which turn thermal radiance into surface temperature."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ... import calibration
+from ...calibration import Array
+from ...coefficient import TYPED, Coefficient
+from ...errors import RadiometryError
+from ...files.names import name_of
+from ...inputs import hints
+from ...inputs.open_rasters import Raster, open_raster
+from ...quantity import Quantity
+from ...raster.blocks import Block, row_chunks
+from ...raster.source import Source, nonzero_sample, sample
+from .. import stages
+from ..overlay_raster import Overlay
+from ..pixel_statistics import Counts
+from ..stages import Stage
+
+SURFACE_TEMPERATURE = "surfacetemperature"
+ATMOSPHERE = ("TRANSMITTANCE", "UPWELLING", "DOWNWELLING")
+_RADIANCES = ((0.0, 12.0), "W/(m² sr µm)")
+_RANGES = {
+    "EMISSIVITY": ((0.3, 1.0), ""),
+    "NDVI": ((-1.0, 1.0), ""),
+    "TRANSMITTANCE": ((0.1, 1.0), ""),
+    "UPWELLING": _RADIANCES,
+    "DOWNWELLING": _RADIANCES,
+}
+_SHARE_OF_STRAYS = 0.2
+
+
+@dataclass(frozen=True)
+class Term:
+    """One number for the whole image, or a raster of them."""
+
+    coefficient: Coefficient  # whose value, for a raster, is a typical one
+    overlay: Overlay | None = None
+    convert: Callable[[Array], Array] = np.asarray  # from the raster's values
+
+    def over(self, block: Block, rows: slice) -> Array:
+        if not self.overlay:
+            return self.coefficient.value
+        return self.convert(block.shared(self.overlay, partial(self.overlay.over, block))[rows])
+
+
+def typed_term(key: str, value: float) -> Term:
+    coefficient = Coefficient(float(value), TYPED)
+    stages.require_within(f"`{key}`", coefficient, *_RANGES[key])
+    return Term(coefficient)
+
+
+def raster_term(key: str, raster: Raster, image: Source) -> Term:
+    """`key` is NDVI, or the name of a term with _RASTER after it."""
+    name = key.removesuffix("_RASTER")
+    source, *others = open_raster(raster)
+    held = hints.tagged_quantity(source)
+    if others or (held and held.name != name):
+        what = held.label if held else f"{len(others) + 1} bands"
+        raise RadiometryError(f"`{key}` is {source.name}, which holds {what}. Pick another raster.")
+    overlay = Overlay(with_vendor_scale(source, name.lower(), key), key)
+    overlay.require_over(image, image.grid, needs_map=False)
+    (low, high), _ = _RANGES[name]
+
+    def convert(values: Array) -> Array:
+        values = np.where((values >= low) & (values <= high), values, np.float32(np.nan))
+        return calibration.emissivity_from_ndvi(values) if name == "NDVI" else values
+
+    values = nonzero_sample(overlay.source)
+    usable = convert(values)
+    usable = usable[~np.isnan(usable)]
+    if usable.size < (1 - _SHARE_OF_STRAYS) * values.size:
+        raise RadiometryError(
+            f"`{key}` is {source.name}, whose values run from {values.min():.4g} to "
+            f"{values.max():.4g}, but must be from {low:g} to {high:g}. Check that it is in the "
+            "right box. If it is scaled, divide it in the Raster calculator."
+        )
+    method = ", as NDVI, by Sobrino et al. 2008" if name == "NDVI" else ""
+    typical = round(float(np.median(usable)), 4) if usable.size else math.nan
+    origin = f"a typical value; per pixel from {name_of(source.name)}{method}"
+    return Term(Coefficient(typical, origin), overlay, convert)
+
+
+def with_vendor_scale(source: Source, holds: str, key: str) -> Source:
+    """`source`, with the scale that its vendor's name implies if it declares none."""
+    named = hints.by_product(source)
+    if named and named.holds != holds:
+        raise RadiometryError(
+            f"`{key}` is {source.name}, which by its name holds the {named.holds}, and not the "
+            f"{holds}. Check that the rasters are not swapped."
+        )
+    if not named or source.is_scaled:
+        return source
+    values = sample(source)
+    is_stored = source.is_whole or bool((values == np.rint(values)).all())
+    return replace(source, scale=named.scale) if is_stored else source
+
+
+def surface_stage(
+    terms: Mapping[str, Term],
+    k1: Coefficient,
+    k2: Coefficient,
+    celsius: bool,
+    quantity: Quantity,
+    counts: Counts,
+) -> Stage:
+    """`terms` are EMISSIVITY and those of the `ATMOSPHERE`.
+
+    With a raster among them, `counts` gets the `valid` pixels and those that are `lost`.
+    """
+    brightness = stages.temperature(k1, k2, celsius)
+    ordered = [terms[name] for name in ("EMISSIVITY", *ATMOSPHERE)]
+
+    def uniform(radiance: Array) -> Array:
+        numbers = (term.coefficient.value for term in ordered)
+        return brightness.apply(calibration.black_body_radiance(radiance, *numbers))
+
+    def per_pixel(radiance: Array, block: Block) -> Array:
+        for rows in row_chunks(radiance):
+            numbers, valid = (term.over(block, rows) for term in ordered), ~np.isnan(radiance[rows])
+            radiance[rows] = brightness.apply(
+                calibration.black_body_radiance(radiance[rows], *numbers)
+            )
+            counts.add(valid=valid, lost=valid & np.isnan(radiance[rows]))
+        return radiance
+
+    return replace(
+        brightness,
+        name=SURFACE_TEMPERATURE,
+        apply=uniform,
+        quantity=quantity,
+        coefficients={
+            **brightness.coefficients,
+            **{name: one.coefficient for name, one in terms.items()},
+        },
+        per_pixel=per_pixel if any(term.overlay for term in ordered) else None,
+    )

@@ -1,0 +1,31 @@
+"""Brightness temperature from a band's own spectral response."""
+
+from __future__ import annotations
+
+import os
+
+from ... import calibration
+from ...coefficient import Coefficient
+from ...errors import RadiometryError
+from ...files.file_finder import AnyPath
+from ...files.table_files import responses_of
+from ...products.responses import centre_of_curve, curve_named
+from ...products.scene import THERMAL_FROM
+from .. import stages
+
+
+def temperature_stage(response: AnyPath, band: str, celsius: bool) -> stages.Stage:
+    """The exact inverse of Planck's function, averaged over the response of `band`."""
+    curve = curve_named(responses_of(response), response, band)
+    centre = centre_of_curve(curve)
+    if centre < THERMAL_FROM:
+        raise RadiometryError(
+            f"{os.fspath(response)} is centred on {centre:.3g} µm, which is not a thermal band."
+        )
+    lookup = calibration.temperature_table(curve.wavelength, curve.values)
+    terms = {
+        "RESPONSE_CENTRE": Coefficient(centre, f"{os.path.basename(response)} {curve.band}".strip())
+    }
+    return stages.in_temperature_unit(
+        lambda radiance: calibration.exact_temperature(radiance, lookup), terms, celsius
+    )

@@ -1,0 +1,55 @@
+"""A band's plan as a VRT, which calibrates each time that it is read."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import RadiometryError
+from ..inputs.identification import SceneAccount
+from ..raster import vrt
+from ..raster.source import read_last_pixel
+from ..raster.target import Target
+from .band_plan import BandPlan, run_stages
+from .scene_options import Haze, Options
+from .stages import FILL
+
+_TOP_DN = 65535
+_LOWEST_STORED = -32768
+
+
+def refuse_inexpressible(account: SceneAccount, options: Options) -> None:
+    chosen = {
+        "a per-pixel sun": options.per_pixel_sun,
+        "masks": bool(options.masks),
+        "a `DEM`": bool(options.dem) and options.haze is Haze.PHYSICAL,
+        "Int16 values": options.int16,
+        "reading from a .tar.gz": not account.folder.store.lasting,
+        "bands that are read with `REMOTE`": bool(account.downloads and account.downloads.used),
+    }
+    if refused := [what for what, asked in chosen.items() if asked]:
+        raise RadiometryError(
+            f"A VRT cannot express {' or '.join(refused)}. Choose a GeoTIFF format instead."
+        )
+
+
+def virtual_band(plan: BandPlan, target: Target) -> str:
+    source = plan.source
+    is_too_wide = source.dtype.itemsize > 2 and (plan.saturation or np.inf) > _TOP_DN
+    if is_too_wide or source.dtype == np.int8:  # which a VRT reads as unsigned before GDAL 3.7
+        raise RadiometryError(
+            f"A VRT cannot express the {source.dtype} DN of {source.name}, whose range is "
+            "unknown. Choose a GeoTIFF format instead."
+        )
+    if source.alpha:
+        raise RadiometryError(
+            f"A VRT cannot express the alpha band of {source.name}. "
+            "Choose a GeoTIFF format instead."
+        )
+    read_last_pixel(source)
+    first = 0 if source.dtype.kind == "u" or FILL in plan.stages else _LOWEST_STORED
+    dn = np.arange(first, 256.0 if source.dtype == np.uint8 else _TOP_DN + 1.0)
+    # As Float64 whatever the band's type, which may not hold every entry of the table.
+    table = run_stages(plan.stages, replace(source, dtype=dn.dtype).values(dn))
+    return vrt.document(target, [vrt.looked_up(source, plan.grid, target.path, table, first)])
