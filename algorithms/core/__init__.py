@@ -6,7 +6,7 @@ from .errors import Cancelled, RadiometryError
 from .feedback import Feedback
 from .inputs.evidence import Evidence, Rank
 from .inputs.find_metadata import read_scene
-from .inputs.identification import Account, LayerAccount
+from .inputs.identification import Identification, IdentifiedLayer
 from .jobs.analysis.cross_calibration import cross_calibrate
 from .jobs.analysis.haze import dark_object_subtraction
 from .jobs.analysis.surface import surface_reflectance
@@ -19,7 +19,7 @@ from .jobs.characterisation.detectors import destripe
 from .jobs.characterisation.fit import fit_calibration
 from .jobs.characterisation.response import band_effective
 from .jobs.characterisation.targets import GroundTarget, assess_targets
-from .jobs.inspection import account_of, read_calibration
+from .jobs.inspection import identify, read_calibration
 from .jobs.scale_factors import apply_scale_factors
 from .jobs.scene.run import SceneResult, calibrate_scene
 from .jobs.steps import (
@@ -36,7 +36,11 @@ from .products.scene import Band, Mask, Scene
 from .quantity import Quantity
 from .raster.extent import Extent
 
+# Their names up to version 1.1.
+Account, LayerAccount, account_of = Identification, IdentifiedLayer, identify
+
 __all__ = [
+    "Account",
     "Account",
     "Aerosol",
     "Band",
@@ -50,6 +54,7 @@ __all__ = [
     "GroundTarget",
     "Haze",
     "LayerAccount",
+    "LayerAccount",
     "Mask",
     "Options",
     "Preset",
@@ -59,6 +64,7 @@ __all__ = [
     "Scene",
     "SceneResult",
     "TerrainMethod",
+    "account_of",
     "account_of",
     "apply_scale_factors",
     "assess_targets",

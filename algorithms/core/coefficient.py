@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-TYPED = "typed"
+STATED_ORIGIN = "typed"  # of a number that the user states, as the tags spell it
 
 
 @dataclass(frozen=True)
 class Coefficient:
-    """A value and its origin: a metadata key, a published table, or `TYPED`.
+    """A value and its origin: a metadata key, a published table, or `STATED_ORIGIN`.
 
     What the user gave remembers the product's own number, which it `overrides`.
     """
@@ -22,6 +22,6 @@ class Coefficient:
         return f"{self.value:.10g} ({self.origin})"
 
 
-def typed(value: float | None) -> Coefficient | None:
+def stated_coefficient(value: float | None) -> Coefficient | None:
     """The coefficient for a number that the user gave, if they gave one."""
-    return None if value is None else Coefficient(float(value), TYPED)
+    return None if value is None else Coefficient(float(value), STATED_ORIGIN)

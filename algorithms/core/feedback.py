@@ -13,12 +13,12 @@ from .errors import Cancelled
 _LOG = logging.getLogger("radiometry")
 
 
-class Rehearsal(Protocol):
-    """Follows a job that is only to show what it would do. See jobs/rehearsal.py."""
+class DryRun(Protocol):
+    """Follows a job that is only to show what it would do. See jobs/dry_run.py."""
 
     archives: Any
 
-    def note_account(self, account: Any) -> None: ...
+    def note_identification(self, identification: Any) -> None: ...
 
     def stop_at_plans(self, plans: Sequence[Any]) -> NoReturn: ...
 
@@ -41,7 +41,7 @@ class Feedback:
     cancelled: Callable[[], bool] = lambda: False
     wording: Callable[[str], str] = str
     replacing: Callable[[Sequence[str], Callable[[], None]], None] = lambda _files, move: move()
-    rehearsal: Rehearsal | None = None
+    dry_run: DryRun | None = None
 
     def check(self) -> None:
         """Raise `Cancelled` if the caller has asked to stop."""

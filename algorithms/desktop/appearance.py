@@ -82,7 +82,7 @@ def _colour_by_temperature(layer: QgsRasterLayer, unit: str) -> None:
     if not low < high:  # one value alone, or none
         return
     colours = [QColor(name) for name in _COLD_TO_HOT]
-    shares = [place / (len(colours) - 1) for place in range(len(colours))]
+    shares = [position / (len(colours) - 1) for position in range(len(colours))]
     stops = [QgsGradientStop(share, colour) for share, colour in zip(shares, colours)]
     gradient = QgsGradientColorRamp(colours[0], colours[-1], False, stops[1:-1])
     ramp = QgsColorRampShader(low, high, gradient)

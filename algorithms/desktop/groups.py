@@ -68,10 +68,10 @@ class SceneGroup:
             return
         top, area = nodes[0].layer(), nodes[0].layer().extent()
         group = new_group(root, 0, "", self._scene_id)
-        for place, node in enumerate(nodes):
-            moved = move(node, group, place)
-            moved.setItemVisibilityChecked(place == 0 and self._shows_top)
-            moved.setExpanded(place == 0 and self._shows_top)
+        for position, node in enumerate(nodes):
+            moved = move(node, group, position)
+            moved.setItemVisibilityChecked(position == 0 and self._shows_top)
+            moved.setExpanded(position == 0 and self._shows_top)
         others = [move(node, root, 0) for node in reversed(_nodes(root, other_ids))]
         group.setExpanded(not others)
         earlier = [one for one in our_groups(root) if one is not group]

@@ -18,9 +18,9 @@ _SCENE = "radiometry/scene"
 
 
 def new_group(
-    parent: QgsLayerTreeGroup, place: int, name: str, scene_id: str = ""
+    parent: QgsLayerTreeGroup, position: int, name: str, scene_id: str = ""
 ) -> QgsLayerTreeGroup:
-    group = parent.insertGroup(place, name)
+    group = parent.insertGroup(position, name)
     group.setCustomProperty(_OURS, "yes")
     group.setCustomProperty(_SCENE, scene_id)
     return group
@@ -44,10 +44,10 @@ def our_groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
     return found
 
 
-def move(node: QgsLayerTreeLayer, group: QgsLayerTreeGroup, place: int) -> QgsLayerTreeLayer:
+def move(node: QgsLayerTreeLayer, group: QgsLayerTreeGroup, position: int) -> QgsLayerTreeLayer:
     """A group of ours that this leaves empty is removed."""
     moved, left = node.clone(), node.parent()
-    group.insertChildNode(place, moved)
+    group.insertChildNode(position, moved)
     left.removeChildNode(node)
     if is_ours(left) and not left.children():
         left.parent().removeChildNode(left)

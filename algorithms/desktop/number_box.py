@@ -42,6 +42,6 @@ class NumberBox(QObject):
         mark = self._box.locale().decimalPoint()
         mended = text.replace(",", mark).replace(".", mark)
         if mended != text:
-            place = self._editor.cursorPosition()
+            position = self._editor.cursorPosition()
             self._editor.setText(mended)
-            self._editor.setCursorPosition(place)
+            self._editor.setCursorPosition(position)

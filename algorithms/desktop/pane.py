@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ..core import Cancelled, RadiometryError
 from ..core.files.archive import KeptArchives
-from ..core.jobs.dry_run import rehearse
+from ..core.jobs.dry_run import run_dry
 from ..core.reports.page import element
 from ..core.reports.preview import Preview, preview_html
 from ..support.translation import tr
@@ -36,19 +36,19 @@ h3 { margin: 8px 0 0 0 } h4 { margin: 12px 0 0 0 } p { margin: 4px 0 } td { padd
 
 
 class _Reader:
-    """Rehearses one job at a time, so that a .tar.gz is unpacked once and not for each change."""
+    """Makes one dry run at a time, so that a .tar.gz is unpacked once and not for each change."""
 
     def __init__(self) -> None:
         self._lock, self._archives = threading.Lock(), KeptArchives()
 
-    def rehearse(self, job: Callable[..., object], outdated: threading.Event) -> Preview:
+    def run_dry(self, job: Callable[..., object], outdated: threading.Event) -> Preview:
         with self._lock:
             if outdated.is_set():
                 raise Cancelled("Cancelled.")
-            return rehearse(job, outdated.is_set, self._archives)
+            return run_dry(job, outdated.is_set, self._archives)
 
     def close(self) -> None:
-        """A rehearsal that has been told to stop does so at once, unless a drive is silent."""
+        """A dry run that has been told to stop does so at once, unless a drive is silent."""
         if self._lock.acquire(timeout=_CLOSING_SECONDS):
             self._archives.close()
             self._lock.release()
@@ -111,7 +111,7 @@ class Pane(QTextBrowser):
     def _work(self, job: Callable[..., object], outdated: threading.Event) -> None:
         """On a thread of its own, since an archive or a network drive can take seconds."""
         try:
-            html: str = preview_html(self._reader.rehearse(job, outdated), self._wording)
+            html: str = preview_html(self._reader.run_dry(job, outdated), self._wording)
         except Cancelled:
             return
         except Exception:

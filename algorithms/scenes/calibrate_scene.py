@@ -118,7 +118,7 @@ class CalibrateScene(PreviewedAlgorithm):
         files["THERMAL"] = next(thermal, "")
         return {"LAYERS": result.layers, **{key: path for key, path in files.items() if path}}
 
-    def _job(self, request: Request, outputs: scene_outputs.Outputs) -> Job:
+    def _job(self, request: Request, outputs: scene_outputs.Destinations) -> Job:
         options = scene_options.read(request)
         scene_outputs.refuse_vrt_of_temporary_input(request, options, outputs.folder)
         return partial(

@@ -10,20 +10,20 @@ from ..desktop.loading import is_temporary
 from ..support.request import Request
 
 
-class Outputs(NamedTuple):
+class Destinations(NamedTuple):
     folder: str
     stack: str | bool  # True puts it into the folder
     report: str | bool
 
 
-def read(request: Request) -> Outputs:
+def read(request: Request) -> Destinations:
     folder = request.file_output("OUTPUT")
     stack = request.is_left_temporary("STACK") or request.raster_output("STACK")
     report = request.is_left_temporary("REPORT") or request.file_output("REPORT")
     if isinstance(stack, str) and _is_kept_vrt(stack) and is_temporary(folder):
         folder = f"{os.path.splitext(stack)[0]}_bands"
         request.feedback.info(f"The stack reads the band files, so they are kept in {folder}.")
-    return Outputs(folder, stack, report)
+    return Destinations(folder, stack, report)
 
 
 def refuse_vrt_of_temporary_input(request: Request, options: Options, folder: str) -> None:

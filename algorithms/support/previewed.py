@@ -17,7 +17,7 @@ Job = partial[Any]
 
 class PreviewedAlgorithm(Algorithm):
     def job(self, request: Request) -> Job:
-        """The call of the core, which the run makes and the pane rehearses."""
+        """The call of the core, which the run makes and the pane makes as a dry run."""
         raise NotImplementedError
 
     def execute(self, request: Request) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ..core import Extent, Feedback, RadiometryError
 from ..core.files.text import parse_typed_number
-from ..core.inputs.open_rasters import Layer
+from ..core.inputs.open_rasters import RasterWithNoData
 from ..core.jobs.result import Written
 from ..core.raster.output.formats import in_format
 from ..desktop.loading import load_on_completion, present
@@ -106,22 +106,22 @@ class Request:
         # Windows's "Copy as path" adds quotes.
         return os.path.expanduser(self.text(key).strip('"'))
 
-    def raster(self, key: str = "INPUT") -> Layer:
+    def raster(self, key: str = "INPUT") -> RasterWithNoData:
         path = self._raw(key)
         if isinstance(path, str) and os.path.isfile(path) and not self._is_loaded(path):
-            return Layer(path)
+            return RasterWithNoData(path)
         layer = self.algorithm.parameterAsRasterLayer(self.parameters, key, self.context)
         if layer is None:
             raise RadiometryError(f"`{key}` is {self.text(key)!r}, which is not a readable raster.")
         return _as_core_layer(layer)
 
-    def optional_raster(self, key: str) -> Layer | None:
+    def optional_raster(self, key: str) -> RasterWithNoData | None:
         return self.raster(key) if self.is_set(key) else None
 
-    def rasters(self, key: str) -> list[Layer]:
+    def rasters(self, key: str) -> list[RasterWithNoData]:
         raw = self._raw(key)
         if are_files(raw):
-            return [Layer(path) for path in (raw if isinstance(raw, list) else [raw])]
+            return [RasterWithNoData(path) for path in (raw if isinstance(raw, list) else [raw])]
         layers = self.algorithm.parameterAsLayerList(self.parameters, key, self.context)
         return [_as_core_layer(layer) for layer in layers]
 
@@ -190,7 +190,7 @@ class Request:
         return any(os.path.normpath(layer.source()) == os.path.normpath(path) for layer in layers)
 
 
-def _as_core_layer(layer: Any) -> Layer:
+def _as_core_layer(layer: Any) -> RasterWithNoData:
     if layer.providerType() != "gdal":
         raise RadiometryError(
             f"{layer.name()} is a {layer.providerType().upper()} layer, which serves pictures "
@@ -201,7 +201,7 @@ def _as_core_layer(layer: Any) -> Layer:
         band: [_stored_range(span, provider, band) for span in provider.userNoDataValues(band)]
         for band in range(1, layer.bandCount() + 1)
     }
-    return Layer(layer.source(), nodata)
+    return RasterWithNoData(layer.source(), nodata)
 
 
 def is_empty(raw: Any) -> bool:

@@ -22,7 +22,7 @@ class Levels(NamedTuple):
     weights: Array = None  # where they are not 1 / variance
 
 
-class Estimate(NamedTuple):
+class FittedValue(NamedTuple):
     """A value with its standard deviation and 95% half-width, which are NaN if unknown."""
 
     value: float
@@ -33,14 +33,14 @@ class Estimate(NamedTuple):
 class Fit(NamedTuple):
     """L = gain × x + quadratic × x² + bias, with x = DN − dark_dn."""
 
-    gain: Estimate
-    bias: Estimate
-    dark_dn: Estimate
-    quadratic: Estimate
+    gain: FittedValue
+    bias: FittedValue
+    dark_dn: FittedValue
+    quadratic: FittedValue
     reduced_chi_square: float
 
     @property
-    def terms(self) -> dict[str, Estimate]:
+    def terms(self) -> dict[str, FittedValue]:
         """The coefficients by name, in the order that `dn_to_radiance` takes them."""
         return {
             "gain": self.gain,
@@ -52,13 +52,13 @@ class Fit(NamedTuple):
 
 def levels_of(radiance: Array, dn: Array, dn_std: Array = None) -> Levels:
     """Group frames by radiance. The variances come from `dn_std`, or else from repeated frames."""
-    levels, place, count = np.unique(radiance, return_inverse=True, return_counts=True)
-    weights = np.ones(len(place)) if dn_std is None else np.asarray(dn_std, float) ** -2.0
-    total = np.bincount(place, weights)
-    mean = np.bincount(place, weights * dn) / total
+    levels, position, count = np.unique(radiance, return_inverse=True, return_counts=True)
+    weights = np.ones(len(position)) if dn_std is None else np.asarray(dn_std, float) ** -2.0
+    total = np.bincount(position, weights)
+    mean = np.bincount(position, weights * dn) / total
     if dn_std is not None:
         return Levels(levels, mean, 1 / total, np.full(len(levels), np.inf))
-    spread = np.bincount(place, (dn - mean[place]) ** 2) / np.maximum(count - 1, 1)
+    spread = np.bincount(position, (dn - mean[position]) ** 2) / np.maximum(count - 1, 1)
     known = spread > (1e-12 * mean) ** 2
     if not known.any():
         return Levels(levels, mean)
@@ -108,10 +108,13 @@ def fit_calibration(levels: Levels, quadratic: bool = False) -> Fit:
             influence, leverage, levels.variance, levels.freedom
         )
     gain, offset, *curve = (
-        Estimate(float(value), float(std), float(std * least_squares.student_95(left)))
+        FittedValue(float(value), float(std), float(std * least_squares.student_95(left)))
         for value, std, left in zip(terms, stds, freedom)
     )
-    zero, chi_square = Estimate(0.0), np.nan if levels.variance is None else scatter
+    zero, chi_square = FittedValue(0.0), np.nan if levels.variance is None else scatter
     if quadratic:
         return Fit(gain, zero, offset, curve[0], chi_square)
     return Fit(gain, offset, zero, zero, chi_square)
+
+
+Estimate = FittedValue  # its name up to version 1.1

@@ -18,7 +18,7 @@ from .. import limits
 from ..errors import RadiometryError, file_errors
 from ..feedback import Feedback
 from ..threads import run_together, thread_count
-from .folder import Store
+from .folder import FileTree
 from .scratch import has_temporary_room, temporary_folder
 
 EXTENSIONS = (".tar", ".tar.gz", ".tgz", ".zip")
@@ -45,7 +45,7 @@ class _Member(NamedTuple):
         return self.is_deflated and self.zipped.lower().endswith((".tif", ".tiff", ".jp2"))
 
 
-class Archive(Store):
+class Archive(FileTree):
     """The regular files of an archive. Links and names that climb out of it are left out."""
 
     def __init__(self, path: str, container: str, members: dict[str, _Member]) -> None:
@@ -98,7 +98,9 @@ class Archive(Store):
             deflated = {path: one for path, one in members.items() if one.is_worth_unpacking}
             if deflated and has_temporary_room(sum(one.size for one in deflated.values())):
                 folder = cleanup.enter_context(temporary_folder())
-                copies = {path: str(folder / str(place)) for place, path in enumerate(deflated)}
+                copies = {
+                    path: str(folder / str(position)) for position, path in enumerate(deflated)
+                }
             reads = [partial(self._read_through, members[at], copies.get(at)) for at in members]
             if reads:
                 run_together(reads, thread_count(threads), feedback, lambda _running: 0.0)
@@ -164,7 +166,7 @@ def open_archive(path: str, feedback: Feedback) -> Iterator[Archive]:
 
 
 class KeptArchives:
-    """Archives that stay unpacked from one rehearsal to the next, for one thread at a time."""
+    """Archives that stay unpacked from one dry run to the next, for one thread at a time."""
 
     def __init__(self) -> None:
         self._cleanup = ExitStack()

@@ -11,7 +11,7 @@ from ..addresses import is_address
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from .archive import is_archive, open_archive
-from .folder import Disk, Entry, Store
+from .folder import Disk, Entry, FileTree
 
 AnyPath = Union[str, "os.PathLike[str]"]
 # /vsizip/{/data/a.zip}/B4.TIF, /vsitar//data/a.tar/B4.TIF or /vsisubfile/512_99,/data/a.tar
@@ -20,14 +20,14 @@ _THROUGH_ARCHIVE = re.compile(r"^/vsi(zip/|tar/|subfile/[\d_]+,)\{?([^}]*)\}?")
 _LAYER_OF_FILE = re.compile(r"[A-Z]\w+:(?!//)(.+)")
 
 
-class Places(ExitStack):
+class FileFinder(ExitStack):
     """The files of one run. Each folder is listed once, and each archive is opened once."""
 
     def __init__(self, feedback: Feedback) -> None:
         super().__init__()
         self._feedback = feedback
         self._disk = Disk()
-        self._archives: dict[str, Store] = {}
+        self._archives: dict[str, FileTree] = {}
 
     def find(self, path: str) -> Entry | None:
         """The file or folder at `path`. An archive is a folder, and a layer stands for its file."""
@@ -55,9 +55,9 @@ class Places(ExitStack):
             raise RadiometryError(unlisted or f"{path or 'An empty path'} does not exist.")
         return entry
 
-    def _open(self, archive: str) -> Store:
-        if self._feedback.rehearsal:
-            kept: Store = self._feedback.rehearsal.archives.open(archive, self._feedback)
+    def _open(self, archive: str) -> FileTree:
+        if self._feedback.dry_run:
+            kept: FileTree = self._feedback.dry_run.archives.open(archive, self._feedback)
             return kept
         return self.enter_context(open_archive(archive, self._feedback))
 

@@ -30,7 +30,7 @@ _SUFFIXES = "|".join(one.suffix for one in Quantity if one.suffix and one is not
 _OUR_RESULT = re.compile(rf"_({_SUFFIXES})_B[^_.]+(_[A-Z]+_\d)?\.(tif|vrt)$")
 
 
-class Store(ABC):
+class FileTree(ABC):
     """A tree of files. Paths within it use forward slashes."""
 
     def __init__(self) -> None:
@@ -77,7 +77,7 @@ class Store(ABC):
     def verified(
         self, feedback: Feedback, threads: int | None
     ) -> AbstractContextManager[dict[str, str]]:
-        """Check the rasters handed out so far against checksums, where the store has any.
+        """Check the rasters handed out so far against checksums, where the tree has any.
 
         That may unpack some. The context gives their temporary copies, by `raster_path`.
         """
@@ -89,7 +89,7 @@ class Store(ABC):
         return True
 
 
-class Disk(Store):
+class Disk(FileTree):
     """The file system. It remembers its listings, so make a new one for each run."""
 
     def __init__(self) -> None:
@@ -131,9 +131,9 @@ class Disk(Store):
 
 @dataclass(frozen=True)
 class Entry:
-    """A file or folder in a store."""
+    """A file or folder in a tree of files."""
 
-    store: Store
+    tree: FileTree
     path: str
 
     @classmethod
@@ -141,7 +141,7 @@ class Entry:
         return cls(Disk(), os.path.abspath(path).replace(os.sep, "/"))
 
     def __str__(self) -> str:
-        return self.store.location(self.path)
+        return self.tree.location(self.path)
 
     @property
     def name(self) -> str:
@@ -157,11 +157,11 @@ class Entry:
 
     @property
     def parent(self) -> Entry:
-        return Entry(self.store, self.store.parent_of(self.path))
+        return Entry(self.tree, self.tree.parent_of(self.path))
 
     @property
     def is_folder(self) -> bool:
-        return self.store.is_folder(self.path)
+        return self.tree.is_folder(self.path)
 
     @property
     def in_delivery_format(self) -> bool:
@@ -169,25 +169,25 @@ class Entry:
 
     @property
     def raster_path(self) -> str:
-        return self.store.raster_path(self.path)
+        return self.tree.raster_path(self.path)
 
     @property
     def disk_file(self) -> str:
-        return self.store.disk_file(self.path)
+        return self.tree.disk_file(self.path)
 
     def files(self, ending: str | tuple[str, ...] = "") -> list[Entry]:
         """The files in this folder, or those with a lower-case `ending` in any letter case."""
-        names = self.store.list(self.path)[0]
+        names = self.tree.list(self.path)[0]
         return self._children(tuple(name for name in names if name.lower().endswith(ending)))
 
     def is_within(self, folder: Entry) -> bool:
-        return self.store is folder.store and self.path.startswith(posixpath.join(folder.path, ""))
+        return self.tree is folder.tree and self.path.startswith(posixpath.join(folder.path, ""))
 
     def why_unlisted(self) -> str:
         """A sentence on this folder, or on one that was tried inside it, if it cannot be listed."""
-        self.store.list(self.path)
-        for path, cause in self.store.unlisted().items():
-            folder = Entry(self.store, path)
+        self.tree.list(self.path)
+        for path, cause in self.tree.unlisted().items():
+            folder = Entry(self.tree, path)
             if folder == self or folder.is_within(self):
                 return (
                     f"The folder {folder} cannot be listed: {cause}. Get the right to read it, or "
@@ -198,14 +198,14 @@ class Entry:
     def as_listed(self) -> Entry:
         """This file as its folder spells it. Windows and macOS take other spellings for it too."""
         parent = self.parent
-        alike = self.store.namesakes(parent.path, self.name)
+        alike = self.tree.namesakes(parent.path, self.name)
         spellings = tuple(name for name in alike if folded(name) == folded(self.name))
         if not spellings or self.name in spellings:
             return self
-        return Entry(self.store, posixpath.join(parent.path, spellings[0]))
+        return Entry(self.tree, posixpath.join(parent.path, spellings[0]))
 
     def folders(self) -> list[Entry]:
-        return self._children(self.store.list(self.path)[1])
+        return self._children(self.tree.list(self.path)[1])
 
     def rasters(self) -> list[Entry]:
         """The rasters that a product could consist of, which our own results are not."""
@@ -216,8 +216,8 @@ class Entry:
         if self.extension not in _RAW_FORMATS:
             return self.extension in (*DELIVERY_FORMATS, *_OTHER_FORMATS)
         beside = (
-            *self.store.namesakes(self.parent.path, self.name),
-            *self.store.namesakes(self.parent.path, f"{self.name}.hdr"),
+            *self.tree.namesakes(self.parent.path, self.name),
+            *self.tree.namesakes(self.parent.path, f"{self.name}.hdr"),
         )
         return any(name.lower().endswith(".hdr") for name in beside)
 
@@ -234,7 +234,7 @@ class Entry:
 
     def read(self) -> bytes:
         """The whole of a metadata file."""
-        data = self.store.read(self.path, limits.METADATA_BYTES + 1)
+        data = self.tree.read(self.path, limits.METADATA_BYTES + 1)
         if len(data) > limits.METADATA_BYTES:
             raise RadiometryError(
                 f"It is past the limit of {limits.METADATA_BYTES >> 20} MiB for metadata."
@@ -242,7 +242,7 @@ class Entry:
         return data
 
     def _find_here(self, name: str) -> Entry | None:
-        alike = self._children(self.store.namesakes(self.path, name))
+        alike = self._children(self.tree.namesakes(self.path, name))
         alike = [file for file in alike if not _OUR_RESULT.search(file.name)]
         if exact := _named(alike, name):
             return exact
@@ -258,7 +258,7 @@ class Entry:
     def _children(self, names: tuple[str, ...]) -> list[Entry]:
         # Hidden names are unfinished outputs and macOS's "._" twins of real files.
         shown = (name for name in names if not name.startswith((".", "__MACOSX")))
-        return [Entry(self.store, posixpath.join(self.path, name)) for name in shown]
+        return [Entry(self.tree, posixpath.join(self.path, name)) for name in shown]
 
 
 def _stem(name: str) -> str:

@@ -129,7 +129,7 @@ def _rows(
         for line, cells in _records(body, delimiter)
         if any(cells) and not _COMMENT.match(cells[0]) and list(map(_column, cells)) != header
     ]
-    named = max(place for place, name in enumerate(header, 1) if name)
+    named = max(position for position, name in enumerate(header, 1) if name)
     for line, cells in records:
         if any(cells[len(header) :]) or (delimiter == "," and any(cells[named:])):
             raise RadiometryError(

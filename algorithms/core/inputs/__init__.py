@@ -1,1 +1,1 @@
-"""What is this raster? One account of it, with its evidence."""
+"""What is this raster? One identification of it, with its evidence."""

@@ -132,8 +132,8 @@ def before_band(scene: Scene, path: str) -> tuple[str, ...]:
     """The start of a file's name, which is where people put the site or the date."""
     words = _words(scene, path)
     band_words = _band_words(scene, words)
-    places = (place for place, word in enumerate(words) if word in band_words)
-    return words[: next(places, 0)]
+    positions = (position for position, word in enumerate(words) if word in band_words)
+    return words[: next(positions, 0)]
 
 
 def numbers_of_set(scene: Scene, path: str, neighbours: Sequence[str]) -> list[str]:
@@ -156,7 +156,7 @@ def renamed_alike(scene: Scene, path: str, listed: str) -> str:
     return listed
 
 
-def is_companion(scene: Scene, band_path: str, path: str, short_name: str) -> bool:
+def is_ancillary_of(scene: Scene, band_path: str, path: str, short_name: str) -> bool:
     """Whether `path` is named as the band is, with `short_name` for the band: site_SCL, site_B4."""
     band_words, words = _words(scene, band_path), _words(scene, path)
     own = _split(short_name.upper())
@@ -202,8 +202,8 @@ def _telling_words(scene: Scene, words: Sequence[str]) -> list[str]:
     technical = [word for word in words if _TECHNICAL_WORD.fullmatch(word)]
     if numbers := _numbers(words):
         # Red_River_B4 is band 4, but in plot_B2_red the colour is no place.
-        place = words.index(numbers[0])
-        sides = (_without_processing(side) for side in (words[:place], words[place + 1 :]))
+        position = words.index(numbers[0])
+        sides = (_without_processing(side) for side in (words[:position], words[position + 1 :]))
         lone = [side[0] for side in sides if len(side) == 1]
         known = [word for word in (*technical, *lone) if _is_band_word(scene, word)]
         return known if _numbers_mislead(scene) else [*numbers, *known]
@@ -219,15 +219,16 @@ def _words_that_vary(scene: Scene, words: Sequence[str], neighbours: Sequence[st
     """The colour in red_site is a band if nir_site, or two more colours, lie beside it."""
     if _numbers(words):
         return []
-    for place, word in enumerate(words):
+    for position, word in enumerate(words):
         if not _is_band_word(scene, word):
             continue
         others = {
-            other[place]
+            other[position]
             for other in (_words(scene, name) for name in neighbours)
             if len(other) == len(words)
-            and (other[:place], other[place + 1 :]) == (words[:place], words[place + 1 :])
-            and _is_band_word(scene, other[place])
+            and (other[:position], other[position + 1 :])
+            == (words[:position], words[position + 1 :])
+            and _is_band_word(scene, other[position])
         }
         if len(others | {word}) > 2 or any(map(_TECHNICAL_WORD.fullmatch, others)):
             return [word]

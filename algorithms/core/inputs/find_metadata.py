@@ -9,10 +9,10 @@ from contextlib import suppress
 from ..errors import Cancelled, RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.archive import is_archive
-from ..files.file_finder import AnyPath, Places
+from ..files.file_finder import AnyPath, FileFinder
 from ..files.folder import Entry
 from ..products import conventions
-from ..products.folder_index import Shelf, read_shelf, without_copies
+from ..products.folder_index import FolderIndex, index_folder, without_copies
 from ..products.metadata import read_metadata
 from ..products.reader import is_raster
 from ..products.scene import Scene
@@ -27,8 +27,8 @@ _NAMES_SHOWN = 4
 
 def read_scene(path: AnyPath, feedback: Feedback = DEFAULT_FEEDBACK) -> Scene:
     """The scene of a metadata file, an archive, a scene's folder or one of its band files."""
-    with Locator(feedback) as locator:
-        return locator.scene_at(path)
+    with MetadataFinder(feedback) as finder:
+        return finder.scene_at(path)
 
 
 def is_raster_file(entry: Entry) -> bool:
@@ -38,12 +38,12 @@ def is_raster_file(entry: Entry) -> bool:
         raise RadiometryError(f"{entry}: {error}") from error
 
 
-class Locator(Places):
+class MetadataFinder(FileFinder):
     """Finds scenes for one run, reading each folder's metadata once."""
 
     def __init__(self, feedback: Feedback) -> None:
         super().__init__(feedback)
-        self._shelves: dict[Entry, Shelf] = {}
+        self._indexes: dict[Entry, FolderIndex] = {}
         self._picked: dict[str, Scene] = {}
         self._neighbours: dict[Entry, list[str]] = {}
 
@@ -80,10 +80,10 @@ class Locator(Places):
             self._neighbours[entry.parent] = [file.name for file in entry.parent.rasters()]
         return self._neighbours[entry.parent]
 
-    def shelf(self, folder: Entry) -> Shelf:
-        if folder not in self._shelves:
-            self._shelves[folder] = read_shelf(folder)
-        return self._shelves[folder]
+    def folder_index(self, folder: Entry) -> FolderIndex:
+        if folder not in self._indexes:
+            self._indexes[folder] = index_folder(folder)
+        return self._indexes[folder]
 
     def _entry(self, path: str) -> Entry | None:
         try:
@@ -105,9 +105,9 @@ class Locator(Places):
                 "metadata file."
             )
         content = conventions.content_in_name(entry.name)
-        scene, doubt = variant_of(scene, entry.name, content.quantity if content else None)
-        if doubt:
-            raise RadiometryError(doubt)
+        scene, conflict = variant_of(scene, entry.name, content.quantity if content else None)
+        if conflict:
+            raise RadiometryError(conflict)
         return scene
 
     def _only_scene(self, folder: Entry) -> Scene:
@@ -134,17 +134,17 @@ class Locator(Places):
             )
         return scenes[0]
 
-    def _nearest_below(self, folder: Entry) -> Shelf:
+    def _nearest_below(self, folder: Entry) -> FolderIndex:
         level = [folder]
         for _ in range(_FOLDERS_DOWN):
             self._feedback.check()
-            shelves = [self.shelf(inner) for inner in level]
-            scenes = {scene.id: scene for shelf in reversed(shelves) for scene in shelf.scenes}
-            unreadable = [file for shelf in shelves for file in shelf.unreadable]
+            indexes = [self.folder_index(inner) for inner in level]
+            scenes = {scene.id: scene for index in reversed(indexes) for scene in index.scenes}
+            unreadable = [file for index in indexes for file in index.unreadable]
             if scenes or unreadable:
-                return Shelf(without_copies(list(scenes.values())), unreadable)
+                return FolderIndex(without_copies(list(scenes.values())), unreadable)
             level = [inner for outer in level for inner in outer.folders()]
-        return Shelf([], [])
+        return FolderIndex([], [])
 
     def _owner_at(self, path: str) -> Scene | None:
         entry = self._entry(path)
@@ -156,7 +156,7 @@ class Locator(Places):
 
     def _owner(self, raster: Entry) -> Scene | None:
         """The one scene whose metadata lies with `raster` or, in a product's folders, above it."""
-        scenes, unreadable = self.shelf(raster.parent)
+        scenes, unreadable = self.folder_index(raster.parent)
         acquisition = conventions.acquisition_in(raster.name)
         originals = without_copies(scenes)
         owners = (
@@ -193,7 +193,7 @@ class Locator(Places):
     def _above(self, folder: Entry) -> Iterator[Scene]:
         for _ in range(_FOLDERS_UP):
             folder = folder.parent
-            yield from self.shelf(folder).scenes
+            yield from self.folder_index(folder).scenes
 
 
 def _keeps_bands_in(scene: Scene, folder: Entry, whole_tree: bool = False) -> bool:

@@ -21,7 +21,7 @@ _FEWEST_VALUES = 3  # fill that nobody declared has only one or two
 def lies_apart(source: Source, scene: Scene) -> bool:
     """Whether no part of the raster can be inside the footprint."""
     steps = np.linspace(0, 1, _POINTS_A_SIDE)
-    ours = _places(source, steps * source.grid.width, steps[:, np.newaxis] * source.grid.height)
+    ours = _points(source, steps * source.grid.width, steps[:, np.newaxis] * source.grid.height)
     if ours is None or not scene.footprint:
         return False
     theirs = _on_sphere(*np.transpose(scene.footprint))
@@ -35,7 +35,7 @@ def reaches_outside(source: Source, scene: Scene) -> bool:
         return False
     steps = (np.arange(_POINTS_A_SIDE) + 0.5) / _POINTS_A_SIDE
     columns, rows = np.meshgrid(steps * source.grid.width, steps * source.grid.height)
-    ours = _places(source, columns, rows)
+    ours = _points(source, columns, rows)
     if ours is None:
         return False
     theirs = _on_sphere(*np.transpose(scene.footprint))
@@ -47,7 +47,7 @@ def reaches_outside(source: Source, scene: Scene) -> bool:
     return len(np.unique(values[np.isfinite(values)])) >= _FEWEST_VALUES
 
 
-def _places(source: Source, columns: Array, rows: Array) -> Array | None:
+def _points(source: Source, columns: Array, rows: Array) -> Array | None:
     located = longitude_latitude(source.grid, columns, rows)
     return _on_sphere(*located) if located else None
 

@@ -1,4 +1,4 @@
-"""Refuses input that is wrong for the job, and passes on what its account assumed."""
+"""Refuses input that is wrong for the job, and passes on what its identification assumed."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ..quantity import Quantity
 from . import band_names, hints
 from .band_lists import LEFT_OUT
 from .evidence import Claim, Evidence, Rank
-from .identification import OFFSET_REMOVED, Account, LayerAccount
+from .identification import OFFSET_REMOVED, Identification, IdentifiedLayer
 from .value_checks import (
     appearance,
     sign_of_removed_offset,
@@ -40,22 +40,22 @@ class Guard:
             raise RadiometryError(f"{message} `FORCE` only skips this check.")
         self.feedback.warn(f"{message} Going ahead, as `FORCE` is set.")
 
-    def accept(self, account: Account) -> tuple[LayerAccount, ...]:
-        """The account's layers, once its doubts are refused and its assumptions are told."""
-        if self.feedback.rehearsal:
-            self.feedback.rehearsal.note_account(account)
-        for layer in account.layers:
-            self.expect_spectral(layer, account.statement.bands_key)
-        for doubt in account.doubts:
-            self.refuse(doubt)
-        for scene in account.scenes:
+    def accept(self, identification: Identification) -> tuple[IdentifiedLayer, ...]:
+        """The identification's layers, once its conflicts are refused and its assumptions are told."""
+        if self.feedback.dry_run:
+            self.feedback.dry_run.note_identification(identification)
+        for layer in identification.layers:
+            self.expect_spectral(layer, identification.stated_input.bands_key)
+        for conflict in identification.conflicts:
+            self.refuse(conflict)
+        for scene in identification.scenes:
             announce(scene, self.feedback)
-        for warning in account.warnings:
+        for warning in identification.warnings:
             self.feedback.warn(warning)
-        return account.layers
+        return identification.layers
 
-    def expect_spectral(self, layer: LayerAccount, bands_key: str = "") -> None:
-        if not layer.is_supporting:
+    def expect_spectral(self, layer: IdentifiedLayer, bands_key: str = "") -> None:
+        if not layer.is_ancillary:
             return
         remedy = "Pick a spectral band."
         if bands_key and layer.source.band_count > 1:
@@ -66,7 +66,7 @@ class Guard:
             f"calibrate. {remedy}"
         )
 
-    def expect(self, layer: LayerAccount, wanted: Quantity, dim: bool = False) -> None:
+    def expect(self, layer: IdentifiedLayer, wanted: Quantity, dim: bool = False) -> None:
         """Refuse `layer` unless it may hold `wanted`.
 
         `dim` says that its radiance can be as small as a reflectance.
@@ -76,7 +76,7 @@ class Guard:
             self._expect_not_stretched(layer, as_delivered=wanted is Quantity.DN)
             if wanted is Quantity.DN and _has_untagged_fractions(layer):
                 self.feedback.warn(
-                    f"The values of {layer.place} are not whole numbers, and are assumed to be "
+                    f"The values of {layer.file_and_layer} are not whole numbers, and are assumed to be "
                     "resampled DN. If they are radiance, go on with Radiance to TOA reflectance."
                 )
             return
@@ -89,14 +89,14 @@ class Guard:
             + _advice(layer, found, wanted)
         )
 
-    def expect_reflectance(self, layer: LayerAccount) -> None:
+    def expect_reflectance(self, layer: IdentifiedLayer) -> None:
         """Of any kind."""
         self.expect_spectral(layer)
         self.expect(
             layer, layer.quantity if layer.quantity.is_reflectance else Quantity.TOA_REFLECTANCE
         )
 
-    def expect_as_measured(self, layer: LayerAccount) -> None:
+    def expect_as_measured(self, layer: IdentifiedLayer) -> None:
         """Physics holds only for what the sensor saw, so the statistical steps must come last."""
         for step, name in _STATISTICAL_STEPS.items():
             if layer.source.record and step in layer.source.record.steps:
@@ -105,7 +105,7 @@ class Guard:
                     f"sensor saw. Run this step on the raster from before that, and {name} last."
                 )
 
-    def expect_stored(self, layer: LayerAccount, quantity: Quantity, remedy: str) -> None:
+    def expect_stored(self, layer: IdentifiedLayer, quantity: Quantity, remedy: str) -> None:
         """Refuse `layer` unless it holds the numbers in which a vendor stores `quantity`.
 
         `remedy` is for a layer that shows another quantity.
@@ -124,7 +124,7 @@ class Guard:
         else:
             self._expect_not_stretched(layer, as_delivered=True)
 
-    def expect_offset(self, layer: LayerAccount, scaling: Scaling, remedy: str) -> None:
+    def expect_offset(self, layer: IdentifiedLayer, scaling: Scaling, remedy: str) -> None:
         """Some providers take an offset out of the pixels, and leave it in the metadata."""
         if not scaling.offset_may_be_removed:
             return
@@ -138,10 +138,10 @@ class Guard:
         if sign := sign_of_removed_offset(layer.source, scaling):
             self.refuse(
                 f"The offset of {scaling.offset.value:g} seems to have been taken out of "
-                f"{layer.place} already: {sign}. {remedy}"
+                f"{layer.file_and_layer} already: {sign}. {remedy}"
             )
 
-    def _expect_not_stretched(self, layer: LayerAccount, as_delivered: bool) -> None:
+    def _expect_not_stretched(self, layer: IdentifiedLayer, as_delivered: bool) -> None:
         sign = sign_of_stretched_result(layer.source)
         # The metadata of the DN can lie with a product that was made from them.
         is_bands_own = layer.band and layer.quantity in (layer.band.stores, Quantity.UNKNOWN)
@@ -163,7 +163,7 @@ def announce(scene: Scene, feedback: Feedback) -> None:
         feedback.warn(warning)
 
 
-def _objection(layer: LayerAccount, wanted: Quantity, dim: bool) -> Claim[Quantity] | None:
+def _objection(layer: IdentifiedLayer, wanted: Quantity, dim: bool) -> Claim[Quantity] | None:
     """What shows that `layer` holds something other than `wanted`."""
     source, evidence = layer.source, layer.quantity_evidence
     if evidence and layer.quantity is not wanted:
@@ -184,7 +184,7 @@ def _objection(layer: LayerAccount, wanted: Quantity, dim: bool) -> Claim[Quanti
     return looks
 
 
-def _declares_its_gain(layer: LayerAccount) -> bool:
+def _declares_its_gain(layer: IdentifiedLayer) -> bool:
     """Some providers write a band's gain and bias into its file as scale and offset."""
     band, source = layer.band, layer.source
     if not band or not band.gain or not band.bias:
@@ -192,14 +192,14 @@ def _declares_its_gain(layer: LayerAccount) -> bool:
     return Scaling(Quantity.RADIANCE, band.gain, band.bias).agrees_with(source.scale, source.offset)
 
 
-def _has_untagged_fractions(layer: LayerAccount) -> bool:
+def _has_untagged_fractions(layer: IdentifiedLayer) -> bool:
     """Resampled DN and radiance look alike."""
     if hints.tagged_quantity(layer.source) or layer.source.is_scaled or not layer.appearance:
         return False
     return layer.appearance.value in (Quantity.RADIANCE, Quantity.BRIGHTNESS_TEMPERATURE)
 
 
-def _is_called_radiance(layer: LayerAccount) -> bool:
+def _is_called_radiance(layer: IdentifiedLayer) -> bool:
     files = hints.file_names(layer.source)
     return any(word in ("RAD", "RADIANCE") for file in files for word in band_names.words_of(file))
 
@@ -214,7 +214,7 @@ def _may_look_like(wanted: Quantity, dim: bool) -> tuple[Quantity, ...]:
     return (Quantity.RADIANCE,) if dim else (Quantity.RADIANCE, Quantity.BRIGHTNESS_TEMPERATURE)
 
 
-def _is_scaled_already(layer: LayerAccount, quantity: Quantity) -> bool:
+def _is_scaled_already(layer: IdentifiedLayer, quantity: Quantity) -> bool:
     record = layer.source.record
     if hints.is_result(layer.source) or (record and "SCALE" in record.coefficients):
         return True
@@ -223,7 +223,7 @@ def _is_scaled_already(layer: LayerAccount, quantity: Quantity) -> bool:
     return not is_stored_as_it_is and _looks_scaled(layer, quantity)
 
 
-def _looks_scaled(layer: LayerAccount, quantity: Quantity) -> bool:
+def _looks_scaled(layer: IdentifiedLayer, quantity: Quantity) -> bool:
     """Whether the stored numbers are the reflectance or temperature itself."""
     looks = appearance(layer.source.unscaled()) if layer.source.is_scaled else layer.appearance
     if quantity.is_temperature:
@@ -231,7 +231,7 @@ def _looks_scaled(layer: LayerAccount, quantity: Quantity) -> bool:
     return bool(looks and looks.value.is_reflectance and quantity.is_reflectance)
 
 
-def _advice(layer: LayerAccount, found: Quantity, wanted: Quantity) -> str:
+def _advice(layer: IdentifiedLayer, found: Quantity, wanted: Quantity) -> str:
     """The way on from what the layer holds."""
     is_tagged = hints.tagged_quantity(layer.source)
     is_vendors = layer.quantity.is_reflectance or layer.quantity.is_temperature

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..files.names import name_of
 from ..products import conventions
-from ..products.naming import ByProduct
+from ..products.naming import AncillaryQuantity
 from ..quantity import Quantity
 from ..raster.source import Source
 from ..raster.vrt_parts import Part
@@ -50,21 +50,23 @@ def is_result(source: Source) -> bool:
     return tagged_quantity(source) not in (None, Quantity.DN)
 
 
-def is_supporting(source: Source) -> bool:
+def is_ancillary(source: Source) -> bool:
     """Whether it is a quality, angle or other layer with nothing to calibrate."""
     names = (*file_names(source), as_file_name(source.description))
-    return any(map(conventions.is_supporting, names))
+    return any(map(conventions.is_ancillary, names))
 
 
-def by_product(source: Source) -> ByProduct | None:
-    """What a supporting layer holds, where its vendor's name shows that."""
+def ancillary_quantity(source: Source) -> AncillaryQuantity | None:
+    """What an ancillary layer holds, where its vendor's name shows that."""
     names = (as_file_name(source.description), *file_names(source))
-    return next(filter(None, map(conventions.by_product_in, names)), None)
+    return next(filter(None, map(conventions.ancillary_quantity_in, names)), None)
 
 
-def word_for_by_product(holds: str) -> str:
+def word_for_ancillary(holds: str) -> str:
     """What in a layer's name would show that it `holds` this."""
-    return " or ".join(one.pattern for one in conventions.BY_PRODUCTS if one.holds == holds)
+    return " or ".join(
+        one.pattern for one in conventions.ANCILLARY_QUANTITIES if one.holds == holds
+    )
 
 
 def acquisition(source: Source) -> str:

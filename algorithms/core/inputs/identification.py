@@ -29,7 +29,7 @@ OFFSET_REMOVED = "OFFSET_REMOVED is set"  # the origin of the offset of 0 that t
 
 
 @dataclass(frozen=True)
-class Statement:
+class StatedInput:
     """What the user has said about an input."""
 
     metadata: AnyPath | None = None
@@ -40,7 +40,7 @@ class Statement:
 
 
 @dataclass(frozen=True)
-class LayerAccount:
+class IdentifiedLayer:
     """One layer of a raster: its scene, its band, the quantity it holds, and the evidence."""
 
     source: Source
@@ -55,7 +55,7 @@ class LayerAccount:
     stated_band: str = ""
     why_no_scene: str = ""
     why_no_band: str = ""
-    doubts: tuple[str, ...] = ()  # contradictions, which a job refuses
+    conflicts: tuple[str, ...] = ()  # contradictions, which a job refuses
     warnings: tuple[str, ...] = ()
 
     @property
@@ -68,7 +68,7 @@ class LayerAccount:
         return hints.original_name(self.source)
 
     @property
-    def place(self) -> str:
+    def file_and_layer(self) -> str:
         """The file, and in a stack the layer, for a message."""
         name = hints.original_name(self.source)
         return name if self.source.band_count == 1 else f"layer {self.source.index} of {name}"
@@ -80,8 +80,8 @@ class LayerAccount:
         return self.stated_band or hints.own_description(self.source)
 
     @property
-    def is_supporting(self) -> bool:
-        return hints.is_supporting(self.source)
+    def is_ancillary(self) -> bool:
+        return hints.is_ancillary(self.source)
 
     @property
     def is_panchromatic(self) -> bool:
@@ -115,7 +115,7 @@ class LayerAccount:
         return appearance(self.source)
 
     @property
-    def origin(self) -> Provenance:
+    def provenance(self) -> Provenance:
         """The record that a result of this layer starts from."""
         record = self.source.record or Provenance(source=self.source.name, parts=self._parts)
         if self.scene:
@@ -144,10 +144,18 @@ class LayerAccount:
             return self.source.parts
         return (Part(self.source.name, self.source.index),)
 
-    def doubting(self, doubt: str) -> LayerAccount:
-        return replace(self, doubts=(*self.doubts, doubt))
+    # Their names up to version 1.1.
+    is_supporting, origin, place = is_ancillary, provenance, file_and_layer
 
-    def warning(self, warning: str) -> LayerAccount:
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """The name of `conflicts` up to version 1.1."""
+        return self.conflicts
+
+    def with_conflict(self, conflict: str) -> IdentifiedLayer:
+        return replace(self, conflicts=(*self.conflicts, conflict))
+
+    def warning(self, warning: str) -> IdentifiedLayer:
         return replace(self, warnings=(*self.warnings, warning))
 
     def require_scene(self) -> Scene:
@@ -167,20 +175,24 @@ class LayerAccount:
 
 
 @dataclass(frozen=True)
-class Account:
-    """What an input is: a record for each layer, what was assumed, and what is in doubt."""
+class Identification:
+    """What an input is: a record for each layer, what was assumed, and what conflicts."""
 
-    layers: tuple[LayerAccount, ...]
-    statement: Statement
+    layers: tuple[IdentifiedLayer, ...]
+    stated_input: StatedInput
 
     @property
     def scenes(self) -> list[Scene]:
         return list({layer.scene.id: layer.scene for layer in self.layers if layer.scene}.values())
 
     @property
-    def doubts(self) -> list[str]:
+    def conflicts(self) -> list[str]:
         """The contradictions in the evidence. A job refuses each, unless it is forced."""
-        return list(dict.fromkeys(doubt for layer in self.layers for doubt in layer.doubts))
+        return list(
+            dict.fromkeys(conflict for layer in self.layers for conflict in layer.conflicts)
+        )
+
+    doubts = conflicts  # its name up to version 1.1
 
     @property
     def warnings(self) -> list[str]:
@@ -216,12 +228,12 @@ class Account:
         ]
         if not sentences:
             return ""
-        return f"{' '.join(sentences)} If that is wrong, set `{self.statement.bands_key}`."
+        return f"{' '.join(sentences)} If that is wrong, set `{self.stated_input.bands_key}`."
 
 
 @dataclass(frozen=True)
-class SceneAccount(Account):
-    """The account of a whole scene, with a layer for each of the `wanted` bands that is there."""
+class SceneIdentification(Identification):
+    """The identification of a whole scene, with a layer for each of the `wanted` bands that is there."""
 
     scene: Scene
     wanted: tuple[Band, ...]

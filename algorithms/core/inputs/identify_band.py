@@ -11,7 +11,7 @@ from ..raster.vrt_parts import Part
 from . import band_names, hints
 from .band_lists import band_named, bands_called
 from .evidence import Claim, Evidence, Rank, weigh
-from .identification import LAYER_BANDS, LayerAccount, Statement
+from .identification import LAYER_BANDS, IdentifiedLayer, StatedInput
 from .identify_quantity import own_quantity
 from .layer_order import Order, order_of
 from .value_checks import USUAL_KELVIN, median_kelvin
@@ -21,31 +21,33 @@ _MAY_COUNT_FILES = Evidence(Rank.LOOSE, "the names suggest so, but may only coun
 
 
 def with_bands(
-    layers: Sequence[LayerAccount], statement: Statement, neighbours: Neighbours
-) -> list[LayerAccount]:
+    layers: Sequence[IdentifiedLayer], stated_input: StatedInput, neighbours: Neighbours
+) -> list[IdentifiedLayer]:
     """`layers`, which are all of one raster, each with its band where the evidence shows it."""
     stacks = {part.path for layer in layers for part in _parts(layer) if part.layer > 1}
     weighed = []
     for layer, described in zip(layers, _described_bands(layers)):
         if layer.scene:
             named, caution = _named_bands(layer, layer.scene, stacks, neighbours)
-            layer = _weighed(layer, [*described, *named], caution, statement)
+            layer = _weighed(layer, [*described, *named], caution, stated_input)
         weighed.append(layer)
-    order = order_of([layer for layer in weighed if not layer.is_supporting], statement.force)
-    return [_finished(layer, order, statement) for layer in weighed]
+    order = order_of([layer for layer in weighed if not layer.is_ancillary], stated_input.force)
+    return [_finished(layer, order, stated_input) for layer in weighed]
 
 
-def _parts(layer: LayerAccount) -> tuple[Part, ...]:
+def _parts(layer: IdentifiedLayer) -> tuple[Part, ...]:
     return hints.parts_of(layer.source)
 
 
-def _described_bands(layers: Sequence[LayerAccount]) -> list[list[Claim[Band]]]:
+def _described_bands(layers: Sequence[IdentifiedLayer]) -> list[list[Claim[Band]]]:
     texts = [hints.own_description(layer.source) for layer in layers]
     claims = [
         band_names.claim_of_description(layer.scene, text) if layer.scene else None
         for layer, text in zip(layers, texts)
     ]
-    shown = [(layer.origin.scene, claim.value.id) for layer, claim in zip(layers, claims) if claim]
+    shown = [
+        (layer.provenance.scene, claim.value.id) for layer, claim in zip(layers, claims) if claim
+    ]
     serial = [f"b{layer.source.index}" for layer in layers]
     # Earth Engine calls the layers of any upload b1, b2 and so on.
     if texts == serial or len(set(shown)) < len(shown):
@@ -57,7 +59,7 @@ def _described_bands(layers: Sequence[LayerAccount]) -> list[list[Claim[Band]]]:
 
 
 def _named_bands(
-    layer: LayerAccount, scene: Scene, stacks: set[str], neighbours: Neighbours
+    layer: IdentifiedLayer, scene: Scene, stacks: set[str], neighbours: Neighbours
 ) -> tuple[list[Claim[Band]], str]:
     """What the names of the layer's one-layer files show, and why any of them is not believed."""
     source = layer.source
@@ -82,7 +84,7 @@ def _named_bands(
     return claims, caution
 
 
-def _sign_of_counting(layer: LayerAccount, scene: Scene, numbers: Sequence[str]) -> str:
+def _sign_of_counting(layer: IdentifiedLayer, scene: Scene, numbers: Sequence[str]) -> str:
     """Tools that split a stack number its files by position. `numbers` starts with our own."""
     for number in numbers:
         if not bands_called(scene, number, in_file_name=True):
@@ -100,13 +102,15 @@ def _sign_of_counting(layer: LayerAccount, scene: Scene, numbers: Sequence[str])
 
 
 def _count_from_one(numbers: Sequence[str]) -> bool:
-    return len(numbers) > 1 and set(numbers) == {str(place + 1) for place in range(len(numbers))}
+    return len(numbers) > 1 and set(numbers) == {
+        str(position + 1) for position in range(len(numbers))
+    }
 
 
 def _weighed(
-    layer: LayerAccount, claims: list[Claim[Band]], caution: str, statement: Statement
-) -> LayerAccount:
-    scene, record, key = layer.require_scene(), layer.source.record, statement.bands_key
+    layer: IdentifiedLayer, claims: list[Claim[Band]], caution: str, stated_input: StatedInput
+) -> IdentifiedLayer:
+    scene, record, key = layer.require_scene(), layer.source.record, stated_input.bands_key
     if record and record.band and len(tagged := bands_called(scene, record.band)) == 1:
         # Its names are those of the first input, and have been weighed once already.
         claims = [Claim(tagged[0], Evidence(Rank.TAGS, "its tags say so"))]
@@ -123,18 +127,22 @@ def _weighed(
         return layer
     against = f"band {dissent.value.id}: {dissent.evidence.reason}."
     if layer.stated_band:
-        dispute = f"`{key}` is {winner.value.id}, but {layer.place} shows {against}"
+        dispute = f"`{key}` is {winner.value.id}, but {layer.file_and_layer} shows {against}"
         remedy = f"Correct `{key}`, or else the file's name or the layer's description."
     else:
         dispute = (
-            f"{layer.place} is band {winner.value.id}, as {winner.evidence.reason}, but also "
+            f"{layer.file_and_layer} is band {winner.value.id}, as {winner.evidence.reason}, but also "
             f"shows {against}"
         )
         remedy = f"Set `{key}` to the right one."
-    return layer.doubting(f"{dispute} {remedy}") if verdict.contradicted else layer.warning(dispute)
+    return (
+        layer.with_conflict(f"{dispute} {remedy}")
+        if verdict.contradicted
+        else layer.warning(dispute)
+    )
 
 
-def _finished(layer: LayerAccount, order: Order, statement: Statement) -> LayerAccount:
+def _finished(layer: IdentifiedLayer, order: Order, stated_input: StatedInput) -> IdentifiedLayer:
     """Where nothing else shows a layer's band, its place in the raster may."""
     if not layer.scene:
         return layer
@@ -142,16 +150,16 @@ def _finished(layer: LayerAccount, order: Order, statement: Statement) -> LayerA
     if layer.band:
         if layer.stated_band and claim and claim.evidence.is_firm and claim.value != layer.band:
             return layer.warning(
-                f"`{statement.bands_key}` is {layer.band.id}, but {layer.place} shows band "
+                f"`{stated_input.bands_key}` is {layer.band.id}, but {layer.file_and_layer} shows band "
                 f"{claim.value.id}: {claim.evidence.reason}."
             )
         return layer
     if claim and order.fits and not layer.why_no_band:
         return replace(layer, band=claim.value, band_evidence=claim.evidence)
-    return replace(layer, why_no_band=_request(layer, layer.scene, order, statement.bands_key))
+    return replace(layer, why_no_band=_request(layer, layer.scene, order, stated_input.bands_key))
 
 
-def _request(layer: LayerAccount, scene: Scene, order: Order, key: str) -> str:
+def _request(layer: IdentifiedLayer, scene: Scene, order: Order, key: str) -> str:
     name, count = hints.original_name(layer.source), layer.source.band_count
     own = None if hints.is_result(layer.source) else own_quantity(layer.source)
     if own and scene.bands[0].scaling and not scene.stores(own.value):

@@ -11,10 +11,10 @@ from ..quantity import Quantity
 from ..raster.source import Source
 from . import hints
 from .evidence import Claim, Evidence, Rank
-from .identification import LayerAccount
+from .identification import IdentifiedLayer
 
 
-def with_quantity(layer: LayerAccount) -> LayerAccount:
+def with_quantity(layer: IdentifiedLayer) -> IdentifiedLayer:
     """What the layer itself shows, or else what its product holds."""
     if layer.band and hints.is_jpeg_2000(layer.source):
         layer = replace(layer, band=layer.band.as_original())
@@ -49,14 +49,14 @@ def _named_content(source: Source) -> Claim[Content] | None:
         (conventions.content_in_remark(source.remark), "description"),
         *((conventions.content_in_name(name), "name") for name in hints.file_names(source)),
     ]
-    for content, clue in candidates:
+    for content, hint in candidates:
         # People save their radiance under the name of its DN.
         if content and (content.quantity is not Quantity.DN or source.is_whole):
-            return Claim(content, Evidence(Rank.CONVENTION, f"its {clue} says so"))
+            return Claim(content, Evidence(Rank.CONVENTION, f"its {hint} says so"))
     return None
 
 
-def _quantity_of_product(layer: LayerAccount) -> Claim[Quantity] | None:
+def _quantity_of_product(layer: IdentifiedLayer) -> Claim[Quantity] | None:
     if not layer.scene:
         return None
     stores = (layer.band or layer.scene.bands[0]).stores

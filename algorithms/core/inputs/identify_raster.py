@@ -1,4 +1,4 @@
-"""The account of one raster. Every job's input goes through `account_layers`."""
+"""Identifies one raster. Every job's input goes through `identify_layers`."""
 
 from __future__ import annotations
 
@@ -12,78 +12,87 @@ from ..raster.source import Source
 from . import hints
 from .band_lists import LEFT_OUT, band_list
 from .evidence import Evidence, Rank
-from .find_metadata import Locator
-from .identification import Account, LayerAccount, Statement
+from .find_metadata import MetadataFinder
+from .identification import Identification, IdentifiedLayer, StatedInput
 from .identify_band import with_bands
 from .identify_quantity import with_quantity
 from .match_scene import with_scene
 from .open_rasters import Raster, open_raster
 
-NOTHING_STATED = Statement()
+NOTHING_STATED = StatedInput()
 
 
-def raster_account(
-    raster: Raster, feedback: Feedback, statement: Statement = NOTHING_STATED, search: bool = False
-) -> Account:
+def identify_raster(
+    raster: Raster,
+    feedback: Feedback,
+    stated_input: StatedInput = NOTHING_STATED,
+    search: bool = False,
+) -> Identification:
     """What each layer of `raster` is. With `search`, metadata that is not stated is looked for."""
-    with Locator(feedback) as locator:
+    with MetadataFinder(feedback) as finder:
         sources = open_raster(raster)
-        scene = locator.scene_at(statement.metadata) if statement.metadata else None
-        layers = account_layers(sources, locator, statement, scene, search)
-        return Account(tuple(layers), statement)
+        scene = finder.scene_at(stated_input.metadata) if stated_input.metadata else None
+        layers = identify_layers(sources, finder, stated_input, scene, search)
+        return Identification(tuple(layers), stated_input)
 
 
-def account_layers(
+def identify_layers(
     sources: Sequence[Source],
-    locator: Locator,
-    statement: Statement,
+    finder: MetadataFinder,
+    stated_input: StatedInput,
     scene: Scene | None,
     search: bool = False,
-) -> list[LayerAccount]:
+) -> list[IdentifiedLayer]:
     """The scene, the band and the quantity of each of one raster's layers, in that order."""
-    layers = [_placed(source, locator, statement, scene, search) for source in sources]
-    layers = _with_stated_bands(layers, statement)
-    layers = with_bands(layers, statement, locator.neighbours)
+    layers = [_with_its_scene(source, finder, stated_input, scene, search) for source in sources]
+    layers = _with_stated_bands(layers, stated_input)
+    layers = with_bands(layers, stated_input, finder.neighbours)
     return [with_quantity(layer) for layer in layers]
 
 
-def account_of_listed(sources: Sequence[Source], scene: Scene, band: Band) -> LayerAccount:
-    """The account of a raster that was read from the address that the metadata gives for `band`."""
+def identify_listed(sources: Sequence[Source], scene: Scene, band: Band) -> IdentifiedLayer:
+    """The layer of `band`, in a raster that was read from the address that the metadata gives."""
     if band.index > len(sources):
         raise RadiometryError(
             f"{scene.metadata} lists band {band.id} as layer {band.index} of {sources[0].name}, "
             f"which has {len(sources)}. Leave that band out with `BANDS`."
         )
     listed = Evidence(Rank.LISTED, "the metadata gives its address")
-    layer = LayerAccount(sources[band.index - 1], scene, listed, band, listed, is_tied=True)
+    layer = IdentifiedLayer(sources[band.index - 1], scene, listed, band, listed, is_tied=True)
     return with_quantity(layer)
 
 
-def _placed(
-    source: Source, locator: Locator, statement: Statement, scene: Scene | None, search: bool
-) -> LayerAccount:
+def _with_its_scene(
+    source: Source,
+    finder: MetadataFinder,
+    stated_input: StatedInput,
+    scene: Scene | None,
+    search: bool,
+) -> IdentifiedLayer:
     if search and not scene:
         try:
-            scene = locator.scene_of(source)
+            scene = finder.scene_of(source)
         except Cancelled:
             raise
         except RadiometryError as error:
-            return LayerAccount(source, why_no_scene=str(error))
+            return IdentifiedLayer(source, why_no_scene=str(error))
     if not scene:
-        return LayerAccount(source)
-    return with_scene(source, scene, bool(statement.metadata), locator.scenes_of_parts(source))
+        return IdentifiedLayer(source)
+    return with_scene(source, scene, bool(stated_input.metadata), finder.scenes_of_parts(source))
 
 
-def _with_stated_bands(layers: list[LayerAccount], statement: Statement) -> list[LayerAccount]:
+def _with_stated_bands(
+    layers: list[IdentifiedLayer], stated_input: StatedInput
+) -> list[IdentifiedLayer]:
     """The layers that the user has not left out, each with the band that they gave it."""
-    stated = band_list(statement.bands, layers[0].scene)
+    stated = band_list(stated_input.bands, layers[0].scene)
     if not stated:
         return layers
-    spectral = [layer for layer in layers if not hints.is_supporting(layer.source)]
+    spectral = [layer for layer in layers if not hints.is_ancillary(layer.source)]
     named = spectral if len(stated) == len(spectral) else layers
     if len(stated) != len(named):
         raise RadiometryError(
-            f"`{statement.bands_key}` names {len(stated)} band(s), but {layers[0].source.name} has "
+            f"`{stated_input.bands_key}` names {len(stated)} band(s), but {layers[0].source.name} has "
             f"{len(layers)}. Give one for each, separated by commas, with {LEFT_OUT} for a layer "
             "to leave out."
         )
@@ -91,5 +100,7 @@ def _with_stated_bands(layers: list[LayerAccount], statement: Statement) -> list
         replace(layer, stated_band=text) for layer, text in zip(named, stated) if text != LEFT_OUT
     ]
     if not kept:
-        raise RadiometryError(f"`{statement.bands_key}` leaves out every layer. Name a band in it.")
+        raise RadiometryError(
+            f"`{stated_input.bands_key}` leaves out every layer. Name a band in it."
+        )
     return kept

@@ -11,7 +11,7 @@ from ..products.scene import Band, Scene, band_key
 from ..raster.vrt_parts import Part
 from . import band_names, hints
 from .evidence import Claim, Evidence, Rank
-from .identification import LayerAccount
+from .identification import IdentifiedLayer
 from .sensor_hints import usual_centre
 from .value_checks import USUAL_KELVIN, contrast, median_kelvin
 
@@ -29,7 +29,7 @@ class Order:
     caution: str = ""  # why an order that seems natural is not used
 
 
-def order_of(layers: Sequence[LayerAccount], force: bool) -> Order:
+def order_of(layers: Sequence[IdentifiedLayer], force: bool) -> Order:
     """The order of the spectral `layers` of one raster, if they are from one scene."""
     scene = layers[0].scene if layers else None
     if not scene or any(layer.scene != scene for layer in layers):
@@ -45,7 +45,7 @@ def order_of(layers: Sequence[LayerAccount], force: bool) -> Order:
     return Order({layer.source.index: claim for layer, claim in zip(layers, claims)}, fits)
 
 
-def _as_listed(layers: Sequence[LayerAccount], scene: Scene) -> list[Claim[Band]]:
+def _as_listed(layers: Sequence[IdentifiedLayer], scene: Scene) -> list[Claim[Band]]:
     """The order of the vendor's file of several bands, where a layer is named after that."""
     claims = []
     for layer in layers:
@@ -60,7 +60,7 @@ def _as_listed(layers: Sequence[LayerAccount], scene: Scene) -> list[Claim[Band]
     return claims
 
 
-def _as_one_file(layers: Sequence[LayerAccount], scene: Scene) -> list[Claim[Band]]:
+def _as_one_file(layers: Sequence[IdentifiedLayer], scene: Scene) -> list[Claim[Band]]:
     """A vendor's single file of all bands keeps its order under any name, as a table's rows do."""
     if len(layers) != len(scene.bands) or len({band.tiles for band in scene.bands}) > 1:
         return []
@@ -72,18 +72,18 @@ def _as_one_file(layers: Sequence[LayerAccount], scene: Scene) -> list[Claim[Ban
     if not scene.bands[0].tiles and (numbers != sorted(numbers) or not scene.is_table):
         return []
     # Layers that a virtual raster takes from one file have that file's order.
-    places = [_place_in_original(layer) for layer in layers]
-    if sorted(places) != list(range(len(layers))):
-        places = list(range(len(layers)))
-    return [Claim(scene.bands[place], _ASSUMED) for place in places]
+    positions = [_position_in_original(layer) for layer in layers]
+    if sorted(positions) != list(range(len(layers))):
+        positions = list(range(len(layers)))
+    return [Claim(scene.bands[position], _ASSUMED) for position in positions]
 
 
-def _place_in_original(layer: LayerAccount) -> int:
+def _position_in_original(layer: IdentifiedLayer) -> int:
     parts = hints.parts_of(layer.source)
     return (parts[0].layer if parts else layer.source.index) - 1
 
 
-def _one_for_each_band(layers: Sequence[LayerAccount], scene: Scene) -> Sequence[Band]:
+def _one_for_each_band(layers: Sequence[IdentifiedLayer], scene: Scene) -> Sequence[Band]:
     """Of a product with a file for each band, people stack all, or all but the panchromatic."""
     without_pan = [band for band in scene.bands if not band.panchromatic]
     for bands in (scene.bands, without_pan):
@@ -92,7 +92,7 @@ def _one_for_each_band(layers: Sequence[LayerAccount], scene: Scene) -> Sequence
     return ()
 
 
-def _confirms(layers: Sequence[LayerAccount], bands: Sequence[Band]) -> bool:
+def _confirms(layers: Sequence[IdentifiedLayer], bands: Sequence[Band]) -> bool:
     """A stack made in the order of file names has B10 before B2. Its thermal layers show that."""
     kelvin = [
         median_kelvin(layer.source, band) for layer, band in zip(layers, bands) if band.thermal
@@ -105,7 +105,7 @@ def _confirms(layers: Sequence[LayerAccount], bands: Sequence[Band]) -> bool:
     return bool(low < np.min(kelvin) and np.max(kelvin) < high and np.ptp(kelvin) < _KELVIN_APART)
 
 
-def _thermal_may_be_last(layers: Sequence[LayerAccount], bands: Sequence[Band]) -> bool:
+def _thermal_may_be_last(layers: Sequence[IdentifiedLayer], bands: Sequence[Band]) -> bool:
     """People move a thermal band to the end. It has less contrast than the band in its place."""
     layer, band = next((layer, band) for layer, band in zip(layers, bands) if band.thermal)
     last = layers[-1].source

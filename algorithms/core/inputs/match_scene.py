@@ -15,7 +15,7 @@ from ..quantity import Quantity
 from ..raster.source import Source
 from . import band_names, footprint_checks, hints
 from .evidence import Evidence, Rank
-from .identification import LayerAccount
+from .identification import IdentifiedLayer
 from .identify_quantity import own_quantity
 
 _MERGE_LATER = "Each scene has its own coefficients and sun: calibrate first, then merge."
@@ -23,8 +23,8 @@ _MERGE_LATER = "Each scene has its own coefficients and sun: calibrate first, th
 
 def with_scene(
     source: Source, scene: Scene, is_stated: bool, scenes_of_parts: Sequence[Scene]
-) -> LayerAccount:
-    """The account of `source` as a layer of `scene`, with whatever speaks against that."""
+) -> IdentifiedLayer:
+    """The identification of `source` as a layer of `scene`, with whatever speaks against that."""
     own = own_quantity(source)
     delivered = Quantity.DN if hints.is_result(source) else own.value if own else None
     scene, unsure_variant = variant_of(scene, hints.original_name(source), delivered)
@@ -32,16 +32,16 @@ def with_scene(
     evidence = tie or Evidence(Rank.LOOSE, "the metadata lies with it")
     if is_stated:
         evidence = Evidence(Rank.STATED, "the metadata was picked")
-    layer = LayerAccount(source, scene, evidence, is_tied=bool(tie))
+    layer = IdentifiedLayer(source, scene, evidence, is_tied=bool(tie))
     if unsure_variant:
-        layer = layer.doubting(unsure_variant)
-    for name in () if hints.is_result(source) else scene.doubtful_names:
+        layer = layer.with_conflict(unsure_variant)
+    for name in () if hints.is_result(source) else scene.conflicting_names:
         if any(map(name.fits, hints.file_names(source))):
-            layer = layer.doubting(f"{layer.name} {name.why}")
+            layer = layer.with_conflict(f"{layer.name} {name.why}")
     if not scene.acquired or (tie and tie.rank is Rank.TAGS):
         return layer
     if merged := _merged_scenes(source, scenes_of_parts):
-        return layer.doubting(
+        return layer.with_conflict(
             f"{layer.name} merges {' and '.join(merged[:2])}. {_remedy_for_mosaic(scene)}"
         )
     return _checked_against(layer, scene)
@@ -103,7 +103,7 @@ def _merged_scenes(source: Source, scenes_of_parts: Sequence[Scene]) -> list[str
     return []
 
 
-def _checked_against(layer: LayerAccount, scene: Scene) -> LayerAccount:
+def _checked_against(layer: IdentifiedLayer, scene: Scene) -> IdentifiedLayer:
     source, ours = layer.source, acquisition_of(scene)
     tagged = source.record.scene if source.record else ""
     files = (file for file in hints.file_names(source) if not band_names.names_scene(scene, file))
@@ -125,30 +125,30 @@ def _checked_against(layer: LayerAccount, scene: Scene) -> LayerAccount:
     if not band_names.is_listed(scene, layer.name) and footprint_checks.reaches_outside(
         source, scene
     ):
-        return layer.doubting(
+        return layer.with_conflict(
             f"{layer.name} has pixels far outside the footprint of {scene.id}, as a mosaic of "
             f"several scenes does. {_remedy_for_mosaic(scene)}"
         )
     return layer
 
 
-def _of_another_processing(layer: LayerAccount, scene: Scene) -> LayerAccount:
+def _of_another_processing(layer: IdentifiedLayer, scene: Scene) -> IdentifiedLayer:
     own = own_quantity(layer.source)
     if scene.stores(Quantity.DN) or layer.is_tied or (own and scene.stores(own.value)):
         return replace(layer, is_tied=True).warning(
             f"{layer.name} is named as another processing of {scene.id}, whose coefficients "
             "may differ."
         )
-    return layer.doubting(
+    return layer.with_conflict(
         f"{layer.name} is named as another level of {scene.id}. Pick the metadata that came "
         "with the raster."
     )
 
 
-def _of_another_scene(layer: LayerAccount, scene: Scene, reason: str) -> LayerAccount:
+def _of_another_scene(layer: IdentifiedLayer, scene: Scene, reason: str) -> IdentifiedLayer:
     is_mosaic = reason.endswith("several scenes")
     remedy = _MERGE_LATER if is_mosaic else "Pick the metadata that came with the raster."
-    return layer.doubting(
+    return layer.with_conflict(
         f"{scene.metadata} describes {scene.id}, but {layer.source.name} is from another scene: "
         f"{reason}. {remedy}"
     )

@@ -13,18 +13,18 @@ from ..raster.source import Source, inspect
 
 
 @dataclass(frozen=True)
-class Layer:
+class RasterWithNoData:
     """A raster with NoData of the user's own: closed ranges of values, by band number."""
 
     path: str
     nodata: Mapping[int, Sequence[tuple[float, float]]] = field(default_factory=dict)
 
 
-Raster = Union[AnyPath, Layer]
+Raster = Union[AnyPath, RasterWithNoData]
 
 
 def open_raster(raster: Raster) -> list[Source]:
-    layer = raster if isinstance(raster, Layer) else Layer(os.fspath(raster))
+    layer = raster if isinstance(raster, RasterWithNoData) else RasterWithNoData(os.fspath(raster))
     path = os.path.abspath(layer.path) if os.path.exists(layer.path) else layer.path
     return [
         replace(source, ignored=tuple(layer.nodata.get(source.index, ())))

@@ -8,7 +8,7 @@ from ..errors import Cancelled, RadiometryError
 from ..feedback import Feedback
 from ..files.disk import same_file
 from ..files.file_finder import AnyPath
-from .identify_raster import raster_account
+from .identify_raster import identify_raster
 
 
 def refuse_to_replace_a_product(output: AnyPath | None, feedback: Feedback) -> None:
@@ -22,7 +22,7 @@ def refuse_to_replace_a_product(output: AnyPath | None, feedback: Feedback) -> N
 def _product_of(path: AnyPath, feedback: Feedback) -> str:
     """The scene that lists the raster at `path`, or whose band it is under another name."""
     try:
-        layer = raster_account(path, feedback, search=True).layers[0]
+        layer = identify_raster(path, feedback, search=True).layers[0]
     except Cancelled:
         raise
     except RadiometryError:

@@ -12,35 +12,33 @@ from typing import NoReturn
 from ..errors import Cancelled, RadiometryError
 from ..feedback import Feedback
 from ..files.archive import KeptArchives
-from ..inputs.identification import Account
+from ..inputs.identification import Identification
 from ..plans.band_plan import BandPlan
 from ..products.scene import Scene
 from ..reports.preview import Preview
 
 
-def rehearse(
+def run_dry(
     job: Callable[..., object], cancelled: Callable[[], bool], archives: KeptArchives
 ) -> Preview:
     """What `job(feedback=…)` would do. It writes no output, and reads nothing from the web."""
-    rehearsal = _Rehearsal(archives)
-    feedback = Feedback(
-        lambda _text: None, rehearsal.warn, cancelled=cancelled, rehearsal=rehearsal
-    )
+    dry_run = _DryRun(archives)
+    feedback = Feedback(lambda _text: None, dry_run.warn, cancelled=cancelled, dry_run=dry_run)
     try:
         with suppress(_Stopped):
             job(feedback=feedback)
     except Cancelled:
         raise
     except RadiometryError as error:
-        rehearsal.preview.refusal = str(error)
-    return rehearsal.preview
+        dry_run.preview.refusal = str(error)
+    return dry_run.preview
 
 
 class _Stopped(Exception):
     """Ends a job that has shown all that it can."""
 
 
-class _Rehearsal:
+class _DryRun:
     def __init__(self, archives: KeptArchives) -> None:
         self.archives = archives
         self.preview = Preview()
@@ -49,8 +47,8 @@ class _Rehearsal:
         if text not in self.preview.warnings:
             self.preview.warnings.append(text)
 
-    def note_account(self, account: Account) -> None:
-        self.preview.scenes, self.preview.layers = account.scenes, account.layers
+    def note_identification(self, identification: Identification) -> None:
+        self.preview.scenes, self.preview.layers = identification.scenes, identification.layers
 
     def stop_at_plans(self, plans: Sequence[BandPlan]) -> NoReturn:
         self.preview.plans = plans

@@ -8,32 +8,32 @@ from dataclasses import replace
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.file_finder import AnyPath
 from ..inputs.band_lists import band_named
-from ..inputs.find_metadata import Locator, read_scene
+from ..inputs.find_metadata import MetadataFinder, read_scene
 from ..inputs.guards import announce
-from ..inputs.identification import LAYER_BANDS, Account, Statement
-from ..inputs.identify_raster import raster_account
-from ..inputs.scene.identify_scene import scene_account
+from ..inputs.identification import LAYER_BANDS, Identification, StatedInput
+from ..inputs.identify_raster import identify_raster
+from ..inputs.scene.identify_scene import identify_scene
 from ..raster.output.staging import staged_outputs
 from ..reports.metadata_report import BAND_KEYS, band_remark, band_terms, metadata_report
 
 
-def account_of(
+def identify(
     path: AnyPath,
     *,
     metadata: AnyPath | None = None,
     bands: str | None = None,
     whole_scene: bool = False,
     feedback: Feedback = DEFAULT_FEEDBACK,
-) -> Account:
+) -> Identification:
     """What each layer of a raster is, and on what evidence. Nothing is written.
 
     `metadata` and `bands` state what cannot be inferred. With `whole_scene`, `path` is any input of
     `calibrate_scene`, and the layers are the bands that it would calibrate. See help/evidence.md.
     """
     if not whole_scene:
-        return raster_account(path, feedback, Statement(metadata, bands), search=True)
-    with Locator(feedback) as locator:
-        return scene_account(path, locator, Statement(metadata, bands, LAYER_BANDS))
+        return identify_raster(path, feedback, StatedInput(metadata, bands), search=True)
+    with MetadataFinder(feedback) as finder:
+        return identify_scene(path, finder, StatedInput(metadata, bands, LAYER_BANDS))
 
 
 def read_calibration(
@@ -56,8 +56,8 @@ def read_calibration(
         terms.update(band_terms(chosen, chander_esun))
         if remark := band_remark(chosen):
             feedback.warn(f"Band {chosen.id}: {remark}.")
-    if feedback.rehearsal:
-        feedback.rehearsal.stop_at_metadata(scene, chander_esun)
+    if feedback.dry_run:
+        feedback.dry_run.stop_at_metadata(scene, chander_esun)
     for key, term in terms.items():
         if term:
             feedback.info(f"{key} = {term}")

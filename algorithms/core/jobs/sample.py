@@ -71,8 +71,8 @@ def _landscape() -> dict[str, Array]:
     cloud = np.hypot(across - 110, 1.5 * (along + 20)) < 45 + 7 * np.sin(across / 7 + along / 9)
 
     covers = random.integers(len(_FIELDS), size=(_SIDE, _SIDE))
-    places = (axis.astype(int) for axis in (along // _FIELD_SIDE, across // (1.5 * _FIELD_SIDE)))
-    dn = np.array(_FIELDS)[covers[tuple(places)]]
+    positions = (axis.astype(int) for axis in (along // _FIELD_SIDE, across // (1.5 * _FIELD_SIDE)))
+    dn = np.array(_FIELDS)[covers[tuple(positions)]]
     dn[from_river < 19], dn[from_river < 12], dn[cloud] = _SAND, _WATER, _CLOUD
     dn = np.where(inside[..., np.newaxis], dn + random.normal(0, 0.8, dn.shape).round(), 0)
     bands = dict(zip(SAMPLE.BANDS, np.moveaxis(dn.astype(np.uint8), -1, 0)))
@@ -81,7 +81,7 @@ def _landscape() -> dict[str, Array]:
 
 def _with_squares(dn: Array) -> Array:
     marked = dn.copy()
-    for place, value in enumerate(_TEST_SQUARES):
-        left = _SQUARES_FROM + place * _SQUARE_PITCH
+    for position, value in enumerate(_TEST_SQUARES):
+        left = _SQUARES_FROM + position * _SQUARE_PITCH
         marked[_SQUARES_FROM : _SQUARES_FROM + _SQUARE_SIDE, left : left + _SQUARE_SIDE] = value
     return marked

@@ -11,8 +11,8 @@ from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.file_finder import AnyPath
 from ..inputs import hints
 from ..inputs.guards import Guard
-from ..inputs.identification import Account, LayerAccount, Statement
-from ..inputs.identify_raster import raster_account
+from ..inputs.identification import Identification, IdentifiedLayer, StatedInput
+from ..inputs.identify_raster import identify_raster
 from ..inputs.open_rasters import Raster
 from ..plans import stages
 from ..plans.band_plan import BandPlan
@@ -42,9 +42,11 @@ def apply_scale_factors(
     """Stored number × scale + offset, tagged with its quantity. See help/applyscalefactors.md."""
     guard = Guard(force, feedback)
     factors_are_stated = preset is not Preset.AUTOMATIC or scale is not None
-    account = _account(raster, Statement(metadata, band, force=force), factors_are_stated, feedback)
+    identification = _identify(
+        raster, StatedInput(metadata, band, force=force), factors_are_stated, feedback
+    )
     plans = []
-    for layer in guard.accept(_without_supporting(account, feedback)):
+    for layer in guard.accept(_without_ancillary(identification, feedback)):
         _expect_calibrated_product(layer, guard)
         scaling = _own_scaling(layer)
         if preset.scaling:
@@ -57,34 +59,34 @@ def apply_scale_factors(
     return run_plans(plans, output, create_options, feedback)
 
 
-def _account(
-    raster: Raster, statement: Statement, factors_are_stated: bool, feedback: Feedback
-) -> Account:
+def _identify(
+    raster: Raster, stated_input: StatedInput, factors_are_stated: bool, feedback: Feedback
+) -> Identification:
     """Metadata that merely lies in the same folder yields to any other source of the factors."""
-    account = raster_account(raster, feedback, statement, search=True)
-    if statement.metadata or any(layer.is_tied for layer in account.layers):
-        return account
-    alone = raster_account(raster, feedback, statement)
+    identification = identify_raster(raster, feedback, stated_input, search=True)
+    if stated_input.metadata or any(layer.is_tied for layer in identification.layers):
+        return identification
+    alone = identify_raster(raster, feedback, stated_input)
     if factors_are_stated or any(map(_own_scaling, alone.layers)):
         return alone
-    return account
+    return identification
 
 
-def _without_supporting(account: Account, feedback: Feedback) -> Account:
+def _without_ancillary(identification: Identification, feedback: Feedback) -> Identification:
     """An export often has a quality layer among its bands."""
-    spectral = tuple(layer for layer in account.layers if not layer.is_supporting)
+    spectral = tuple(layer for layer in identification.layers if not layer.is_ancillary)
     if not spectral:
-        return account
-    for layer in account.layers:
-        if layer.is_supporting:
+        return identification
+    for layer in identification.layers:
+        if layer.is_ancillary:
             feedback.warn(
                 f"Layer {layer.source.index} {layer.source.description} is a quality or other "
                 "supporting band, and is left out."
             )
-    return replace(account, layers=spectral)
+    return replace(identification, layers=spectral)
 
 
-def _expect_calibrated_product(layer: LayerAccount, guard: Guard) -> None:
+def _expect_calibrated_product(layer: IdentifiedLayer, guard: Guard) -> None:
     is_raw = layer.scene and all(band.stores is Quantity.DN for band in layer.scene.bands)
     if layer.quantity is Quantity.DN or (is_raw and layer.quantity is Quantity.UNKNOWN):
         guard.refuse(
@@ -93,7 +95,7 @@ def _expect_calibrated_product(layer: LayerAccount, guard: Guard) -> None:
         )
 
 
-def _own_scaling(layer: LayerAccount) -> Scaling | None:
+def _own_scaling(layer: IdentifiedLayer) -> Scaling | None:
     """The factors in the layer's metadata, or else in the raster itself, or else in its naming."""
     source = layer.source
     if layer.scene and not hints.is_result(source):
@@ -110,30 +112,30 @@ def _own_scaling(layer: LayerAccount) -> Scaling | None:
 
 
 def _expect_agreement(
-    layer: LayerAccount, own: Scaling | None, preset: Scaling, guard: Guard
+    layer: IdentifiedLayer, own: Scaling | None, preset: Scaling, guard: Guard
 ) -> None:
     if own and not own.agrees_with(preset.scale.value, preset.offset.value):
         guard.refuse(
             f"`PRESET` has the scale {preset.scale} and offset {preset.offset.value:g}, but "
-            f"{layer.place} has {own.scale} and {own.offset.value:g}. Set `PRESET` to its first "
+            f"{layer.file_and_layer} has {own.scale} and {own.offset.value:g}. Set `PRESET` to its first "
             "option, which takes them from the input. If it was rescaled since, type `SCALE` and "
             "`OFFSET`."
         )
 
 
-def _no_factors(layer: LayerAccount) -> RadiometryError:
+def _no_factors(layer: IdentifiedLayer) -> RadiometryError:
     if layer.scene and not layer.band and layer.scene.bands[0].scaling:
         return RadiometryError(layer.why_no_band)
     if hints.is_result(layer.source):
         return RadiometryError(f"{layer.name} is calibrated already. Use it as it is.")
     return RadiometryError(
-        f"Nothing shows the scale factors of {layer.place}. Choose its product in `PRESET`, pick "
+        f"Nothing shows the scale factors of {layer.file_and_layer}. Choose its product in `PRESET`, pick "
         f"its metadata as `METADATA`, or type `SCALE` and `OFFSET`. {layer.why_no_scene}".strip()
     )
 
 
 def _plan(
-    layer: LayerAccount,
+    layer: IdentifiedLayer,
     scaling: Scaling | None,
     scale: float | None,
     offset: float | None,

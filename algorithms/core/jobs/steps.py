@@ -14,15 +14,15 @@ from typing import Any
 import numpy as np
 
 from ..calibration import Array
-from ..coefficient import TYPED, Coefficient, typed
+from ..coefficient import STATED_ORIGIN, Coefficient, stated_coefficient
 from ..errors import RadiometryError
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.file_finder import AnyPath
 from ..inputs.band_lists import LEFT_OUT
 from ..inputs.guards import Guard
 from ..inputs.hints import is_result
-from ..inputs.identification import LayerAccount, Statement
-from ..inputs.identify_raster import raster_account
+from ..inputs.identification import IdentifiedLayer, StatedInput
+from ..inputs.identify_raster import identify_raster
 from ..inputs.open_rasters import Raster
 from ..plans import stages
 from ..plans.band_plan import BandPlan
@@ -47,7 +47,7 @@ def zeros_to_nodata(
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
     """Turn the fill value 0 into NoData, keeping the data type."""
-    layers = raster_account(raster, feedback).layers
+    layers = identify_raster(raster, feedback).layers
     sources = [layer.source for layer in layers]
     first = sources[0]
     if first.record and is_result(first):
@@ -88,18 +88,18 @@ def dn_to_radiance(
     plans = []
     for layer in _layers(raster, metadata, band, guard, per_band=(gain, bias)):
         guard.expect(layer, Quantity.DN)
-        _require_what_is_not_typed(layer, per_band=(gain, bias))
+        _require_what_is_not_stated(layer, per_band=(gain, bias))
         if layer.band:
             layer = replace(layer, band=layer.band.with_adjustment(adjust))
         stage = stages.radiance(
             choose_for_band("GAIN", gain, layer, feedback),
             choose_for_band("BIAS", bias, layer, feedback),
-            typed(dark_dn) or (layer.band.dark_dn if layer.band else None),
-            typed(quadratic) or (layer.band.quadratic if layer.band else None),
+            stated_coefficient(dark_dn) or (layer.band.dark_dn if layer.band else None),
+            stated_coefficient(quadratic) or (layer.band.quadratic if layer.band else None),
         )
         _expect_one_dark_level(layer, stage, guard)
         # Once the dark signal is off, 0 and below are real.
-        has_fill = layer.scene and stages.SUBTRACT_DARK not in layer.origin.steps
+        has_fill = layer.scene and stages.SUBTRACT_DARK not in layer.provenance.steps
         fill = (stages.FILL,) if has_fill else ()
         plans.append(BandPlan.of(replace(layer, source=layer.source.unscaled()), *fill, stage))
     return run_plans(plans, output, create_options, feedback)
@@ -126,17 +126,19 @@ def radiance_to_reflectance(
     plans: list[BandPlan] = []
     for layer in _layers(raster, metadata, band, guard, (esun,), per_scene):
         _expect_no_other_quantity(layer, guard)
-        _require_what_is_not_typed(layer, (esun,), per_scene)
+        _require_what_is_not_stated(layer, (esun,), per_scene)
         if layer.thermal:
             guard.refuse(
                 f"{layer.title or layer.source.name} is a thermal band, which has no reflectance. "
                 f"Use Radiance to brightness temperature.{_how_to_leave_out(layer)}"
             )
-        stated = layer.band.solar_irradiance(chander_esun and esun is None) if layer.band else None
-        irradiance = choose("ESUN", esun, stated, layer, feedback)
+        declared = (
+            layer.band.solar_irradiance(chander_esun and esun is None) if layer.band else None
+        )
+        irradiance = choose("ESUN", esun, declared, layer, feedback)
         guard.expect(layer, Quantity.RADIANCE, dim=irradiance.value < _DIM_BELOW_ESUN)
-        stated = layer.scene.sun_elevation if layer.scene else None
-        elevation = choose("SUN_ELEVATION", sun_elevation, stated, layer, feedback)
+        declared = layer.scene.sun_elevation if layer.scene else None
+        elevation = choose("SUN_ELEVATION", sun_elevation, declared, layer, feedback)
         distance = _distance(layer, earth_sun_distance, doy, feedback)
         stage = stages.reflectance(irradiance, elevation, distance)
         if not plans:
@@ -167,7 +169,7 @@ def radiance_to_temperature(
     per_band = () if response else (k1, k2)
     for layer in _layers(raster, metadata, band, guard, per_band):
         _expect_no_other_quantity(layer, guard)
-        _require_what_is_not_typed(layer, per_band)
+        _require_what_is_not_stated(layer, per_band)
         if layer.thermal is False:
             guard.refuse(
                 f"{layer.title or layer.source.name} is a reflective band, which has no "
@@ -175,7 +177,7 @@ def radiance_to_temperature(
             )
         guard.expect(layer, Quantity.RADIANCE, dim=True)
         if response:
-            stage = temperature_stage(response, layer.origin.band, celsius)
+            stage = temperature_stage(response, layer.provenance.band, celsius)
         else:
             stage = stages.temperature(
                 choose_for_band("K1", k1, layer, feedback),
@@ -194,7 +196,7 @@ def clamp_negatives(
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
     """Negative values become 0, which stays valid. `counts["clamped"]` says how many."""
-    plans = [BandPlan.of(layer, stages.CLAMP) for layer in raster_account(raster, feedback).layers]
+    plans = [BandPlan.of(layer, stages.CLAMP) for layer in identify_raster(raster, feedback).layers]
     if plans[0].unit == stages.CELSIUS or plans[0].record.quantity is Quantity.NDVI:
         feedback.warn(f"In {plans[0].description}, negative values are real. They become 0.")
     written = run_plans(plans, output, create_options, feedback, counting=True)
@@ -209,11 +211,11 @@ def _layers(
     guard: Guard,
     per_band: tuple[float | None, ...],
     per_scene: tuple[float | None, ...] = (),
-) -> tuple[LayerAccount, ...]:
+) -> tuple[IdentifiedLayer, ...]:
     """The raster's layers. Metadata is looked for only if one of the numbers is not typed."""
-    statement = Statement(metadata, band, force=guard.force)
+    stated_input = StatedInput(metadata, band, force=guard.force)
     search = None in (*per_band, *per_scene)
-    layers = guard.accept(raster_account(raster, guard.feedback, statement, search))
+    layers = guard.accept(identify_raster(raster, guard.feedback, stated_input, search))
     for layer in layers:
         guard.expect_as_measured(layer)
     if len(layers) > 1 and any(number is not None for number in per_band):
@@ -221,21 +223,21 @@ def _layers(
     return layers
 
 
-def _how_to_leave_out(layer: LayerAccount) -> str:
+def _how_to_leave_out(layer: IdentifiedLayer) -> str:
     if layer.source.band_count == 1:
         return ""
     return f" For the other layers, list the bands in `BAND`, with {LEFT_OUT} for each such layer."
 
 
-def _expect_no_other_quantity(layer: LayerAccount, guard: Guard) -> None:
+def _expect_no_other_quantity(layer: IdentifiedLayer, guard: Guard) -> None:
     """Nobody should be asked for the band or the metadata of a raster that is no radiance."""
     is_something_else = layer.quantity not in (Quantity.UNKNOWN, Quantity.RADIANCE)
     if not guard.force and (is_something_else or layer.source.is_whole):
         guard.expect(layer, Quantity.RADIANCE)
 
 
-def _require_what_is_not_typed(
-    layer: LayerAccount,
+def _require_what_is_not_stated(
+    layer: IdentifiedLayer,
     per_band: tuple[float | None, ...],
     per_scene: tuple[float | None, ...] = (),
 ) -> None:
@@ -245,8 +247,8 @@ def _require_what_is_not_typed(
         layer.require_band()
 
 
-def _expect_one_dark_level(layer: LayerAccount, radiance: stages.Stage, guard: Guard) -> None:
-    removed = layer.origin.coefficients.get(stages.DARK_LEVEL)
+def _expect_one_dark_level(layer: IdentifiedLayer, radiance: stages.Stage, guard: Guard) -> None:
+    removed = layer.provenance.coefficients.get(stages.DARK_LEVEL)
     if removed and removed.value > 0 and radiance.apply(np.array(removed.value / 2)) < 0:
         guard.refuse(
             f"{layer.source.name} has had a dark level of {removed.value:.4g} DN subtracted, and "
@@ -255,13 +257,13 @@ def _expect_one_dark_level(layer: LayerAccount, radiance: stages.Stage, guard: G
 
 
 def _distance(
-    layer: LayerAccount, distance: float | None, doy: float | None, feedback: Feedback
+    layer: IdentifiedLayer, distance: float | None, doy: float | None, feedback: Feedback
 ) -> Coefficient:
-    stated = layer.scene.distance if layer.scene else None
+    declared = layer.scene.distance if layer.scene else None
     if distance is not None:
-        return Coefficient(distance, TYPED, overrides=stated)
+        return Coefficient(distance, STATED_ORIGIN, overrides=declared)
     if doy is not None:
-        return replace(earth_sun_distance(doy), overrides=stated)
+        return replace(earth_sun_distance(doy), overrides=declared)
     return choose("DOY", None, layer.require_scene().distance, layer, feedback)
 
 

@@ -52,7 +52,7 @@ def run_plans(
     written = write_target(target, sources, feedback, plans, extras)
     for kernel in kernels:
         kernel.warn_if_implausible(feedback)
-    return replace(written, counts=sum((kernel.tally.counts for kernel in kernels), Counter()))
+    return replace(written, counts=sum((kernel.statistics.counts for kernel in kernels), Counter()))
 
 
 def write_target(
@@ -73,8 +73,8 @@ def write_target(
             refuse_to_replace_a_product(one.path, feedback)
             driver_for(one)
         staging.check(*(one.path for one in targets), *extras.texts)
-        if feedback.rehearsal:
-            feedback.rehearsal.stop_at_plans(plans)
+        if feedback.dry_run:
+            feedback.dry_run.stop_at_plans(plans)
         write(targets, staging, feedback)
         for path, text in extras.texts.items():
             staging.write_text(path, text)

@@ -10,7 +10,7 @@ import numpy as np
 from ..calibration import Array
 from ..coefficient import Coefficient
 from ..feedback import Feedback
-from ..inputs.identification import LayerAccount
+from ..inputs.identification import IdentifiedLayer
 from ..products.scene import Scene
 from ..quantity import Quantity
 from ..raster.blocks import Block
@@ -24,21 +24,21 @@ from .stages import CLAMP, Stage
 @dataclass(frozen=True)
 class BandPlan:
     source: Source
-    origin: Provenance  # the record before the stages
+    provenance: Provenance  # the record before the stages
     title: str  # such as "B4 red", if the band is known
     stages: tuple[Stage, ...]
     crop: Grid | None = None
-    companions: tuple[Source, ...] = ()  # the quality and angle rasters that it reads
+    ancillary: tuple[Source, ...] = ()  # the quality and angle rasters that it reads
     saturation: float | None = None
     saturation_is_flag: bool = False
     masks_saturated: bool = False
     masks: tuple[Callable[[Block], Array], ...] = ()
     encoding: Encoding = FLOAT32
-    layer: LayerAccount | None = None  # the account that it was made from
+    layer: IdentifiedLayer | None = None  # the identification that it was made from
 
     @classmethod
-    def of(cls, layer: LayerAccount, *stages: Stage) -> BandPlan:
-        return cls(layer.source, layer.origin, layer.title, stages, layer=layer)
+    def of(cls, layer: IdentifiedLayer, *stages: Stage) -> BandPlan:
+        return cls(layer.source, layer.provenance, layer.title, stages, layer=layer)
 
     def showing(self, name: str, values: Callable[[Block], Array]) -> BandPlan:
         """A plan on this one's grid whose pixels are `values`, and not the band's own."""
@@ -46,24 +46,24 @@ class BandPlan:
             name, np.asarray, Quantity.UNKNOWN, per_pixel=lambda _own, block: values(block).copy()
         )
         source = replace(self.source, has_mask=False)
-        return replace(self, source=source, stages=(stage,), companions=())
+        return replace(self, source=source, stages=(stage,), ancillary=())
 
     def then(self, stage: Stage, *reads: Source) -> BandPlan:
-        return replace(self, stages=(*self.stages, stage), companions=(*self.companions, *reads))
+        return replace(self, stages=(*self.stages, stage), ancillary=(*self.ancillary, *reads))
 
     def before_clamping(self, stage: Stage, *reads: Source) -> BandPlan:
         kept = tuple(one for one in self.stages if one is not CLAMP)
         stages = (*kept, stage, *self.stages[len(kept) :])
-        return replace(self, stages=stages, companions=(*self.companions, *reads))
+        return replace(self, stages=stages, ancillary=(*self.ancillary, *reads))
 
     @property
     def name(self) -> str:
         return self.title or f"Band {self.source.index}"
 
     @property
-    def account(self) -> LayerAccount:
+    def identified(self) -> IdentifiedLayer:
         """That of its `layer`, or else one that knows only the raster."""
-        return self.layer or LayerAccount(self.source)
+        return self.layer or IdentifiedLayer(self.source)
 
     @property
     def scene(self) -> Scene | None:
@@ -75,11 +75,11 @@ class BandPlan:
 
     @property
     def inputs(self) -> tuple[Source, ...]:
-        return self.source, *self.companions
+        return self.source, *self.ancillary
 
     @property
     def record(self) -> Provenance:
-        record = self.origin
+        record = self.provenance
         for stage in self.stages:
             record = record.after(stage.name, stage.quantity, stage.coefficients)
         return record

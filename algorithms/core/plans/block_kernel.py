@@ -14,7 +14,7 @@ from ..raster.blocks import Block, in_chunks, row_chunks, sweep
 from ..raster.source import Source
 from ..raster.target import Target, TargetBand
 from .band_plan import BandPlan, run_stages
-from .pixel_statistics import Tally
+from .pixel_statistics import PixelStatistics
 from .stages import CLAMP
 
 
@@ -34,18 +34,18 @@ class Pointwise:
     def __call__(self, stored: Array) -> Array:
         if self.table is None:
             return in_chunks(self._function, stored, self._dtype)
-        places, result = stored.view(self._unsigned), np.empty(stored.shape, self._dtype)
+        indices, result = stored.view(self._unsigned), np.empty(stored.shape, self._dtype)
         for rows in row_chunks(stored):
-            self.table.take(places[rows], out=result[rows], mode="clip")  # the quickest mode
+            self.table.take(indices[rows], out=result[rows], mode="clip")  # the quickest mode
         return result
 
     def histogram(self, stored: Array) -> Array:
         """How often `stored` uses each entry of the table."""
-        places, histogram = stored.view(self._unsigned), np.zeros(self.table.size, np.int64)
+        indices, histogram = stored.view(self._unsigned), np.zeros(self.table.size, np.int64)
         # A scene's border is counted at once, since runs of one number are the slowest to count.
-        filled = np.flatnonzero(places.max(axis=0))
-        inner = places[:, filled[0] : filled[-1] + 1] if filled.size else places[:0]
-        histogram[0] = places.size - inner.size
+        filled = np.flatnonzero(indices.max(axis=0))
+        inner = indices[:, filled[0] : filled[-1] + 1] if filled.size else indices[:0]
+        histogram[0] = indices.size - inner.size
         for rows in row_chunks(inner):
             counts = np.bincount(inner[rows].astype(np.intp).ravel())
             histogram[: counts.size] += counts
@@ -53,11 +53,11 @@ class Pointwise:
 
 
 class Kernel:
-    """Computes the blocks of one band. With `counting`, its tally is exact."""
+    """Computes the blocks of one band. With `counting`, its statistics are exact."""
 
     def __init__(self, plan: BandPlan, counting: bool = False) -> None:
         self.plan = plan
-        self.tally = Tally(plan.grid)
+        self.statistics = PixelStatistics(plan.grid)
         self._counting = counting
         self._clamps = CLAMP in plan.stages
         unclamped = tuple(stage for stage in plan.stages if stage is not CLAMP)
@@ -69,17 +69,17 @@ class Kernel:
     def __call__(self, block: Block) -> Array:
         stored = block.stored(self.plan.source)
         if self._whole:
-            self.tally.keep(block.window, stored, self._early)
+            self.statistics.keep(block.window, stored, self._early)
             if self._counting:
                 self._count_entries(self._whole.histogram(stored))
             return self._whole(stored)
         values = self.unclamped(block, stored)
-        self.tally.keep(block.window, values)
+        self.statistics.keep(block.window, values)
         values = self._finished(values)
         encoding = self.plan.encoding
         if encoding.is_float:
             return values
-        self.tally.counts.add(overflowed=encoding.overflows(values))
+        self.statistics.counts.add(overflowed=encoding.overflows(values))
         return in_chunks(encoding.encode, values, encoding.dtype)
 
     def unclamped(self, block: Block, stored: Array) -> Array:
@@ -105,7 +105,7 @@ class Kernel:
             fill = np.isnan(values)
             if plan.saturation_is_flag:  # such pixels are NoData already, but are not fill
                 fill, masked = fill > saturated, masked | saturated
-            self.tally.counts.add(
+            self.statistics.counts.add(
                 times, fill=fill, saturated=_less(saturated, fill), masked=_less(masked, fill)
             )
         if hidden:
@@ -114,19 +114,19 @@ class Kernel:
 
     def _finished(self, values: Array, times: Array = None) -> Array:
         if self._counting:
-            self.tally.counts.add(times, clamped=self._clamps and values < 0)
+            self.statistics.counts.add(times, clamped=self._clamps and values < 0)
         if self._clamps:
             values = in_chunks(CLAMP.apply, values, values.dtype, out=values)
         if self._counting:
-            self.tally.measure(values, times)
+            self.statistics.measure(values, times)
         return values
 
     def _count_entries(self, histogram: Array) -> None:
         """Count each DN of a block once, for all the times that it is there."""
-        places = np.flatnonzero(histogram)
-        stored = places.astype(f"u{self.plan.source.dtype.itemsize}").view(self.plan.source.dtype)
-        values = self._early.table[np.newaxis, places]
-        times = histogram[np.newaxis, places]
+        indices = np.flatnonzero(histogram)
+        stored = indices.astype(f"u{self.plan.source.dtype.itemsize}").view(self.plan.source.dtype)
+        values = self._early.table[np.newaxis, indices]
+        times = histogram[np.newaxis, indices]
         self._finished(self._masked(values, stored[np.newaxis], [], times), times)
 
     def target(self, path: str) -> Target:
@@ -137,7 +137,7 @@ class Kernel:
 
     def warn_if_implausible(self, feedback: Feedback) -> None:
         plan = self.plan
-        self.tally.warn_if_implausible(plan.name, plan.record, plan.unit, feedback)
+        self.statistics.warn_if_implausible(plan.name, plan.record, plan.unit, feedback)
 
     def _folded(self) -> Pointwise | None:
         """The whole plan as one table, where each result depends on its own DN alone."""

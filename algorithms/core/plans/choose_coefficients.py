@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 
-from ..coefficient import TYPED, Coefficient
+from ..coefficient import STATED_ORIGIN, Coefficient
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..files.units import is_radiance_unit, radiance_factor
 from ..inputs.guards import Guard
-from ..inputs.identification import LayerAccount
+from ..inputs.identification import IdentifiedLayer
 from ..products.scene import Scene
 from . import stages
 from .band_plan import BandPlan
@@ -20,21 +20,25 @@ _FAR_APART = 0.1  # published values of one coefficient differ by up to about 5%
 
 def choose(
     key: str,
-    given: float | None,
-    stated: Coefficient | None,
-    layer: LayerAccount,
+    stated: float | None,
+    declared: Coefficient | None,
+    layer: IdentifiedLayer,
     feedback: Feedback,
 ) -> Coefficient:
-    """The number that was typed for the parameter `key`, or else the one that is `stated`."""
-    if given is not None and stated and not math.isclose(given, stated.value, rel_tol=_FAR_APART):
+    """The number that was typed for the parameter `key`, or else the one that is `declared`."""
+    if (
+        stated is not None
+        and declared
+        and not math.isclose(stated, declared.value, rel_tol=_FAR_APART)
+    ):
         feedback.warn(
-            f"The typed {given:g} is far from the product's {stated}. "
+            f"The typed {stated:g} is far from the product's {declared}. "
             f"Leave `{key}` empty to use the product's."
         )
-    if given is not None:
-        return Coefficient(float(given), TYPED, overrides=stated)
-    if stated:
-        return stated
+    if stated is not None:
+        return Coefficient(float(stated), STATED_ORIGIN, overrides=declared)
+    if declared:
+        return declared
     where = layer.scene.metadata if layer.scene else "The metadata"
     band = f" for band {layer.band.id}" if layer.band else ""
     reason = f": {layer.band.problem}" if layer.band and layer.band.problem else ""
@@ -42,29 +46,29 @@ def choose(
 
 
 def choose_for_band(
-    key: str, given: float | None, layer: LayerAccount, feedback: Feedback
+    key: str, stated: float | None, layer: IdentifiedLayer, feedback: Feedback
 ) -> Coefficient:
     """`choose`, for a parameter that is called as the band's own coefficient is."""
-    return choose(key, given, getattr(layer.band, key.lower(), None), layer, feedback)
+    return choose(key, stated, getattr(layer.band, key.lower(), None), layer, feedback)
 
 
-def of_the_sun(key: str, given: float | None, plan: BandPlan, feedback: Feedback) -> Coefficient:
+def of_the_sun(key: str, stated: float | None, plan: BandPlan, feedback: Feedback) -> Coefficient:
     """SUN_ELEVATION or SUN_AZIMUTH of a calibrated band: typed, or from its tags or metadata."""
-    stated = plan.record.coefficients.get(key)
-    if not stated and plan.scene and key == "SUN_ELEVATION":
-        stated = plan.scene.sun_elevation
-    if given is None and not stated:
+    declared = plan.record.coefficients.get(key)
+    if not declared and plan.scene and key == "SUN_ELEVATION":
+        declared = plan.scene.sun_elevation
+    if stated is None and not declared:
         raise RadiometryError(
             f"Neither tags nor metadata give the sun's {key.partition('_')[2].lower()} over "
             f"{plan.source.name}. Type `{key}`, or pick the scene's metadata as `METADATA`."
         )
-    return choose(key, given, stated, plan.account, feedback)
+    return choose(key, stated, declared, plan.identified, feedback)
 
 
 def warn_of_sun(elevation: Coefficient, scene: Scene | None, feedback: Feedback) -> None:
-    stated = scene.sun_elevation.value if scene and scene.sun_elevation else None
+    declared = scene.sun_elevation.value if scene and scene.sun_elevation else None
     value = elevation.value
-    if elevation.origin == TYPED and value <= math.pi / 2:
+    if elevation.origin == STATED_ORIGIN and value <= math.pi / 2:
         feedback.warn(
             f"The sun elevation {value:g} looks like radians. It is read as degrees; "
             f"in radians it would be {math.degrees(value):.2f}°."
@@ -73,14 +77,14 @@ def warn_of_sun(elevation: Coefficient, scene: Scene | None, feedback: Feedback)
         feedback.warn(
             f"The sun is low ({value:.2f}°, under {LOW_SUN:g}°), so reflectance is unreliable."
         )
-    if stated is not None and abs(value + stated - 90) < 0.5 < abs(value - stated):
+    if declared is not None and abs(value + declared - 90) < 0.5 < abs(value - declared):
         feedback.warn(
             f"The sun elevation {value:g}° looks like the zenith angle: the metadata's "
-            f"elevation is {stated:.2f}°."
+            f"elevation is {declared:.2f}°."
         )
 
 
-def to_our_unit(layer: LayerAccount, guard: Guard) -> tuple[stages.Stage, ...]:
+def to_our_unit(layer: IdentifiedLayer, guard: Guard) -> tuple[stages.Stage, ...]:
     """The conversion of radiance that declares another unit than W/(m² sr µm)."""
     unit = layer.source.unit
     factor = radiance_factor(unit) if unit else 1.0

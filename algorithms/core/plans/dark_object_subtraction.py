@@ -104,8 +104,8 @@ class _Darkest:
         name = self.kernel.plan.name
         if not self._valid:
             raise RadiometryError(f"{name} has no valid pixel in which to find a dark object.")
-        place = self._rank(self._valid) - 1
-        dark = float(np.partition(self._lowest, place)[place])
+        position = self._rank(self._valid) - 1
+        dark = float(np.partition(self._lowest, position)[position])
         if dark > _BRIGHTEST_DARK_OBJECT or self._valid < _FEW_PIXELS:
             feedback.warn(
                 f"{name}: the dark value {dark:.4f} is from {self._valid:,} pixels, which may hold "

@@ -24,17 +24,19 @@ class Sunlight:
     """The sun over one grid: from the product's own angles if it has any, else computed."""
 
     def __init__(self, scene: Scene, grid: Grid, zenith: Source | None) -> None:
-        stated = _stated(scene.zenith_grid, grid) if scene.zenith_grid else None
-        self._lattice = stated or _computed(scene, grid)
+        declared = _declared(scene.zenith_grid, grid) if scene.zenith_grid else None
+        self._lattice = declared or _computed(scene, grid)
         self.zenith = zenith if zenith and covers(zenith, grid) else None
-        self.origin = "SZA band" if self.zenith else "angle grid" if stated else "time and location"
+        self.origin = (
+            "SZA band" if self.zenith else "angle grid" if declared else "time and location"
+        )
 
     def elevation(self, block: Block) -> Array:
         computed = self._lattice.over(block.window)
         if not self.zenith:
             return computed
-        stated = 90 - block.stored(self.zenith).astype(np.float32) / 100
-        return np.where(np.abs(stated - computed) <= _ZENITH_TOLERANCE, stated, computed)
+        declared = 90 - block.stored(self.zenith).astype(np.float32) / 100
+        return np.where(np.abs(declared - computed) <= _ZENITH_TOLERANCE, declared, computed)
 
     def relative_to(self, centre_elevation: float, block: Block) -> Array:
         """Each pixel's illumination as a share of that at the scene's centre."""
@@ -42,7 +44,7 @@ class Sunlight:
         return calibration.illumination(self.elevation(block)) / centre
 
 
-def _stated(nodes: ZenithGrid, grid: Grid) -> Lattice | None:
+def _declared(nodes: ZenithGrid, grid: Grid) -> Lattice | None:
     if not grid.upright or grid.upright[3] > 0 or not same_crs(nodes.crs, grid.crs):
         return None
     left, across, top, down = grid.upright

@@ -20,7 +20,7 @@ _PREVIEW_SIDE = 512
 _LARGE_SHARE = 0.25
 _EARTHLY_KELVIN = (175.0, 345.0)
 _NEARLY_BLACK = -0.01
-_DARKEST_SKY = 0.003  # the air alone reflects more, up to the near infrared
+_DARKEST_AIR = 0.003  # the air alone reflects more, up to the near infrared
 _NEAR_INFRARED_ESUN = 900.0
 
 
@@ -39,7 +39,7 @@ class Counts(Counter[str]):
             self.update(totals)
 
 
-class Tally:
+class PixelStatistics:
     """Filled in by several threads at once. The preview holds values before clamping."""
 
     def __init__(self, grid: Grid) -> None:
@@ -102,9 +102,9 @@ class Tally:
             shares["negative"] = np.mean(sample < 0)
         if quantity.is_reflectance:
             shares["above 1"] = np.mean(sample > 1)
-        if quantity is Quantity.TOA_REFLECTANCE and _sees_the_sky(record):
-            too_dark = np.mean((sample >= 0) & (sample < _DARKEST_SKY))
-            shares[f"under {_DARKEST_SKY:g}, darker than the air alone"] = too_dark
+        if quantity is Quantity.TOA_REFLECTANCE and _sees_scattered_light(record):
+            too_dark = np.mean((sample >= 0) & (sample < _DARKEST_AIR))
+            shares[f"under {_DARKEST_AIR:g}, darker than the air alone"] = too_dark
         if quantity.is_temperature:
             kelvin = sample + ZERO_CELSIUS if unit == CELSIUS else sample
             low, high = _EARTHLY_KELVIN
@@ -116,7 +116,7 @@ class Tally:
                 )
 
 
-def _sees_the_sky(record: Provenance) -> bool:
+def _sees_scattered_light(record: Provenance) -> bool:
     """Whether the band is short enough for the air to scatter light into it."""
     esun = record.coefficients.get("ESUN")
     return bool(esun and esun.value >= _NEAR_INFRARED_ESUN)

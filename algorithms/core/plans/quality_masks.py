@@ -11,7 +11,7 @@ import numpy as np
 from ..calibration import Array
 from ..errors import RadiometryError
 from ..feedback import Feedback
-from ..inputs.scene.ancillary_rasters import Companions, require_cover
+from ..inputs.scene.ancillary_rasters import AncillaryRasters, require_cover
 from ..products.scene import Band, Flag, Mask, Scene
 from ..quantity import Quantity
 from ..raster.blocks import Block
@@ -32,7 +32,7 @@ def masks_in(step: str) -> tuple[Mask, ...]:
 
 
 def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> tuple[Mask, ...]:
-    """Those of `asked` that the product can give. With none of the sky's, it refuses."""
+    """Those of `asked` that the product can give. With no quality band at all, it refuses."""
     possible = {flag.mask for band in scene.bands for flag in band.flags}
     flagged = possible - {Mask.SATURATED}
     if any(band.saturation for band in scene.bands):
@@ -50,22 +50,22 @@ def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> t
 
 
 def finders(
-    companions: Companions, band: Band, masks: Sequence[Mask], plan: BandPlan
+    ancillary: AncillaryRasters, band: Band, masks: Sequence[Mask], plan: BandPlan
 ) -> list[tuple[Source, Finder]]:
     """For each quality raster that `masks` need, the function that finds its flagged pixels."""
     found: list[tuple[Source, Finder]] = []
     wanted = [flag for flag in band.flags if flag.mask in masks]
     for (file, index), group in groupby(wanted, key=lambda flag: (flag.file, flag.index)):
         flags = tuple(group)
-        if source := companions.layer(file, index, plan.source, plan.grid, flags[0].short_name):
+        if source := ancillary.layer(file, index, plan.source, plan.grid, flags[0].short_name):
             require_cover(source, plan.grid)
             found.append((source, partial(_flagged, source, flags)))
         elif flags[0].mask is not Mask.SATURATED or band.stores is not Quantity.DN:
             # Only in raw DN does the top value show saturation too.
-            remote = ", set `REMOTE`" if file in companions.scene.addresses else ""
+            remote = ", set `REMOTE`" if file in ancillary.scene.addresses else ""
             raise RadiometryError(
                 f"Masking {flags[0].mask.value} needs {file}, which is not in "
-                f"{companions.folder}. Download it{remote}, or leave that mask out."
+                f"{ancillary.folder}. Download it{remote}, or leave that mask out."
             )
     return found
 

@@ -11,8 +11,8 @@ from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..inputs.guards import Guard
-from ..inputs.identification import LayerAccount, SceneAccount
-from ..inputs.scene.ancillary_rasters import Companions
+from ..inputs.identification import IdentifiedLayer, SceneIdentification
+from ..inputs.scene.ancillary_rasters import AncillaryRasters
 from ..products.scene import Band, Mask, Scene
 from ..quantity import Quantity
 from ..raster.extent import window_of
@@ -33,21 +33,21 @@ class _Unusable(RadiometryError):
 
 
 def plan_scene(
-    account: SceneAccount, options: Options, feedback: Feedback
+    identification: SceneIdentification, options: Options, feedback: Feedback
 ) -> list[tuple[Band, BandPlan]]:
     """A plan for each band that is asked for, present and usable. The log names the others."""
-    scene = account.scene
-    layers = {layer.require_band().id: layer for layer in account.layers}
-    planner = _Planner(account, options, feedback)
+    scene = identification.scene
+    layers = {layer.require_band().id: layer for layer in identification.layers}
+    planner = _Planner(identification, options, feedback)
     plans, skipped = [], dict[str, list[str]]()
-    for band in account.wanted:
+    for band in identification.wanted:
         try:
             plans.append((band, planner.plan(band, layers.get(band.id))))
         except _Unusable as reason:
             skipped.setdefault(str(reason), []).append(band.id)
     messages = [f"Skipped band {', '.join(ids)}: {reason}." for reason, ids in skipped.items()]
     if not plans:
-        reasons = " ".join((*messages, *account.remarks))
+        reasons = " ".join((*messages, *identification.remarks))
         raise RadiometryError(f"No band of {scene.id} can be calibrated. {reasons}")
     for message in messages:
         feedback.warn(message)
@@ -56,15 +56,19 @@ def plan_scene(
 
 
 class _Planner:
-    def __init__(self, account: SceneAccount, options: Options, feedback: Feedback) -> None:
-        self._scene = account.scene
-        self._companions = Companions(account.scene, account.folder, account.downloads)
+    def __init__(
+        self, identification: SceneIdentification, options: Options, feedback: Feedback
+    ) -> None:
+        self._scene = identification.scene
+        self._ancillary = AncillaryRasters(
+            identification.scene, identification.folder, identification.downloads
+        )
         self._options = options
         self._guard = Guard(options.force, feedback)
         self._masks = quality_masks.honoured_masks(self._scene, options.masks, feedback)
         self._sunlight = lru_cache(maxsize=None)(partial(Sunlight, self._scene))
 
-    def plan(self, band: Band, layer: LayerAccount | None) -> BandPlan:
+    def plan(self, band: Band, layer: IdentifiedLayer | None) -> BandPlan:
         if band.problem:
             raise _Unusable(band.problem)
         if not layer:
@@ -96,10 +100,10 @@ class _Planner:
         return plan
 
     def _why_absent(self, band: Band) -> str:
-        absent = f"no file for it is in {self._companions.folder}"
+        absent = f"no file for it is in {self._ancillary.folder}"
         if self._scene.address_of(band):
             return f"{absent}. Download it, or set `REMOTE` in Calibrate scene"
-        return f"{absent}, and it has no http(s) address" if self._companions.downloads else absent
+        return f"{absent}, and it has no http(s) address" if self._ancillary.downloads else absent
 
     def _physics(self, band: Band) -> list[Stage]:
         if band.scale and band.offset:
@@ -136,7 +140,7 @@ class _Planner:
         if not last.sun_power:
             return plan
         sunlight = self._sunlight(
-            plan.grid, self._companions.layer(self._scene.zenith_file, 1, plan.source, plan.grid)
+            plan.grid, self._ancillary.layer(self._scene.zenith_file, 1, plan.source, plan.grid)
         )
         centre = last.coefficients["SUN_ELEVATION"]
         stage = stages.per_pixel_sun(
@@ -145,7 +149,7 @@ class _Planner:
         return plan.then(stage, *filter(None, [sunlight.zenith]))
 
     def _with_masks(self, plan: BandPlan, band: Band) -> BandPlan:
-        found = quality_masks.finders(self._companions, band, self._masks, plan)
+        found = quality_masks.finders(self._ancillary, band, self._masks, plan)
         record = Stage(quality_masks.step_of(self._masks), np.asarray)
         return replace(
             plan.then(record, *(source for source, _ in found)),

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import RadiometryError
-from ..inputs.identification import SceneAccount
+from ..inputs.identification import SceneIdentification
 from ..raster import vrt
 from ..raster.source import read_last_pixel
 from ..raster.target import Target
@@ -19,14 +19,16 @@ _TOP_DN = 65535
 _LOWEST_STORED = -32768
 
 
-def refuse_inexpressible(account: SceneAccount, options: Options) -> None:
+def refuse_inexpressible(identification: SceneIdentification, options: Options) -> None:
     chosen = {
         "a per-pixel sun": options.per_pixel_sun,
         "masks": bool(options.masks),
         "a `DEM`": bool(options.dem) and options.haze is Haze.PHYSICAL,
         "Int16 values": options.int16,
-        "reading from a .tar.gz": not account.folder.store.lasting,
-        "bands that are read with `REMOTE`": bool(account.downloads and account.downloads.used),
+        "reading from a .tar.gz": not identification.folder.tree.lasting,
+        "bands that are read with `REMOTE`": bool(
+            identification.downloads and identification.downloads.used
+        ),
     }
     if refused := [what for what, asked in chosen.items() if asked]:
         raise RadiometryError(

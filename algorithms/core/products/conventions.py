@@ -6,7 +6,7 @@ import re
 
 from ..files.names import stem_of
 from ..quantity import Quantity
-from .naming import ByProduct, Content, NamedBand, Naming
+from .naming import AncillaryQuantity, Content, NamedBand, Naming
 from .scene import Scene
 from .stac import item
 from .vendors import READERS
@@ -21,7 +21,7 @@ _OUR_NAMING = Naming(
     )
 )
 _NAMINGS: tuple[Naming, ...] = (*(reader.NAMING for reader in READERS), item.NAMING, _OUR_NAMING)
-BY_PRODUCTS = tuple(one for naming in _NAMINGS for one in naming.by_products)
+ANCILLARY_QUANTITIES = tuple(one for naming in _NAMINGS for one in naming.ancillary_quantities)
 
 
 def _any_of(patterns: list[str], flags: int = 0) -> re.Pattern[str]:
@@ -80,13 +80,15 @@ def wavelength_in(path: str) -> float | None:
     return band.wavelength if band else None
 
 
-def is_supporting(path: str) -> bool:
-    """Whether the name is that of a quality, angle or other supporting raster."""
-    return any(naming.is_supporting(path) for naming in _NAMINGS)
+def is_ancillary(path: str) -> bool:
+    """Whether the name is that of a quality, angle or other ancillary raster."""
+    return any(naming.is_ancillary(path) for naming in _NAMINGS)
 
 
-def by_product_in(path: str) -> ByProduct | None:
-    return next((one for one in BY_PRODUCTS if re.search(one.pattern, stem_of(path))), None)
+def ancillary_quantity_in(path: str) -> AncillaryQuantity | None:
+    return next(
+        (one for one in ANCILLARY_QUANTITIES if re.search(one.pattern, stem_of(path))), None
+    )
 
 
 def content_in_name(path: str) -> Content | None:

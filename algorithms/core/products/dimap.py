@@ -160,8 +160,8 @@ def _saturation(document: Node) -> float | None:
 
 
 def _tiles(document: Node, files: Node) -> tuple[Tile, ...]:
-    def start(file: Node, place: str, size: str, overlap: str) -> int:
-        before = parse_number(file.attributes.get(place, "1"), place) - 1
+    def start(file: Node, attribute: str, size: str, overlap: str) -> int:
+        before = parse_number(file.attributes.get(attribute, "1"), attribute) - 1
         if not before:
             return 0
         step = parse_number(document.group("NTILES_SIZE").attributes.get(size, ""), "NTILES_SIZE")
@@ -179,8 +179,10 @@ def _tiles(document: Node, files: Node) -> tuple[Tile, ...]:
 
 
 def _centre(document: Node) -> Node:
-    places = document.all("LOCATED_GEOMETRIC_VALUES")
-    return next((one for one in places if one.value("LOCATION_TYPE").upper() == "CENTER"), Node(""))
+    locations = document.all("LOCATED_GEOMETRIC_VALUES")
+    return next(
+        (one for one in locations if one.value("LOCATION_TYPE").upper() == "CENTER"), Node("")
+    )
 
 
 def _centre_elevation(document: Node) -> Coefficient | None:

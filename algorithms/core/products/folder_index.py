@@ -19,14 +19,14 @@ class Unreadable(NamedTuple):
     error: RadiometryError
 
 
-class Shelf(NamedTuple):
+class FolderIndex(NamedTuple):
     """The metadata in one folder."""
 
     scenes: list[Scene]
     unreadable: list[Unreadable]
 
 
-def read_shelf(folder: Entry) -> Shelf:
+def index_folder(folder: Entry) -> FolderIndex:
     """Each scene in `folder` once, however many files describe it."""
     twins: dict[str, list[Entry]] = {}
     for file in plainest_first(folder.files()):
@@ -51,7 +51,7 @@ def read_shelf(folder: Entry) -> Shelf:
         if not conventions.is_shared_metadata_name(entry.file.name)
         or conventions.acquisition_in(entry.file.name) not in known
     ]
-    return Shelf(list(scenes.values()), unreadable)
+    return FolderIndex(list(scenes.values()), unreadable)
 
 
 def without_copies(scenes: Sequence[Scene]) -> list[Scene]:

@@ -25,8 +25,8 @@ class NamedBand(NamedTuple):
     wavelength: float | None  # µm
 
 
-class ByProduct(NamedTuple):
-    """A supporting raster with `pattern` in its name `holds` this, as stored numbers × `scale`."""
+class AncillaryQuantity(NamedTuple):
+    """An ancillary raster with `pattern` in its name `holds` this, as stored numbers × `scale`."""
 
     pattern: str
     holds: str
@@ -41,14 +41,14 @@ class Naming:
     metadata: str = ""
     # Of those names, the ones that other programs use too.
     shared_metadata: str = ""
-    # Words in the stem of a quality, angle or other supporting raster.
-    supporting: tuple[str, ...] = ()
+    # Words in the stem of a quality, angle or other ancillary raster.
+    ancillary: tuple[str, ...] = ()
     # The first that fits a stem holds.
     contents: tuple[Content, ...] = ()
     # The same, for the description inside a TIFF.
     remarks: tuple[Content, ...] = ()
-    # The supporting rasters from which surface temperature can be made again.
-    by_products: tuple[ByProduct, ...] = ()
+    # The ancillary rasters from which surface temperature can be made again.
+    ancillary_quantities: tuple[AncillaryQuantity, ...] = ()
     # The end of a delivered band's name.
     band_file: str = ""
     # The whole name of a download, with the scene's id as its first group.
@@ -60,8 +60,8 @@ class Naming:
     # The band in a stem that shows both its sensor and its number.
     band_in: Callable[[str], NamedBand | None] = lambda _stem: None
 
-    def is_supporting(self, path: str) -> bool:
-        words = "|".join(self.supporting)
+    def is_ancillary(self, path: str) -> bool:
+        words = "|".join(self.ancillary)
         return bool(words and re.search(rf"(?<![A-Z\d])({words})(?![A-Z\d])", stem_of(path)))
 
     def content_of(self, path: str) -> Content | None:

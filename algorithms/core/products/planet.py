@@ -16,7 +16,7 @@ from ..files.text import parse_moment, quote
 from ..quantity import Quantity
 from .angles import Angles
 from .naming import Content, Naming
-from .scene import Band, DoubtfulName, Flag, Mask, Scene, Tile, times_10000
+from .scene import Band, ConflictingName, Flag, Mask, Scene, Tile, times_10000
 
 _WAVELENGTHS = {
     "coastal": 0.443,
@@ -33,18 +33,18 @@ _ALIASES = {"coastal": ("coastal_blue",), "green1": ("green_i",)}
 _UDM2_LAYERS = {Mask.SNOW: 2, Mask.SHADOW: 3, Mask.CLOUD: 6}
 _REFLECTANCE_STEP = Coefficient(1e-4, "Planet's reflectance × 10000")
 _SURFACE = times_10000(Quantity.SURFACE_REFLECTANCE)
-_BAND_MATH = DoubtfulName(
+_BAND_MATH = ConflictingName(
     r"BANDMATH",
     "is the result of Planet's band math, which no factor of the scene fits. Order the scene "
     "without that tool.",
 )
-_RAW_DN = DoubtfulName(
+_RAW_DN = ConflictingName(
     r"ANALYTIC(MS)?(_8B)?_DN($|_)",
     "holds Planet's uncalibrated DN, which the factors of the analytic product do not fit. "
     "Download the analytic raster.",
 )
 # An order calls its composite the same, whichever asset it was made of.
-_COMPOSITE = DoubtfulName(
+_COMPOSITE = ConflictingName(
     r"^(?!.*(ANALYTIC|BGRN)).*(?<![A-Z])COMPOSITE",
     "is a composite, and nothing shows whether of radiance or of surface reflectance. If you "
     "ordered surface reflectance, add _SR to its name, or use Apply scale factors with the "
@@ -62,7 +62,7 @@ def _acquisition_in(name: str) -> str:
 NAMING = Naming(
     metadata=r".*_metadata(_\w+)?\.xml",
     shared_metadata=r".*_metadata(_\w+)?\.xml",
-    supporting=(r"UDM2?", r"(\d[AB]|RGB)_VISUAL"),
+    ancillary=(r"UDM2?", r"(\d[AB]|RGB)_VISUAL"),
     contents=(
         # …_3B_AnalyticMS_SR or …_BGRN_SR_clip
         Content(r"(ANALYTICMS|BGRN)_SR($|_)", Quantity.SURFACE_REFLECTANCE, _SURFACE),
@@ -99,7 +99,7 @@ def read(document: Node, metadata: Entry) -> Scene:
         # Its azimuthAngle is that of the scan, not of the satellite.
         angles=Angles(document.angle("illuminationAzimuthAngle"), document.angle("incidenceAngle")),
         series=document.group("PLATFORM").value("serialIdentifier")[:2],
-        doubtful_names=(_BAND_MATH, _COMPOSITE),
+        conflicting_names=(_BAND_MATH, _COMPOSITE),
         footprint=tuple(
             (corner.number("longitude"), corner.number("latitude")) for corner in corners
         ),
@@ -107,7 +107,7 @@ def read(document: Node, metadata: Entry) -> Scene:
     product = document.group("ProductInformation")
     listed = product.value("fileName").rpartition("/")[2]
     if not re.search(_RAW_DN.pattern, scene.id.upper()):
-        scene = replace(scene, doubtful_names=(*scene.doubtful_names, _RAW_DN))
+        scene = replace(scene, conflicting_names=(*scene.conflicting_names, _RAW_DN))
     numbered = {group.number("bandNumber"): group for group in groups}
     if sorted(numbered) != list(range(1, len(groups) + 1)):
         raise RadiometryError("Its bandNumber values are not 1, 2, 3 and so on. Download it again.")
@@ -129,7 +129,7 @@ def _band(group: Node, number: int, name: str, file: str, scene: Scene) -> Band:
         esun = (
             Coefficient(implied, f"implied by {factor.origin}") if math.isfinite(implied) else None
         )
-    masks = [file.name for file in _companions(scene) if "UDM2" in file.name.upper()][:1]
+    masks = [file.name for file in _rasters_beside(scene) if "UDM2" in file.name.upper()][:1]
     return Band(
         id=str(number),
         label=f"B{number}",
@@ -157,8 +157,8 @@ def _as_delivered(scene: Scene, listed: str, corrected: bool) -> Scene:
         return _reflectance(scene, listed, named.quantity if named else _SURFACE.quantity)
     variants = tuple(
         _reflectance(scene, file.name, content.quantity)
-        for file in _companions(scene)
-        if (content := NAMING.content_of(file.name)) and not NAMING.is_supporting(file.name)
+        for file in _rasters_beside(scene)
+        if (content := NAMING.content_of(file.name)) and not NAMING.is_ancillary(file.name)
         if _is_composite(file) or ("_8B" in file.name.upper()) == ("_8B" in scene.id.upper())
     )
     # A renamed raster shows in its TIFF description that it is surface reflectance.
@@ -177,9 +177,9 @@ def _as_delivered(scene: Scene, listed: str, corrected: bool) -> Scene:
 
 
 def _is_radiance(name: str, scene: Scene, listed: str) -> bool:
-    if NAMING.content_of(name) or NAMING.is_supporting(name):
+    if NAMING.content_of(name) or NAMING.is_ancillary(name):
         return False
-    if any(doubtful.fits(name) for doubtful in scene.doubtful_names):
+    if any(conflicting.fits(name) for conflicting in scene.conflicting_names):
         return False
     return holds(stem_of(name), stem_of(listed)) or holds(stem_of(name), scene.id.upper())
 
@@ -200,10 +200,10 @@ def _reflectance(scene: Scene, file: str, held: Quantity) -> Scene:
     )
     chosen = "A _toar raster is taken to have Planet's default scale factor, 10000."
     warnings = (chosen,) if held is Quantity.TOA_REFLECTANCE else ()
-    return replace(scene, bands=tuple(bands), warnings=warnings, doubtful_names=(_BAND_MATH,))
+    return replace(scene, bands=tuple(bands), warnings=warnings, conflicting_names=(_BAND_MATH,))
 
 
-def _companions(scene: Scene) -> list[Entry]:
+def _rasters_beside(scene: Scene) -> list[Entry]:
     acquisition = re.split("_ANALYTIC|_BGRN", scene.id.upper())[0]
     files = scene.metadata.parent.rasters()
     return [file for file in files if acquisition in file.name.upper() or _is_composite(file)]

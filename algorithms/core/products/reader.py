@@ -36,7 +36,7 @@ class NotMetadata(RadiometryError):
 
 def is_raster(file: Entry) -> bool:
     """Whether `file` begins as one of the raster formats that vendors deliver."""
-    return file.store.read(file.path, 8).startswith(_RASTER_MARKS)
+    return file.tree.read(file.path, 8).startswith(_RASTER_MARKS)
 
 
 def read_file(file: Entry) -> tuple[Scene, bool]:

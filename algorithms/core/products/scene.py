@@ -72,7 +72,7 @@ class Tile:
 
 
 @dataclass(frozen=True)
-class DoubtfulName:
+class ConflictingName:
     """A raster with `pattern` in its stem may not hold what its metadata describes."""
 
     pattern: str
@@ -141,7 +141,7 @@ class Band:
     stores: Quantity = Quantity.DN
     gain: Coefficient | None = None
     bias: Coefficient | None = None
-    dark_dn: Coefficient | None = None  # these two only from a laboratory's table
+    dark_dn: Coefficient | None = None  # these two only from a table of Fit calibration
     quadratic: Coefficient | None = None
     unadjusted: tuple[Coefficient, Coefficient] | None = None  # gain and bias as delivered
     esun: Coefficient | None = None
@@ -165,9 +165,9 @@ class Band:
     def invalid(self) -> tuple[tuple[float, float], ...]:
         """The closed ranges of stored numbers that stand for no measurement, 0 apart."""
         flag = self.saturation if self.saturation_is_flag else None
-        stated = tuple((number, number) for number in (flag, self.nodata) if number)
+        declared = tuple((number, number) for number in (flag, self.nodata) if number)
         is_unmarked = self.signed and not self.nodata and self.stores.is_reflectance
-        return (*stated, _USUAL_NEGATIVE_FILL) if is_unmarked else stated
+        return (*declared, _USUAL_NEGATIVE_FILL) if is_unmarked else declared
 
     @property
     def scaling(self) -> Scaling | None:
@@ -257,14 +257,14 @@ class Scene:
     zenith_grid: ZenithGrid | None = None
     variants: tuple[Scene, ...] = ()  # the products that the same metadata describes, if several
     may_hold: tuple[Scene, ...] = ()  # more such products, of which no file has been seen
-    doubtful_names: tuple[DoubtfulName, ...] = ()
+    conflicting_names: tuple[ConflictingName, ...] = ()
     sidecars: tuple[str, ...] = ()  # other files of metadata that were read
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     acquisition: str = ""  # as `conventions.acquisition_in` words it, where `id` does not show it
     may_be_copy: bool = False  # GDAL writes such metadata beside each raster that it converts
     assumption: str = ""  # the one of `warnings` which says that the scale factors are assumed
-    offset_doubt: str = ""  # the one which says that the offset may be gone from the pixels
+    offset_warning: str = ""  # the one which says that the offset may be gone from the pixels
     # The http(s) address of each listed file that has one. It may be signed, so it is never shown.
     addresses: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
     angles: Angles = field(default_factory=Angles)
@@ -294,10 +294,10 @@ class Scene:
         warnings = self._warnings_with(assumption, instead_of=self.assumption)
         return replace(self, assumption=assumption, warnings=warnings)
 
-    def doubting_offset(self, doubt: str) -> Scene:
+    def with_offset_warning(self, warning: str) -> Scene:
         """This scene with another warning that its offset may be gone, or with none."""
-        warnings = self._warnings_with(doubt, instead_of=self.offset_doubt)
-        return replace(self, offset_doubt=doubt, warnings=warnings)
+        warnings = self._warnings_with(warning, instead_of=self.offset_warning)
+        return replace(self, offset_warning=warning, warnings=warnings)
 
     def _warnings_with(self, warning: str, instead_of: str) -> tuple[str, ...]:
         others = (other for other in self.warnings if other != instead_of)
@@ -309,7 +309,7 @@ class Scene:
         if bands == self.bands:
             note = "`OFFSET_REMOVED` changes nothing here: there is no such offset to remove."
             return replace(self, notes=(*self.notes, note))
-        return replace(self, bands=bands).assuming("").doubting_offset("")
+        return replace(self, bands=bands).assuming("").with_offset_warning("")
 
     def address_of(self, band: Band) -> str:
         return self.addresses.get(band.tiles[0].file, "") if len(band.tiles) == 1 else ""

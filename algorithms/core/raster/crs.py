@@ -83,11 +83,11 @@ def ground_steps(grid: Grid, column: float, row: float) -> Array:
     the unit is taken for the metre.
     """
     columns, rows = column + np.array([0, 1, 0]), row + np.array([0, 0, 1])
-    place = longitude_latitude(grid, columns, rows)
-    if not place:
+    position = longitude_latitude(grid, columns, rows)
+    if not position:
         east, north = grid.coordinates(columns, rows)
         return np.transpose([east[1:] - east[0], north[1:] - north[0]])
-    longitude, latitude = np.radians(place)
+    longitude, latitude = np.radians(position)
     shortening = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude[0]) ** 2
     across = _EQUATORIAL_RADIUS / np.sqrt(shortening)
     along = across * (1 - _ECCENTRICITY_SQUARED) / shortening

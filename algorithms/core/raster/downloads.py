@@ -81,7 +81,7 @@ class Downloads(ExitStack):
             for number, address in enumerate(addresses)
         ]
 
-    def companion(self, address: str, extent: Extent | None) -> list[Source]:
+    def ancillary(self, address: str, extent: Extent | None) -> list[Source]:
         """The layers of a quality or angle raster, over the `extent` of a band."""
         return self._layers(address, extent, self._feedback.part(1, 1))
 

@@ -21,7 +21,9 @@ class Lattice:
     def over(self, window: Window) -> Array:
         columns = np.arange(window.width) + window.column + 0.5
         rows = np.arange(window.height) + window.row + 0.5
-        place = np.interp(rows, self.rows, np.arange(len(self.rows)))
-        above = np.minimum(place.astype(int), len(self.rows) - 2)
+        position = np.interp(rows, self.rows, np.arange(len(self.rows)))
+        above = np.minimum(position.astype(int), len(self.rows) - 2)
         lines = np.array([np.interp(columns, self.columns, line) for line in self.values], "f4")
-        return lines[above] + np.diff(lines, axis=0)[above] * (place - above).astype("f4")[:, None]
+        return (
+            lines[above] + np.diff(lines, axis=0)[above] * (position - above).astype("f4")[:, None]
+        )

@@ -25,26 +25,26 @@ class DecodedBlocks:
 
     def __init__(self, stream: FileIO) -> None:
         self._stream, self._lock = stream, threading.Lock()
-        self._places: dict[Hashable, _Place] = {}
+        self._positions: dict[Hashable, _Place] = {}
         self._end = 0
 
     def get(self, key: Hashable, decode: Callable[[], Array]) -> Array:
         """If the file fails, as on a full disk, that only costs time."""
         with suppress(OSError):
-            if place := self._places.get(key):
-                return self._read(place)
+            if position := self._positions.get(key):
+                return self._read(position)
         pixels = decode()
         with suppress(OSError), self._lock:
             self._stream.seek(self._end)
             if self._stream.write(pixels.data.cast("B")) == pixels.nbytes:
-                self._places[key] = _Place(self._end, pixels.shape, pixels.dtype)
+                self._positions[key] = _Place(self._end, pixels.shape, pixels.dtype)
                 self._end += pixels.nbytes
         return pixels
 
-    def _read(self, place: _Place) -> Array:
-        pixels = np.empty(place.shape, place.dtype)
+    def _read(self, position: _Place) -> Array:
+        pixels = np.empty(position.shape, position.dtype)
         with self._lock:
-            self._stream.seek(place.start)
+            self._stream.seek(position.start)
             if self._stream.readinto(pixels.data.cast("B")) != pixels.nbytes:
                 raise OSError("cut short")
         return pixels

@@ -50,7 +50,7 @@ def mosaic(tiles: Sequence[tuple[Source, int, int]]) -> str:
         for index in range(1, first.band_count + 1) if first.nodata is not None else ():
             dataset.GetRasterBand(index).SetNoDataValue(first.nodata)
         bands = [
-            "".join(_placed(replace(tile, index=index), left, top) for tile, left, top in tiles)
+            "".join(_positioned(replace(tile, index=index), left, top) for tile, left, top in tiles)
             for index in range(1, first.band_count + 1)
         ]
         return _with_sources(dataset, bands)
@@ -63,7 +63,7 @@ def copied(source: Source, grid: Grid, vrt: str) -> str:
 
 def looked_up(source: Source, grid: Grid, vrt: str, table: Array, first: int) -> str:
     """An element that looks the DN of `source` up in `table`, which starts at the DN `first`."""
-    pairs = ",".join(f"{first + place}:{float(table[place])!r}" for place in _knots(table))
+    pairs = ",".join(f"{first + position}:{float(table[position])!r}" for position in _knots(table))
     hiding = "<UseMaskBand>true</UseMaskBand>" if source.has_mask else ""
     if source.nodata is not None and not hiding:
         hiding = f"<NODATA>{source.nodata!r}</NODATA>"
@@ -82,7 +82,7 @@ def _with_sources(dataset: gdal.Dataset, sources: Sequence[str]) -> str:
     return "".join(f"{band}{own}\n  {_BAND_END}" for band, own in zip(bands, sources)) + tail
 
 
-def _placed(tile: Source, left: int, top: int) -> str:
+def _positioned(tile: Source, left: int, top: int) -> str:
     size = tile.grid.width, tile.grid.height
     element = _element(tile, tile.path, 0, (0, 0, *size), (left, top, *size))
     return f"<SimpleSource>{element}</SimpleSource>"

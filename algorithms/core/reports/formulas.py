@@ -10,7 +10,7 @@ from ..plans.band_plan import BandPlan
 from ..plans.stages import CELSIUS, Stage
 from ..plans.terrain_correction import TerrainMethod
 from ..quantity import Quantity
-from .methods import RADIANCE_UNIT, number, term_of
+from .methods import RADIANCE_UNIT, label_and_unit, number
 
 SYMBOLS = f"L is radiance in {RADIANCE_UNIT}, ρ is reflectance, and T is temperature."
 _ANGLES = "for the sun's zenith z, the slope s and the incidence i"
@@ -109,5 +109,6 @@ def _in_words(numbers: Mapping[str, float], *names: str) -> list[str]:
     """Each number, or its name where it is not known or varies."""
     known = {name: value for name, value in numbers.items() if not math.isnan(value)}
     return [
-        number(known[name], 4) if name in known else term_of(name).label.lower() for name in names
+        number(known[name], 4) if name in known else label_and_unit(name).label.lower()
+        for name in names
     ]

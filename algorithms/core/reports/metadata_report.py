@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 
-from ..coefficient import TYPED, Coefficient
+from ..coefficient import STATED_ORIGIN, Coefficient
 from ..products.scene import Band, Scene
 from ..quantity import Quantity
-from .methods import CHOICES, number, term_of
+from .methods import CHOICES, label_and_unit, number
 from .page import Html, element, lines, page, table
 
 BAND_KEYS = ("GAIN", "BIAS", "ESUN", "K1", "K2")
@@ -35,7 +35,7 @@ def coefficient_table(coefficients: Mapping[str, Coefficient], quantity: Quantit
     """Each with its value, unit and origin, and what it overrides."""
     rows = []
     for name, coefficient in coefficients.items():
-        label, unit = term_of(name, quantity)
+        label, unit = label_and_unit(name, quantity)
         is_blank = name in CHOICES or math.isnan(coefficient.value)
         value = "" if is_blank else f"{number(coefficient.value)} {unit}"
         rows.append((label, value.strip(), _origin(coefficient)))
@@ -46,8 +46,8 @@ def _origin(coefficient: Coefficient) -> Html:
     if coefficient.overrides:
         text = f"{coefficient.origin}, overrides {coefficient.overrides}"
         return element("span", text, kind="override")
-    if coefficient.origin == TYPED:
-        return element("span", TYPED, kind="override")
+    if coefficient.origin == STATED_ORIGIN:
+        return element("span", STATED_ORIGIN, kind="override")
     return element("small", coefficient.origin)
 
 

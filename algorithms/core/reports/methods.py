@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..coefficient import TYPED
+from ..coefficient import STATED_ORIGIN
 from ..plans.quality_masks import masks_in
 from ..plans.stages import CELSIUS
 from ..quantity import Quantity
@@ -15,39 +15,39 @@ RADIANCE_UNIT = "W/(m² sr µm)"
 _UNITS = {Quantity.RADIANCE.unit: RADIANCE_UNIT, CELSIUS: "°C", "1": ""}
 
 
-class Term(NamedTuple):
+class LabelAndUnit(NamedTuple):
     label: str
     unit: str = ""
 
 
 _TERMS = {
-    "GAIN": Term("Gain", f"{RADIANCE_UNIT} per DN"),
-    "BIAS": Term("Bias", RADIANCE_UNIT),
-    "DARK_DN": Term("Dark DN", "DN"),
-    "QUADRATIC": Term("Quadratic term", f"{RADIANCE_UNIT} per DN²"),
-    "ESUN": Term("ESUN", "W/(m² µm)"),
-    "SUN_ELEVATION": Term("Sun elevation", "degrees"),
-    "EARTH_SUN_DISTANCE": Term("Earth–Sun distance", "AU"),
-    "K1": Term("K1", RADIANCE_UNIT),
-    "K2": Term("K2", "K"),
-    "WAVELENGTH": Term("Band centre", "µm"),
-    "RESPONSE_CENTRE": Term("Centre of the response", "µm"),
-    "SUN_AZIMUTH": Term("Sun azimuth", "degrees"),
-    "VIEW_ZENITH": Term("View zenith", "degrees"),
-    "VIEW_AZIMUTH": Term("View azimuth", "degrees"),
-    "RELATIVE_AZIMUTH": Term("Relative azimuth", "degrees"),
-    "SENSOR_HEIGHT": Term("Sensor height", "m"),
-    "AOD": Term("Aerosol depth", "at 550 nm"),
-    "AEROSOL": Term("Aerosol model"),
-    "WATER_VAPOUR": Term("Water vapour", "g/cm²"),
-    "OZONE": Term("Ozone", "cm-atm"),
-    "ELEVATION": Term("Elevation", "m"),
-    "TERRAIN_C": Term("Constant c"),
-    "MINNAERT_K": Term("Exponent k"),
-    "UPWELLING": Term("Upwelling", RADIANCE_UNIT),
-    "DOWNWELLING": Term("Downwelling", RADIANCE_UNIT),
-    "CROSS_GAIN": Term("Fitted gain"),
-    "CROSS_BIAS": Term("Fitted bias"),
+    "GAIN": LabelAndUnit("Gain", f"{RADIANCE_UNIT} per DN"),
+    "BIAS": LabelAndUnit("Bias", RADIANCE_UNIT),
+    "DARK_DN": LabelAndUnit("Dark DN", "DN"),
+    "QUADRATIC": LabelAndUnit("Quadratic term", f"{RADIANCE_UNIT} per DN²"),
+    "ESUN": LabelAndUnit("ESUN", "W/(m² µm)"),
+    "SUN_ELEVATION": LabelAndUnit("Sun elevation", "degrees"),
+    "EARTH_SUN_DISTANCE": LabelAndUnit("Earth–Sun distance", "AU"),
+    "K1": LabelAndUnit("K1", RADIANCE_UNIT),
+    "K2": LabelAndUnit("K2", "K"),
+    "WAVELENGTH": LabelAndUnit("Band centre", "µm"),
+    "RESPONSE_CENTRE": LabelAndUnit("Centre of the response", "µm"),
+    "SUN_AZIMUTH": LabelAndUnit("Sun azimuth", "degrees"),
+    "VIEW_ZENITH": LabelAndUnit("View zenith", "degrees"),
+    "VIEW_AZIMUTH": LabelAndUnit("View azimuth", "degrees"),
+    "RELATIVE_AZIMUTH": LabelAndUnit("Relative azimuth", "degrees"),
+    "SENSOR_HEIGHT": LabelAndUnit("Sensor height", "m"),
+    "AOD": LabelAndUnit("Aerosol depth", "at 550 nm"),
+    "AEROSOL": LabelAndUnit("Aerosol model"),
+    "WATER_VAPOUR": LabelAndUnit("Water vapour", "g/cm²"),
+    "OZONE": LabelAndUnit("Ozone", "cm-atm"),
+    "ELEVATION": LabelAndUnit("Elevation", "m"),
+    "TERRAIN_C": LabelAndUnit("Constant c"),
+    "MINNAERT_K": LabelAndUnit("Exponent k"),
+    "UPWELLING": LabelAndUnit("Upwelling", RADIANCE_UNIT),
+    "DOWNWELLING": LabelAndUnit("Downwelling", RADIANCE_UNIT),
+    "CROSS_GAIN": LabelAndUnit("Fitted gain"),
+    "CROSS_BIAS": LabelAndUnit("Fitted bias"),
 }
 # Stored as their option's number, and named by their origin.
 CHOICES = ("AEROSOL", "TERRAIN_METHOD")
@@ -87,12 +87,12 @@ _VARIANTS = {
 _LAST_STEPS = {"zerostonodata": "zeros as NoData", "clampnegatives": "clamped"}
 
 
-def term_of(name: str, quantity: Quantity = Quantity.UNKNOWN) -> Term:
+def label_and_unit(name: str, quantity: Quantity = Quantity.UNKNOWN) -> LabelAndUnit:
     """The label and unit of a coefficient. Scale factors have the unit of their `quantity`."""
     label = name.replace("_", " ").capitalize()
     if name in ("SCALE", "OFFSET") and (unit := unit_of(quantity.unit)):
-        return Term(label, f"{unit} per DN" if name == "SCALE" else unit)
-    return _TERMS.get(name, Term(label))
+        return LabelAndUnit(label, f"{unit} per DN" if name == "SCALE" else unit)
+    return _TERMS.get(name, LabelAndUnit(label))
 
 
 def unit_of(stored: str) -> str:
@@ -109,8 +109,8 @@ def method_of(step: str) -> str:
 def variants_of(record: Provenance) -> list[str]:
     """A word or two for each choice that was made, such as "cloud masked"."""
     words = []
-    if typed := [name for name, one in record.coefficients.items() if one.origin == TYPED]:
-        labels = (term_of(name).label for name in typed)
+    if stated := [name for name, one in record.coefficients.items() if one.origin == STATED_ORIGIN]:
+        labels = (label_and_unit(name).label for name in stated)
         words.append(
             "typed " + " and ".join(one if one.isupper() else one.lower() for one in labels)
         )
@@ -139,10 +139,10 @@ def abstract_of(records: Sequence[Provenance], unit: str) -> str:
         "Metadata": first.metadata,
         "Method": ", then ".join(map(method_of, first.steps)),
     }
-    for place, record in enumerate(records, 1):
+    for position, record in enumerate(records, 1):
         numbers = record.coefficients.items()
-        terms = "; ".join(f"{term_of(name).label} {value}" for name, value in numbers)
-        facts[f"Band {record.band or place}"] = terms
+        terms = "; ".join(f"{label_and_unit(name).label} {value}" for name, value in numbers)
+        facts[f"Band {record.band or position}"] = terms
     known = [f"{name}: {fact}" for name, fact in facts.items() if fact]
     return "\n".join(("Made with the Radiometry plugin.", *known))
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from ..coefficient import Coefficient
 from ..files.names import name_of
 from ..inputs.evidence import Rank
-from ..inputs.identification import LayerAccount
+from ..inputs.identification import IdentifiedLayer
 from ..plans.band_plan import BandPlan
 from ..products.scene import Band, Scene
 from ..quantity import Quantity
@@ -28,7 +28,7 @@ class Preview:
     """As much as a job had found when it stopped. With a `refusal`, it has no `plans`."""
 
     scenes: Sequence[Scene] = ()
-    layers: Sequence[LayerAccount] = ()
+    layers: Sequence[IdentifiedLayer] = ()
     plans: Sequence[BandPlan] = ()
     warnings: list[str] = field(default_factory=list)
     refusal: str = ""
@@ -95,21 +95,21 @@ def _of_the_scene(plans: Sequence[BandPlan]) -> dict[str, Coefficient]:
     return shared
 
 
-def _evidence(layer: LayerAccount, wording: Callable[[str], str]) -> Html:
-    place = _place(layer)
+def _evidence(layer: IdentifiedLayer, wording: Callable[[str], str]) -> Html:
+    name = _file_and_layer(layer)
     if not layer.band or not layer.band_evidence:
-        return element("p", f"From {place}.")
+        return element("p", f"From {name}.")
     if layer.band_evidence.rank is Rank.TAGS:
         return element("p", f"This is band {layer.band.id}, as its tags say.")
     reason = wording(layer.band_evidence.reason)
-    return element("p", f"Band {layer.band.id} is {place}: {reason}.")
+    return element("p", f"Band {layer.band.id} is {name}: {reason}.")
 
 
-def _place(layer: LayerAccount) -> str:
+def _file_and_layer(layer: IdentifiedLayer) -> str:
     """A result goes by its first input, since QGIS calls every temporary file OUTPUT.tif."""
     record = layer.source.record
-    place = f"a result of {name_of(record.source)}" if record else name_of(layer.name)
-    return f"layer {layer.source.index} of {place}" if layer.source.band_count > 1 else place
+    name = f"a result of {name_of(record.source)}" if record else name_of(layer.name)
+    return f"layer {layer.source.index} of {name}" if layer.source.band_count > 1 else name
 
 
 def _metadata(scene: Scene, chander_esun: bool) -> Iterator[Html]:

@@ -29,7 +29,7 @@ def scene_report(
     lead = element("div", *_quicklook(bands)), element("div", scene_table(scene))
     summary = table(_SUMMARY, (_summary(band, kernel) for band, kernel, _ in bands))
     counts = [
-        (band.title, *(f"{kernel.tally.counts[name]:,}" for name in _COUNTS))
+        (band.title, *(f"{kernel.statistics.counts[name]:,}" for name in _COUNTS))
         for band, kernel, _ in bands
     ]
     notes = [element("li", message) for message in messages]
@@ -50,22 +50,24 @@ def scene_report(
 
 
 def _summary(band: Band, kernel: Kernel) -> tuple[object, ...]:
-    plan, tally = kernel.plan, kernel.tally
+    plan, statistics = kernel.plan, kernel.statistics
     result = lines((plan.record.quantity.label, unit_of(plan.unit) or "no unit"))
     figures = ["–"] * 3
-    if tally.counts["valid"]:
-        figures = [number(value, 5) for value in (tally.lowest, tally.mean, tally.highest)]
+    if statistics.counts["valid"]:
+        figures = [
+            number(value, 5) for value in (statistics.lowest, statistics.mean, statistics.highest)
+        ]
     return band.title, result, lines(formulas(plan)), *figures
 
 
 def _quicklook(bands: Sequence[tuple[Band, Kernel, str]]) -> list[Html]:
-    previews = {band.name: kernel.tally.preview for band, kernel, _ in bands}
+    previews = {band.name: kernel.statistics.preview for band, kernel, _ in bands}
     for caption, names in _COMPOSITES.items():
         channels = [previews[name] for name in names if name in previews]
         if len(channels) == 3 and len({channel.shape for channel in channels}) == 1:
             return [picture(channels), element("p", element("small", caption))]
     band, kernel, _ = bands[0]
-    return [picture([kernel.tally.preview] * 3), element("p", element("small", band.title))]
+    return [picture([kernel.statistics.preview] * 3), element("p", element("small", band.title))]
 
 
 def _band_details(kernel: Kernel, path: str) -> Html:
@@ -73,7 +75,7 @@ def _band_details(kernel: Kernel, path: str) -> Html:
     return _folded(
         f"{kernel.plan.name}: histogram, steps and coefficients",
         element("p", os.path.basename(path)),
-        histogram(kernel.tally.sample),
+        histogram(kernel.statistics.sample),
         element("p", element("small", "From a regular sample, before any clamping.")),
         element("ol", *(element("li", method_of(step)) for step in record.steps)),
         coefficient_table(record.coefficients, record.quantity),

@@ -13,7 +13,7 @@ from osgeo import gdal
 import radiometry
 from radiometry import Format, Haze, Options, RadiometryError, calibrate_scene
 from radiometry.algorithms.core.files.archive import KeptArchives
-from radiometry.algorithms.core.jobs.dry_run import rehearse
+from radiometry.algorithms.core.jobs.dry_run import run_dry
 from radiometry.algorithms.core.reports.preview import preview_html
 from support import DATA, SCENES, rasters, synthetic
 from support.rasters import read
@@ -81,7 +81,7 @@ def test_the_report_leads_with_each_bands_unit_and_exact_range(tmp_path, format)
     assert not re.search("dntoradiance|radiancetoreflectance|zerostonodata|clampnegatives", page)
 
 
-def test_a_rehearsal_writes_nothing_and_leaves_the_haze_to_the_run(scene, tmp_path):
+def test_a_dry_run_writes_nothing_and_leaves_the_haze_to_the_run(scene, tmp_path):
     before = set(tmp_path.rglob("*"))
     options, out = Options(haze=Haze.COST), tmp_path / "out"
     jobs = (
@@ -90,7 +90,7 @@ def test_a_rehearsal_writes_nothing_and_leaves_the_haze_to_the_run(scene, tmp_pa
         partial(radiometry.dn_to_radiance, scene.band("3"), out / "a.tif"),
         partial(radiometry.read_calibration, scene.mtl, report=out / "r.html"),
     )
-    previews = [rehearse(job, lambda: False, KeptArchives()) for job in jobs]
+    previews = [run_dry(job, lambda: False, KeptArchives()) for job in jobs]
     assert [(len(one.plans), one.refusal) for one in previews] == [
         (5, ""),
         (1, ""),

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from radiometry.algorithms.core.plans.pixel_statistics import Tally
+from radiometry.algorithms.core.plans.pixel_statistics import PixelStatistics
 from radiometry.algorithms.core.raster.grid import TILE, Grid, Window, windows
 
 sides = st.integers(1, 40_000)
@@ -32,7 +32,7 @@ def test_window_size_is_bounded_whatever_the_raster(width, block_side):
 @given(st.integers(1, 1500), st.integers(1, 1500), st.integers(16, 600))
 def test_the_preview_does_not_depend_on_the_tiling(width, height, block_side):
     pixels = np.arange(width * height, dtype="f4").reshape(height, width)
-    whole, tiled = Tally(Grid(width, height)), Tally(Grid(width, height))
+    whole, tiled = PixelStatistics(Grid(width, height)), PixelStatistics(Grid(width, height))
     whole.keep(Window(0, 0, width, height), pixels)
     for window in windows(width, height, (block_side, block_side)):
         column, row, across, down = window

@@ -36,8 +36,8 @@ def clearest(red: Array) -> Array:
 
 def darkest(values: Array) -> float:
     """The lowest value, but for a few that may be faults."""
-    place = int(len(values) * _DARKEST_SHARE)
-    return float(np.partition(values, place)[place])
+    position = int(len(values) * _DARKEST_SHARE)
+    return float(np.partition(values, position)[position])
 
 
 def depth_that_explains(excess: Array, depths: Array) -> float:

@@ -17,8 +17,8 @@ from ..open_rasters import open_entry
 
 
 @dataclass(frozen=True)
-class Companions:
-    """Finds the supporting rasters of a scene whose bands lie in `folder`."""
+class AncillaryRasters:
+    """Finds the ancillary rasters of a scene whose bands lie in `folder`."""
 
     scene: Scene
     folder: Entry
@@ -35,7 +35,7 @@ class Companions:
         if listed and (file := self._file(listed, band, short_name)):
             layers = open_entry(file)
         elif self.downloads and listed in self.scene.addresses:
-            layers = self.downloads.companion(self.scene.addresses[listed], extent_of(grid))
+            layers = self.downloads.ancillary(self.scene.addresses[listed], extent_of(grid))
         return layers[index - 1] if len(layers) >= index else None
 
     def _file(self, listed: str, band: Source, short_name: str) -> Entry | None:
@@ -46,7 +46,7 @@ class Companions:
                 clips += [
                     file
                     for file in folder.rasters()
-                    if band_names.is_companion(self.scene, band.name, file.name, short_name)
+                    if band_names.is_ancillary_of(self.scene, band.name, file.name, short_name)
                 ]
             if file := next(filter(None, clips), None) or folder.find(listed):
                 return file

@@ -41,8 +41,8 @@ def is_of_another_level(scene: Scene, file: Entry) -> bool:
 
 
 def _is_foreign(scene: Scene, file: Entry) -> bool:
-    """Whether the name shows a supporting band, another scene, or another level."""
-    if conventions.is_supporting(file.name) or is_of_another_level(scene, file):
+    """Whether the name shows an ancillary band, another scene, or another level."""
+    if conventions.is_ancillary(file.name) or is_of_another_level(scene, file):
         return True
     acquisition = conventions.acquisition_in(file.name)
     if not acquisition or scene.is_table or band_names.names_scene(scene, file.name):

@@ -1,4 +1,4 @@
-"""The account of a whole scene: which files hold its bands, and what each layer of them is."""
+"""Identifies a whole scene: which files hold its bands, and what each layer of them is."""
 
 from __future__ import annotations
 
@@ -16,41 +16,41 @@ from ...raster.downloads import Downloads
 from ...raster.source import Source
 from .. import band_names, hints
 from ..band_lists import LEFT_OUT, band_list, band_named
-from ..find_metadata import Locator, is_raster_file
-from ..identification import OFFSET_REMOVED, LayerAccount, SceneAccount, Statement
-from ..identify_raster import account_layers, account_of_listed
+from ..find_metadata import MetadataFinder, is_raster_file
+from ..identification import OFFSET_REMOVED, IdentifiedLayer, SceneIdentification, StatedInput
+from ..identify_raster import identify_layers, identify_listed
 from ..open_rasters import open_entry
 from .candidate_files import is_of_another_level, unlisted_rasters
 from .stated_band_files import files_for
 from .tile_mosaic import open_tiles
 
 
-def scene_account(
+def identify_scene(
     product: AnyPath,
-    locator: Locator,
-    statement: Statement,
+    finder: MetadataFinder,
+    stated_input: StatedInput,
     wanted: str = "",
     downloads: Downloads | None = None,
-) -> SceneAccount:
+) -> SceneIdentification:
     """A layer for each of the `wanted` bands that is there, in the scene's order.
 
     `product` is a metadata file, an archive, a folder, or a raster that stands for all the
     rasters that are named like it. With `downloads`, missing bands are read from their addresses.
     """
-    entry = locator.require(os.fspath(product))
+    entry = finder.require(os.fspath(product))
     picked = entry if is_raster_file(entry) else None
-    scene = _scene_for(entry, picked, locator, statement)
-    if statement.offset_removed:
+    scene = _scene_for(entry, picked, finder, stated_input)
+    if stated_input.offset_removed:
         scene = scene.without_offset(OFFSET_REMOVED)
     folder = scene.metadata.parent
-    if statement.metadata and entry.is_folder and not scene.metadata.is_within(entry):
+    if stated_input.metadata and entry.is_folder and not scene.metadata.is_within(entry):
         folder = entry
-    if picked and not _stands_for_product(picked, scene, statement):
+    if picked and not _stands_for_product(picked, scene, stated_input):
         folder = picked.parent
     else:
         picked = None
-    search = _Search(scene, folder, picked, locator, statement, _wanted_bands(scene, wanted))
-    return search.account(downloads)
+    search = _Search(scene, folder, picked, finder, stated_input, _wanted_bands(scene, wanted))
+    return search.identify(downloads)
 
 
 def _wanted_bands(scene: Scene, text: str) -> list[Band]:
@@ -59,18 +59,20 @@ def _wanted_bands(scene: Scene, text: str) -> list[Band]:
     return [band for band in scene.bands if band in asked or not asked]
 
 
-def _scene_for(entry: Entry, picked: Entry | None, locator: Locator, statement: Statement) -> Scene:
-    if statement.metadata:
-        scene = locator.scene_at(statement.metadata)
-        if not picked and not entry.is_folder and locator.scene_at(str(entry)).id != scene.id:
+def _scene_for(
+    entry: Entry, picked: Entry | None, finder: MetadataFinder, stated_input: StatedInput
+) -> Scene:
+    if stated_input.metadata:
+        scene = finder.scene_at(stated_input.metadata)
+        if not picked and not entry.is_folder and finder.scene_at(str(entry)).id != scene.id:
             raise RadiometryError(
                 f"`INPUT` is the metadata of another scene than `METADATA`, {scene.id}. Pick a "
                 "raster as `INPUT`, or leave `METADATA` empty."
             )
         return scene
     if not picked:
-        return locator.scene_at(str(entry))
-    found = locator.scene_of(open_entry(picked, picked=True)[0])
+        return finder.scene_at(str(entry))
+    found = finder.scene_of(open_entry(picked, picked=True)[0])
     if not found:
         raise RadiometryError(
             f"{picked} is a raster with no metadata beside it. Pick the scene's MTL or other "
@@ -80,14 +82,14 @@ def _scene_for(entry: Entry, picked: Entry | None, locator: Locator, statement: 
     return found
 
 
-def _stands_for_product(picked: Entry, scene: Scene, statement: Statement) -> bool:
+def _stands_for_product(picked: Entry, scene: Scene, stated_input: StatedInput) -> bool:
     """Whether the picked raster is a file of the product as delivered, and not a rework of it."""
-    if statement.bands:
+    if stated_input.bands:
         return False
     if any(picked in scene.listed_files(band) for band in scene.bands):
         return True
     is_beside = picked.is_within(scene.metadata.parent)
-    return is_beside and conventions.is_supporting(picked.name)
+    return is_beside and conventions.is_ancillary(picked.name)
 
 
 class _Search:
@@ -98,21 +100,21 @@ class _Search:
         scene: Scene,
         folder: Entry,
         picked: Entry | None,
-        locator: Locator,
-        statement: Statement,
+        finder: MetadataFinder,
+        stated_input: StatedInput,
         wanted: Sequence[Band],
     ) -> None:
         self._scene, self._folder, self._picked = scene, folder, picked
-        self._locator, self._statement = locator, statement
+        self._finder, self._stated_input = finder, stated_input
         self._wanted = [band.id for band in wanted]
-        self._found: dict[str, LayerAccount] = {}  # by band id
-        self._unknown: list[LayerAccount] = []
+        self._found: dict[str, IdentifiedLayer] = {}  # by band id
+        self._unknown: list[IdentifiedLayer] = []
         self._opened: dict[Entry, list[Source]] = {}
 
-    def account(self, downloads: Downloads | None) -> SceneAccount:
+    def identify(self, downloads: Downloads | None) -> SceneIdentification:
         if self._picked and hints.is_result(self._open(self._picked)[0]):
             raise RadiometryError(f"{self._picked} is calibrated already. Use it as it is.")
-        if self._statement.bands:
+        if self._stated_input.bands:
             self._take_stated()
         elif self._picked:
             self._take_picked(self._picked)
@@ -131,8 +133,8 @@ class _Search:
         # One metadata file can describe several products, and the raster shows which it is.
         scene = layers[0].require_scene() if layers else self._scene
         wanted = tuple(band for band in scene.bands if band.id in self._wanted)
-        return SceneAccount(
-            layers, self._statement, scene, wanted, self._folder, tuple(remarks), downloads
+        return SceneIdentification(
+            layers, self._stated_input, scene, wanted, self._folder, tuple(remarks), downloads
         )
 
     def _take_product(self) -> None:
@@ -141,7 +143,7 @@ class _Search:
         listed = [band for band in scene.bands if scene.listed_files(band, self._folder)]
         for tiles in dict.fromkeys(band.tiles for band in listed if band.id in self._wanted):
             self._take_all(open_tiles(self._folder, tiles))
-        self._doubt_shared_files()
+        self._note_shared_files()
         if all(band in self._found for band in self._wanted):
             return
         others = unlisted_rasters(scene, self._folder)
@@ -151,8 +153,8 @@ class _Search:
             return
         self._by_format(named, self._take_stack)
         # A name that does not show its scene counts only where the folder has no other scene.
-        scenes = without_copies(self._locator.shelf(self._folder).scenes)
-        if not self._found and (len(scenes) <= 1 or self._statement.metadata):
+        scenes = without_copies(self._finder.folder_index(self._folder).scenes)
+        if not self._found and (len(scenes) <= 1 or self._stated_input.metadata):
             self._by_format(others, self._take_one_image)
 
     def _take_remote(self, downloads: Downloads) -> None:
@@ -164,19 +166,19 @@ class _Search:
                 by_address.setdefault(address, []).append(band)
         for bands, sources in zip(by_address.values(), downloads.bands(list(by_address))):
             for band in bands:
-                self._keep(account_of_listed(sources, scene, band))
+                self._keep(identify_listed(sources, scene, band))
 
-    def _doubt_shared_files(self) -> None:
+    def _note_shared_files(self) -> None:
         """Where a provider calls every scene's band B04, a folder can serve only one scene."""
         scene = self._scene
         for band_id, layer in self._found.items():
-            if self._statement.metadata or band_names.is_listed_by_full_name(scene, layer.name):
+            if self._stated_input.metadata or band_names.is_listed_by_full_name(scene, layer.name):
                 continue
             files = scene.listed_files(layer.require_band())
-            for other in without_copies(self._locator.shelf(scene.metadata.parent).scenes):
+            for other in without_copies(self._finder.folder_index(scene.metadata.parent).scenes):
                 theirs = (file for band in other.bands for file in other.listed_files(band))
                 if other.id != scene.id and any(file in files for file in theirs):
-                    self._found[band_id] = layer.doubting(
+                    self._found[band_id] = layer.with_conflict(
                         f"{layer.name} could be from {scene.id} or from {other.id}, which both "
                         "list that name. Give each scene a folder of its own, or pick the right "
                         "one's metadata as `METADATA` too."
@@ -199,10 +201,10 @@ class _Search:
 
     def _take_stated(self) -> None:
         """The user has listed the bands of one stack, or of one set of numbered files."""
-        stated = band_list(self._statement.bands, self._scene)
+        stated = band_list(self._stated_input.bands, self._scene)
         files = files_for(len(stated), self._folder, self._picked)
         if len(files) == 1:
-            self._take_all(self._open(files[0]), self._statement.bands)
+            self._take_all(self._open(files[0]), self._stated_input.bands)
             return
         for file, band in zip(files, stated):
             if band != LEFT_OUT:
@@ -223,7 +225,7 @@ class _Search:
         }
         if len(by_start) > 1:
             first, second, *_ = by_start.values()
-            self._found[first.require_band().id] = first.doubting(
+            self._found[first.require_band().id] = first.with_conflict(
                 f"{first.source.name} and {second.source.name} are named as if from different "
                 f"images. {self._how_to_choose()}"
             )
@@ -234,7 +236,7 @@ class _Search:
         missing = [band for band in self._wanted if band not in self._found]
         shown = {
             file: band_names.band_in_name(
-                self._scene, file.name, self._locator.neighbours(str(file))
+                self._scene, file.name, self._finder.neighbours(str(file))
             )
             for file in files
         }
@@ -247,7 +249,7 @@ class _Search:
             first, *more = self._open(file)
             if more or hints.is_result(first):
                 continue
-            (layer,) = self._account([first])
+            (layer,) = self._identify([first])
             if layer.band:
                 self._keep(layer)
             else:
@@ -276,18 +278,18 @@ class _Search:
             self._take_all(stacks[0])
 
     def _take_all(self, sources: Sequence[Source], stated: str | None = None) -> None:
-        layers = self._account(sources, stated)
-        spectral = [layer for layer in layers if not layer.is_supporting or layer.stated_band]
+        layers = self._identify(sources, stated)
+        spectral = [layer for layer in layers if not layer.is_ancillary or layer.stated_band]
         for layer in spectral or layers:
             self._keep(layer)
 
-    def _keep(self, layer: LayerAccount) -> None:
-        if layer.doubts and not layer.band and not self._statement.force:
-            raise RadiometryError(layer.doubts[0])  # stating its band would not help
+    def _keep(self, layer: IdentifiedLayer) -> None:
+        if layer.conflicts and not layer.band and not self._stated_input.force:
+            raise RadiometryError(layer.conflicts[0])  # stating its band would not help
         band = layer.require_band()
-        if band.id in self._found and self._statement.bands:
+        if band.id in self._found and self._stated_input.bands:
             raise RadiometryError(
-                f"`{self._statement.bands_key}` names band {band.id} twice. Name each band once."
+                f"`{self._stated_input.bands_key}` names band {band.id} twice. Name each band once."
             )
         if band.id in self._found:
             raise RadiometryError(
@@ -296,9 +298,11 @@ class _Search:
             )
         self._found[band.id] = layer
 
-    def _account(self, sources: Sequence[Source], stated: str | None = None) -> list[LayerAccount]:
-        statement = replace(self._statement, bands=stated)
-        return account_layers(sources, self._locator, statement, self._scene)
+    def _identify(
+        self, sources: Sequence[Source], stated: str | None = None
+    ) -> list[IdentifiedLayer]:
+        stated_input = replace(self._stated_input, bands=stated)
+        return identify_layers(sources, self._finder, stated_input, self._scene)
 
     def _open(self, file: Entry) -> list[Source]:
         if file not in self._opened:
@@ -309,18 +313,18 @@ class _Search:
         if self._scene.is_table:
             return "Give each image a folder of its own with the table, or run the steps."
         if self._picked:
-            return f"Set `{self._statement.bands_key}`, or move one of them to another folder."
+            return f"Set `{self._stated_input.bands_key}`, or move one of them to another folder."
         return "Pick one of them as the input."
 
     def _passed_over(self) -> list[str]:
         """A sentence on the first raster that was not taken, for when no band is found."""
         for file in self._folder.rasters():
-            if conventions.is_supporting(file.name) or band_names.is_listed(self._scene, file.name):
+            if conventions.is_ancillary(file.name) or band_names.is_listed(self._scene, file.name):
                 continue
             sentence = f"{file.name} is there, but is not named as a band of this product."
             content = conventions.content_in_name(file.name)
             if content and is_of_another_level(self._scene, file):
                 return [f"{sentence} It is named as {content.quantity.label}."]
-            key = self._statement.bands_key
+            key = self._stated_input.bands_key
             return [f"{sentence} If it is one, pick it as `INPUT` and set `{key}`."]
         return []

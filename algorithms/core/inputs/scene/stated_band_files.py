@@ -35,7 +35,7 @@ def _only_choice(count: int, folder: Entry) -> list[Entry]:
         with suppress(RadiometryError):  # an unreadable file is no choice
             first = open_entry(file)[0]
             files = _numbered_set(file, count) if first.band_count == 1 < count else [file]
-            is_usable = not hints.is_result(first) and not hints.is_supporting(first)
+            is_usable = not hints.is_result(first) and not hints.is_ancillary(first)
             if is_usable and len(files) * first.band_count == count:
                 choices.add(tuple(files))
     if len(choices) != 1:

@@ -30,14 +30,14 @@ def open_tiles(folder: Entry, tiles: tuple[Tile, ...]) -> list[Source]:
 
 def _mosaic(opened: list[list[Source]], tiles: tuple[Tile, ...]) -> list[Source]:
     firsts = [layers[0] for layers in opened]
-    placed = [(first, tile.column, tile.row) for first, tile in zip(firsts, tiles)]
+    positioned = [(first, tile.column, tile.row) for first, tile in zip(firsts, tiles)]
     covered = sum(first.grid.width * first.grid.height for first in firsts)
-    layers = inspect(vrt.mosaic(placed), firsts[0].name)
+    layers = inspect(vrt.mosaic(positioned), firsts[0].name)
     whole = layers[0].grid
     if (
         covered < whole.width * whole.height / 4
         or any(first.band_count != len(layers) for first in firsts)
-        or any(_strays(whole, *tile) for tile in placed)
+        or any(_strays(whole, *tile) for tile in positioned)
     ):
         raise RadiometryError(
             f"{firsts[0].name} and the other tiles are not the size or in the place that their "

@@ -19,8 +19,8 @@ from ...files.names import name_of
 from ...files.table_files import table_text
 from ...inputs import hints
 from ...inputs.guards import CROSS_CALIBRATION, Guard
-from ...inputs.identification import BAND, LayerAccount, Statement
-from ...inputs.identify_raster import raster_account
+from ...inputs.identification import BAND, IdentifiedLayer, StatedInput
+from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...plans.band_plan import BandPlan
 from ...plans.stages import NOT_FOUND_YET, ZEROS, Stage
@@ -64,9 +64,11 @@ def cross_calibrate(
     """
     require_writable([output, table, report], feedback)
     guard = Guard(force, feedback)
-    references = _layers(reference, Statement(None, reference_band, "REFERENCE_BAND", force), guard)
+    references = _layers(
+        reference, StatedInput(None, reference_band, "REFERENCE_BAND", force), guard
+    )
     pairs = pairs_of(
-        _layers(raster, Statement(None, band, BAND, force), guard), references, feedback
+        _layers(raster, StatedInput(None, band, BAND, force), guard), references, feedback
     )
     _warn_if_unscaled(references[0], guard)
     own, others = ([_without_fill(layer) for layer in layers] for layers in zip(*pairs))
@@ -75,7 +77,7 @@ def cross_calibrate(
     texts = {os.fspath(path): "" for path in (table, report) if path}
     if table and report and len(texts) < 2:
         raise RadiometryError("`TABLE` and `REPORT` are the same file. Rename one.")
-    if not feedback.rehearsal:
+    if not feedback.dry_run:
         values = ground.samples(targets, targets_crs, feedback.part(0, _FIT_SHARE))
         fits = _fits(own, others, *values, is_stated=bool(targets), guard=guard)
         if table:
@@ -88,23 +90,23 @@ def cross_calibrate(
     return run_plans(plans, output, create_options, feedback.part(_FIT_SHARE, 1), extras=extras)
 
 
-def _layers(raster: Raster, statement: Statement, guard: Guard) -> tuple[LayerAccount, ...]:
+def _layers(raster: Raster, stated_input: StatedInput, guard: Guard) -> tuple[IdentifiedLayer, ...]:
     """Metadata that lies with a raster is used only to name bands that nothing else does."""
-    account = raster_account(raster, guard.feedback, statement)
-    if not statement.bands and not all(layer.centre for layer in account.layers):
-        searched = raster_account(raster, guard.feedback, statement, search=True)
-        if not searched.doubts and all(layer.band for layer in searched.layers):
-            account = searched
-    return guard.accept(account)
+    identification = identify_raster(raster, guard.feedback, stated_input)
+    if not stated_input.bands and not all(layer.centre for layer in identification.layers):
+        searched = identify_raster(raster, guard.feedback, stated_input, search=True)
+        if not searched.conflicts and all(layer.band for layer in searched.layers):
+            identification = searched
+    return guard.accept(identification)
 
 
-def _without_fill(layer: LayerAccount) -> BandPlan:
+def _without_fill(layer: IdentifiedLayer) -> BandPlan:
     """In whole numbers with no NoData, 0 is fill."""
     has_fill = layer.source.is_whole and layer.source.nodata is None
     return BandPlan.of(layer, *[ZEROS] * has_fill)
 
 
-def _warn_if_unscaled(layer: LayerAccount, guard: Guard) -> None:
+def _warn_if_unscaled(layer: IdentifiedLayer, guard: Guard) -> None:
     if layer.source.is_whole and (layer.quantity.is_reflectance or layer.quantity.is_temperature):
         guard.feedback.warn(
             f"`REFERENCE` holds {layer.quantity.label} as whole numbers, and so will the result. "

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...coefficient import typed
+from ...coefficient import stated_coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.guards import Guard
-from ...inputs.identify_raster import raster_account
+from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import warn_of_sun
@@ -41,20 +41,23 @@ def dark_object_subtraction(
         raise RadiometryError("`METHOD` must be DOS1 or COST. Use Surface reflectance instead.")
     require_writable([output], feedback)
     guard = Guard(force, feedback)
-    given = {"SUN_ELEVATION": typed(sun_elevation), "WAVELENGTH": typed(wavelength)}
+    given = {
+        "SUN_ELEVATION": stated_coefficient(sun_elevation),
+        "WAVELENGTH": stated_coefficient(wavelength),
+    }
     plans = []
-    for layer in raster_account(raster, feedback).layers:
+    for layer in identify_raster(raster, feedback).layers:
         guard.expect_spectral(layer)
         guard.expect(layer, Quantity.TOA_REFLECTANCE)
         guard.expect_as_measured(layer)
         plan = BandPlan.of(layer)
-        known = {**plan.origin.coefficients, **{key: one for key, one in given.items() if one}}
-        plans.append(replace(plan, origin=replace(plan.origin, coefficients=known)))
+        known = {**plan.provenance.coefficients, **{key: one for key, one in given.items() if one}}
+        plans.append(replace(plan, provenance=replace(plan.provenance, coefficients=known)))
     if method is Haze.COST and (elevation := given["SUN_ELEVATION"]):
         warn_of_sun(elevation, None, feedback)
     if dark_value is not None and len(plans) > 1:
         feedback.warn(f"`DARK_VALUE` applies to all {len(plans)} bands alike, though haze differs.")
     split = 0.4 if dark_value is None else 0.0
-    dark = typed(dark_value) or (NOT_FOUND_YET if feedback.rehearsal else None)
+    dark = stated_coefficient(dark_value) or (NOT_FOUND_YET if feedback.dry_run else None)
     plans = with_haze(plans, method, feedback.part(0, split), None, percentile, dark)
     return run_plans(plans, output, create_options, feedback.part(split, 1))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...errors import RadiometryError
 from ...feedback import Feedback
-from ...inputs.identification import LayerAccount
+from ...inputs.identification import IdentifiedLayer
 from ...products.scene import THERMAL_FROM, band_key
 
 # The largest relative difference in wavelength at which bands pair. Red and red edge do not.
@@ -18,8 +18,8 @@ _HOW_TO_STATE = (
 
 
 def pairs_of(
-    layers: Sequence[LayerAccount], references: Sequence[LayerAccount], feedback: Feedback
-) -> list[tuple[LayerAccount, LayerAccount]]:
+    layers: Sequence[IdentifiedLayer], references: Sequence[IdentifiedLayer], feedback: Feedback
+) -> list[tuple[IdentifiedLayer, IdentifiedLayer]]:
     """Each of `layers` that has a counterpart among the `references`, with that."""
     found = [(layer, _counterpart(layer, references)) for layer in layers]
     pairs = [(layer, other) for layer, other in found if other]
@@ -39,7 +39,9 @@ def pairs_of(
     return pairs
 
 
-def _counterpart(layer: LayerAccount, references: Sequence[LayerAccount]) -> LayerAccount | None:
+def _counterpart(
+    layer: IdentifiedLayer, references: Sequence[IdentifiedLayer]
+) -> IdentifiedLayer | None:
     centre = layer.wavelength
     for other in references:
         is_stated = layer.stated_band and other.stated_band
@@ -61,7 +63,7 @@ def _is_number(title: str) -> bool:
     return band_key(title).isdecimal()
 
 
-def _listed(layers: Sequence[LayerAccount]) -> str:
+def _listed(layers: Sequence[IdentifiedLayer]) -> str:
     names = (layer.title or f"layer {layer.source.index}" for layer in layers)
     centres = (f" at {layer.wavelength:g} µm" if layer.wavelength else "" for layer in layers)
     return ", ".join(name + centre for name, centre in zip(names, centres))

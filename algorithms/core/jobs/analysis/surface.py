@@ -10,13 +10,13 @@ import numpy as np
 
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
-from ...inputs.find_metadata import Locator
+from ...inputs.find_metadata import MetadataFinder
 from ...inputs.guards import Guard
 from ...inputs.hints import is_result
-from ...inputs.identification import LayerAccount, Statement
-from ...inputs.identify_raster import raster_account
+from ...inputs.identification import IdentifiedLayer, StatedInput
+from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
-from ...inputs.scene.identify_scene import scene_account
+from ...inputs.scene.identify_scene import identify_scene
 from ...plans.band_plan import BandPlan
 from ...plans.overlay_raster import Overlay
 from ...plans.pixel_sampling import sample_plans
@@ -25,7 +25,7 @@ from ...plans.scene_options import Aerosol, Options
 from ...plans.stages import PER_PIXEL_SUN
 from ...plans.surface.aerosol_estimate import BLUE_UNTIL
 from ...plans.surface.atmospheric_correction import Correction
-from ...plans.surface.sun_view_and_air import Stated
+from ...plans.surface.sun_view_and_air import StatedAtmosphere
 from ...products.published import CHANDER
 from ...quantity import Quantity
 from ...raster.extent import extent_of
@@ -68,18 +68,20 @@ def surface_reflectance(
     """
     require_writable([output], feedback)
     air = aod, aerosol, water_vapour, ozone, elevation
-    stated = Stated(
+    stated = StatedAtmosphere(
         *air, dem, response, sun_elevation, view_zenith, relative_azimuth, sensor_height
     )
     feedback = feedback.without_repeats()
     guard = Guard(force, feedback)
     search = not response or sun_elevation is None
-    account = raster_account(raster, feedback, Statement(metadata, band, force=force), search)
+    identification = identify_raster(
+        raster, feedback, StatedInput(metadata, band, force=force), search
+    )
     images: dict[str, list[BandPlan]] = {}  # a stack may hold several dates
-    for layer in _reflective(guard.accept(account), feedback):
+    for layer in _reflective(guard.accept(identification), feedback):
         guard.expect(layer, Quantity.TOA_REFLECTANCE)
         guard.expect_as_measured(layer)
-        images.setdefault(layer.origin.scene, []).append(BandPlan.of(layer))
+        images.setdefault(layer.provenance.scene, []).append(BandPlan.of(layer))
     split = _ESTIMATE_SHARE if aod is None else 0.0
     plans: list[BandPlan] = []
     for number, image in enumerate(images.values()):
@@ -92,7 +94,7 @@ def surface_reflectance(
     )
 
 
-def _reflective(layers: Sequence[LayerAccount], feedback: Feedback) -> Sequence[LayerAccount]:
+def _reflective(layers: Sequence[IdentifiedLayer], feedback: Feedback) -> Sequence[IdentifiedLayer]:
     thermal = [layer for layer in layers if layer.thermal or layer.quantity.is_temperature]
     if len(thermal) in (0, len(layers)):
         return layers
@@ -101,14 +103,14 @@ def _reflective(layers: Sequence[LayerAccount], feedback: Feedback) -> Sequence[
 
 
 def _corrected(
-    plans: list[BandPlan], stated: Stated, guard: Guard, feedback: Feedback
+    plans: list[BandPlan], stated: StatedAtmosphere, guard: Guard, feedback: Feedback
 ) -> list[BandPlan]:
     correction = Correction(plans, stated, guard)
-    if feedback.rehearsal:
+    if feedback.dry_run:
         corrected = correction.drafts()
     else:
-        with Locator(feedback.silenced()) as locator:
-            if correction.estimates and (others := _of_its_product(correction, locator, feedback)):
+        with MetadataFinder(feedback.silenced()) as finder:
+            if correction.estimates and (others := _of_its_product(correction, finder, feedback)):
                 feedback.info("The aerosol depth is estimated from the product's own bands.")
                 correction.look_at(others)
             corrected = correction.finished(feedback)
@@ -118,11 +120,11 @@ def _corrected(
 
 def _expect_air_in_the_values(correction: Correction, elevation: float, guard: Guard) -> None:
     """With no tags, only its blue can show that a raster has been corrected already."""
-    for channel in correction.channels:
-        source = channel.plan.source
-        if is_result(source) or channel.centre.value > BLUE_UNTIL or math.isnan(elevation):
+    for band in correction.bands:
+        source = band.plan.source
+        if is_result(source) or band.centre.value > BLUE_UNTIL or math.isnan(elevation):
             continue
-        of_air = correction.sky.terms(channel.response, 0.0, elevation).path
+        of_air = correction.atmosphere.terms(band.response, 0.0, elevation).path
         values = nonzero_sample(source)
         if values.size and (share := np.mean(values < _SHARE_OF_AIR * of_air)) > _LARGE_SHARE:
             guard.refuse(
@@ -132,13 +134,15 @@ def _expect_air_in_the_values(correction: Correction, elevation: float, guard: G
             )
 
 
-def _of_its_product(correction: Correction, locator: Locator, feedback: Feedback) -> list[BandPlan]:
+def _of_its_product(
+    correction: Correction, finder: MetadataFinder, feedback: Feedback
+) -> list[BandPlan]:
     """Better bands to estimate from, so that those corrected one at a time all get one depth."""
-    own = correction.channels[0].plan
+    own = correction.bands[0].plan
     wanted = aerosol_band_ids(own.scene) if own.scene and is_result(own.source) else []
     if not own.scene or not own.grid.transform or len(wanted) <= len(correction.aerosol_bands):
         return []
-    gather = partial(scene_account, str(own.scene.metadata), locator, Statement())
+    gather = partial(identify_scene, str(own.scene.metadata), finder, StatedInput())
     plans = plans_of_bands({*wanted, own.record.band}, gather, _as_it_was_made(own), feedback)
     twin = next((plan for plan in plans if plan.record.band == own.record.band), None)
     borrowed = [plan for plan in plans if plan.record.band in wanted]

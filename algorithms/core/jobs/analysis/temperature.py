@@ -16,8 +16,8 @@ from ...files.file_finder import AnyPath
 from ...files.units import is_celsius
 from ...inputs import hints
 from ...inputs.guards import Guard
-from ...inputs.identification import LayerAccount, Statement
-from ...inputs.identify_raster import raster_account
+from ...inputs.identification import IdentifiedLayer, StatedInput
+from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...plans import stages
 from ...plans.band_plan import BandPlan
@@ -26,10 +26,10 @@ from ...plans.pixel_statistics import Counts
 from ...plans.thermal.atmosphere_terms import missing_atmosphere
 from ...plans.thermal.surface_temperature import (
     ATMOSPHERE,
-    Term,
+    ThermalTerm,
     raster_term,
+    stated_term,
     surface_stage,
-    typed_term,
     with_vendor_scale,
 )
 from ...quantity import Quantity
@@ -72,7 +72,7 @@ def surface_temperature(
     """
     guard = Guard(force, feedback)
     search = None in (k1, k2) or water_vapour is not None
-    layer = _thermal_layer(raster, Statement(metadata, band, force=force), search, guard)
+    layer = _thermal_layer(raster, StatedInput(metadata, band, force=force), search, guard)
     constants = _constant("K1", k1, layer, feedback), _constant("K2", k2, layer, feedback)
     numbers = {
         "EMISSIVITY": emissivity,
@@ -110,12 +110,15 @@ def surface_temperature(
 
 
 def _thermal_layer(
-    raster: Raster, statement: Statement, search: bool, guard: Guard
-) -> LayerAccount:
-    account = raster_account(raster, guard.feedback, statement, search)
-    if hints.by_product(account.layers[0].source) and len(account.layers) == 1:
-        return _vendors_radiance(account.layers[0])
-    layers = guard.accept(account)
+    raster: Raster, stated_input: StatedInput, search: bool, guard: Guard
+) -> IdentifiedLayer:
+    identification = identify_raster(raster, guard.feedback, stated_input, search)
+    if (
+        hints.ancillary_quantity(identification.layers[0].source)
+        and len(identification.layers) == 1
+    ):
+        return _vendors_radiance(identification.layers[0])
+    layers = guard.accept(identification)
     thermal = [layer for layer in layers if layer.thermal is not False]
     if len(thermal) != 1:
         count = f"{len(thermal)} bands that may be thermal" if thermal else "no thermal band"
@@ -125,29 +128,29 @@ def _thermal_layer(
     return thermal[0]
 
 
-def _vendors_radiance(layer: LayerAccount) -> LayerAccount:
+def _vendors_radiance(layer: IdentifiedLayer) -> IdentifiedLayer:
     """The radiance from which a vendor made its own surface temperature."""
     source = replace(
         with_vendor_scale(layer.source, "radiance", "INPUT"), unit=Quantity.RADIANCE.unit
     )
     bands = [band for band in layer.scene.bands if band.thermal] if layer.scene else []
-    return LayerAccount(
+    return IdentifiedLayer(
         source, layer.scene, band=next(iter(bands), None), quantity=Quantity.RADIANCE
     )
 
 
 def _constant(
-    key: str, typed: float | None, layer: LayerAccount, feedback: Feedback
+    key: str, stated: float | None, layer: IdentifiedLayer, feedback: Feedback
 ) -> Coefficient:
     """Brightness temperature must be undone with the very numbers that made it."""
-    stated = layer.origin.coefficients.get(key)
-    if not stated and (typed is None or layer.band):
-        stated = getattr(layer.require_band(), key.lower())
-    return choose(key, typed, stated, layer, feedback)
+    declared = layer.provenance.coefficients.get(key)
+    if not declared and (stated is None or layer.band):
+        declared = getattr(layer.require_band(), key.lower())
+    return choose(key, stated, declared, layer, feedback)
 
 
 def _to_radiance(
-    layer: LayerAccount, constants: tuple[Coefficient, Coefficient], guard: Guard
+    layer: IdentifiedLayer, constants: tuple[Coefficient, Coefficient], guard: Guard
 ) -> tuple[stages.Stage, ...]:
     source, is_unknown = layer.source, layer.quantity is Quantity.UNKNOWN
     low, median, high = _percentiles(source)
@@ -174,14 +177,14 @@ def _to_radiance(
     return to_our_unit(layer, guard)
 
 
-def _already_at_the_surface(layer: LayerAccount) -> str:
+def _already_at_the_surface(layer: IdentifiedLayer) -> str:
     message = (
         f"{hints.original_name(layer.source)} gives surface temperature already, as the thermal "
         "band of a Level-2 product does. Calibrate scene scales such a band, and no more is needed."
     )
     if hints.is_result(layer.source):
         return message
-    word = hints.word_for_by_product("radiance")
+    word = hints.word_for_ancillary("radiance")
     return f"{message} If it is that product's radiance, keep {word} in its name."
 
 
@@ -191,7 +194,7 @@ def _percentiles(source: Source) -> Array:
     return np.percentile(values, (1, 50, 99)) if values.size else [np.nan] * 3
 
 
-def _expect_usual_emissivity(term: Term, guard: Guard) -> None:
+def _expect_usual_emissivity(term: ThermalTerm, guard: Guard) -> None:
     typical = term.coefficient.value
     if not typical < _LEAST_USUAL_EMISSIVITY:
         return
@@ -204,17 +207,19 @@ def _expect_usual_emissivity(term: Term, guard: Guard) -> None:
 
 def _term(
     key: str, number: float | None, rasters: Mapping[str, Raster | None], image: Source
-) -> Term | None:
+) -> ThermalTerm | None:
     picked = {name: raster for name, raster in rasters.items() if raster}
     keys = [key] * (number is not None) + list(picked)
     if len(keys) > 1:
         raise RadiometryError(f"Both `{keys[0]}` and `{keys[1]}` are given. Give one or the other.")
     if number is not None:
-        return typed_term(key, number)
+        return stated_term(key, number)
     return raster_term(keys[0], picked[keys[0]], image) if picked else None
 
 
-def _expect_one_scene(layer: LayerAccount, terms: Mapping[str, Term], guard: Guard) -> None:
+def _expect_one_scene(
+    layer: IdentifiedLayer, terms: Mapping[str, ThermalTerm], guard: Guard
+) -> None:
     """Emissivity changes little from one date to the next, but the air does."""
     own = hints.acquisition(layer.source)
     for key, term in terms.items():

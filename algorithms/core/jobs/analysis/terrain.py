@@ -11,8 +11,8 @@ from ...calibration.terrain import LARGEST_FACTOR
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.guards import TERRAIN_CORRECTION, Guard
-from ...inputs.identification import LayerAccount, Statement
-from ...inputs.identify_raster import raster_account
+from ...inputs.identification import IdentifiedLayer, StatedInput
+from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...plans import stages
 from ...plans.band_plan import BandPlan
@@ -49,12 +49,12 @@ def terrain_correction(
     require_writable([output, illumination], feedback)
     feedback = feedback.without_repeats()
     guard = Guard(force, feedback)
-    typed = {"SUN_ELEVATION": sun_elevation, "SUN_AZIMUTH": sun_azimuth}
-    lacking = {key for key, number in typed.items() if number is None}
+    stated = {"SUN_ELEVATION": sun_elevation, "SUN_AZIMUTH": sun_azimuth}
+    lacking = {key for key, number in stated.items() if number is None}
     plans = [BandPlan.of(layer) for layer in _layers(raster, metadata, lacking, guard)]
     ground = _dem_under(plans[0], dem, feedback)
-    shadings = [Shading(plan, _slopes(plan, ground, typed, feedback), method) for plan in plans]
-    if feedback.rehearsal:
+    shadings = [Shading(plan, _slopes(plan, ground, stated, feedback), method) for plan in plans]
+    if feedback.dry_run:
         corrected = [shading.draft() for shading in shadings]
     else:
         corrected = fit_all(shadings, feedback.part(0, _FIT_SHARE))
@@ -72,23 +72,23 @@ def terrain_correction(
 
 def _layers(
     raster: Raster, metadata: AnyPath | None, lacking: set[str], guard: Guard
-) -> tuple[LayerAccount, ...]:
+) -> tuple[IdentifiedLayer, ...]:
     """Metadata is looked for only if the tags do not give the angles that are `lacking`."""
-    statement = Statement(metadata, force=guard.force)
-    account = raster_account(raster, guard.feedback, statement)
-    if not all(lacking <= set(layer.origin.coefficients) for layer in account.layers):
-        account = raster_account(raster, guard.feedback, statement, search=True)
-    for layer in guard.accept(account):
+    stated_input = StatedInput(metadata, force=guard.force)
+    identification = identify_raster(raster, guard.feedback, stated_input)
+    if not all(lacking <= set(layer.provenance.coefficients) for layer in identification.layers):
+        identification = identify_raster(raster, guard.feedback, stated_input, search=True)
+    for layer in guard.accept(identification):
         guard.expect_reflectance(layer)
-        if TERRAIN_CORRECTION in layer.origin.steps:
+        if TERRAIN_CORRECTION in layer.provenance.steps:
             guard.refuse(f"{layer.source.name} is corrected for terrain already. Use it as it is.")
-    return account.layers
+    return identification.layers
 
 
 def _dem_under(plan: BandPlan, raster: Raster, feedback: Feedback) -> Dem:
     dem = Dem(raster)
     dem.require_over(plan.source, plan.grid)
-    if not feedback.rehearsal:
+    if not feedback.dry_run:
         heights = dem.values_at_samples(plan.grid, feedback.part(0, 0))
         if dem.has_fill_of_zeros(heights):
             feedback.warn("`DEM` drops to 0 with no shore, so 0 is assumed to be NoData.")
@@ -104,8 +104,10 @@ def _dem_under(plan: BandPlan, raster: Raster, feedback: Feedback) -> Dem:
     return dem
 
 
-def _slopes(plan: BandPlan, dem: Dem, typed: dict[str, float | None], feedback: Feedback) -> Slopes:
-    elevation, azimuth = (of_the_sun(key, number, plan, feedback) for key, number in typed.items())
+def _slopes(
+    plan: BandPlan, dem: Dem, stated: dict[str, float | None], feedback: Feedback
+) -> Slopes:
+    elevation, azimuth = (of_the_sun(key, number, plan, feedback) for key, number in stated.items())
     stages.require_sun(elevation)
     stages.require_within("The sun azimuth", azimuth, (-180, 360), "degrees")
     warn_of_sun(elevation, plan.scene, feedback)
@@ -115,9 +117,9 @@ def _slopes(plan: BandPlan, dem: Dem, typed: dict[str, float | None], feedback: 
 def _illumination(shading: Shading) -> BandPlan:
     slopes, record = shading.slopes, shading.plan.record
     sun = {"SUN_ELEVATION": slopes.elevation, "SUN_AZIMUTH": slopes.azimuth}
-    origin = Provenance(scene=record.scene, source=slopes.dem.source.name, coefficients=sun)
+    provenance = Provenance(scene=record.scene, source=slopes.dem.source.name, coefficients=sun)
     plan = shading.plan.showing("illumination", slopes.cos_i)
-    return replace(plan, origin=origin, title="Illumination, cos i")
+    return replace(plan, provenance=provenance, title="Illumination, cos i")
 
 
 def _tell(counts: Counter[str], feedback: Feedback) -> None:

@@ -14,8 +14,8 @@ from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.guards import Guard
-from ...inputs.identification import LayerAccount
-from ...inputs.identify_raster import raster_account
+from ...inputs.identification import IdentifiedLayer
+from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...inputs.scene.ancillary_rasters import require_same_grid
 from ...quantity import Quantity
@@ -49,7 +49,7 @@ def ndvi(
     require_same_grid(*pair)
     if (pair[0].path, pair[0].index) == (pair[1].path, pair[1].index):
         raise RadiometryError("`RED` and `NIR` are the same band. Pick two different ones.")
-    first, second = (layer.origin for layer in layers)
+    first, second = (layer.provenance for layer in layers)
     if (
         Quantity.UNKNOWN not in (first.quantity, second.quantity)
         and first.quantity != second.quantity
@@ -73,9 +73,9 @@ def ndvi(
     return write_target(target, pair, feedback)
 
 
-def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> LayerAccount:
+def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> IdentifiedLayer:
     """The layer of `raster` that is the red or the NIR band, as `key` says."""
-    layers = raster_account(raster, guard.feedback).layers
+    layers = identify_raster(raster, guard.feedback).layers
     name = layers[0].source.name
     if number is not None and not 1 <= number <= len(layers):
         raise RadiometryError(
@@ -101,7 +101,7 @@ def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> LayerA
     return layer
 
 
-def _nearest_layer(layers: Sequence[LayerAccount], key: str) -> int:
+def _nearest_layer(layers: Sequence[IdentifiedLayer], key: str) -> int:
     low, high = _SPANS[key]
     centres = {layer.source.index: layer.centre.value for layer in layers if layer.centre}
     fitting = [number for number, centre in centres.items() if low <= centre <= high]

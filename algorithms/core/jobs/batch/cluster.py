@@ -50,9 +50,9 @@ def run_on_cluster(
     """Each task with its outcome, as they end. Dask reruns the task of a worker that dies."""
 
     # Nested, so that it travels by value: our own module's name depends on the plugin's folder.
-    def remote(stored: dict[str, Any]) -> Any:
+    def remote(saved: dict[str, Any]) -> Any:
         worker_side = importlib.import_module("radiometry.algorithms.core.jobs.batch.task")
-        return worker_side.run_stored_task(stored)
+        return worker_side.run_stored_task(saved)
 
     waiting, running = iter(tasks), dict[Any, Task]()
     while True:

@@ -14,7 +14,7 @@ from ...files.folder import Entry
 from ...files.names import safe_name
 from ...inputs.scene.candidate_files import survey
 from ...products import conventions
-from ...products.folder_index import read_shelf, without_copies
+from ...products.folder_index import index_folder, without_copies
 from ...products.scene import Scene
 
 _OTHER_ARCHIVES = (".bz2", ".xz", ".7z", ".rar")
@@ -95,7 +95,7 @@ def _search(root: Entry, feedback: Feedback) -> Iterator[Found]:
 
 
 def _in_folder(folder: Entry, packed: bool) -> Iterator[Found]:
-    scenes, unreadable = read_shelf(folder)
+    scenes, unreadable = index_folder(folder)
     for scene in without_copies(scenes):
         yield _describe(scene, packed)
     for file, error in unreadable:

@@ -12,7 +12,7 @@ from typing import Any
 from ...errors import RadiometryError, file_errors
 from ...feedback import DEFAULT_FEEDBACK
 from ...files.file_finder import AnyPath
-from ...inputs.open_rasters import Layer
+from ...inputs.open_rasters import RasterWithNoData
 from ...plans.scene_options import Aerosol, Format, Haze, Options
 from ...products.scene import Mask
 from ...raster.extent import Extent
@@ -41,8 +41,10 @@ class Task:
             "format": options.format.name,
             "haze": options.haze.name,
             "aerosol": options.aerosol.name,
-            "dem": _place(options.dem.path if isinstance(options.dem, Layer) else options.dem),
-            "response": _place(options.response),
+            "dem": _absolute(
+                options.dem.path if isinstance(options.dem, RasterWithNoData) else options.dem
+            ),
+            "response": _absolute(options.response),
         }
         return {
             **asdict(self),
@@ -51,9 +53,9 @@ class Task:
         }
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> Task:
-        """An option that `stored` lacks, being from an earlier release, takes its default."""
-        options = stored["options"]
+    def from_json(cls, saved: dict[str, Any]) -> Task:
+        """An option that `saved` lacks, being from an earlier release, takes its default."""
+        options = saved["options"]
         rich = {
             "masks": tuple(Mask[name] for name in options["masks"]),
             "extent": Extent(*options["extent"]) if options["extent"] else None,
@@ -61,8 +63,8 @@ class Task:
             "haze": Haze[options["haze"]],
             "aerosol": Aerosol[options.get("aerosol", Options.aerosol.name)],
         }
-        locations = tuple(stored["locations"])
-        return cls(**{**stored, "locations": locations, "options": Options(**{**options, **rich})})
+        locations = tuple(saved["locations"])
+        return cls(**{**saved, "locations": locations, "options": Options(**{**options, **rich})})
 
     def _what_matters(self) -> dict[str, Any]:
         """All that can change the result, which threads and spare copies cannot."""
@@ -104,7 +106,7 @@ def done_before(task: Task) -> dict[str, str] | None:
         return None  # with no usable record, the scene is simply done again
 
 
-def _place(path: AnyPath | None) -> str | None:
+def _absolute(path: AnyPath | None) -> str | None:
     """The same from any working folder."""
     if not path:
         return None

@@ -37,9 +37,9 @@ def run_task(task: Task, feedback: Feedback = _SILENT) -> Outcome:
     return {"status": "failed", "message": " ".join(failures)}
 
 
-def run_stored_task(stored: dict[str, Any]) -> Outcome:
+def run_stored_task(saved: dict[str, Any]) -> Outcome:
     """What a cluster's worker calls."""
-    return run_task(Task.from_json(stored))
+    return run_task(Task.from_json(saved))
 
 
 def _for_a_batch(message: str) -> str:

@@ -10,15 +10,15 @@ import numpy as np
 
 from ... import calibration
 from ...calibration import Array
-from ...coefficient import TYPED, Coefficient
+from ...coefficient import STATED_ORIGIN, Coefficient
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.guards import Guard
-from ...inputs.identify_raster import raster_account
+from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster, input_files, open_raster
 from ...inputs.overwrite_protection import refuse_to_replace_a_product
-from ...plans.pixel_statistics import Tally
+from ...plans.pixel_statistics import PixelStatistics
 from ...plans.stages import DARK_LEVEL, SUBTRACT_DARK
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
@@ -94,30 +94,30 @@ def subtract_dark(
     require_writable([output, hot_pixels, dark_model], feedback)
     for path in (output, hot_pixels, dark_model):
         refuse_to_replace_a_product(path, feedback)
-    layers, guard = raster_account(raster, feedback).layers, Guard(force, feedback)
+    layers, guard = identify_raster(raster, feedback).layers, Guard(force, feedback)
     sources = [layer.source for layer in layers]
     frames = _frames_by_band(sources, dark_frames)
     _check_temperatures(len(frames[0]), dark_temperatures, temperature, feedback)
     if not hot_sigmas > 0:
         raise RadiometryError(f"`HOT_SIGMAS` is {hot_sigmas:g}, but must be above 0.")
     terms = {"READOUT_BIAS": readout_bias, "TEMPERATURE": temperature}
-    coefficients = {name: Coefficient(value, TYPED) for name, value in terms.items()}
-    tally, outputs = Tally(sources[0].grid), dict[str, list[TargetBand]]()
+    coefficients = {name: Coefficient(value, STATED_ORIGIN) for name, value in terms.items()}
+    statistics, outputs = PixelStatistics(sources[0].grid), dict[str, list[TargetBand]]()
     for number, (layer, own) in enumerate(zip(layers, frames)):
         source = layer.source
         guard.expect_spectral(layer)
         guard.expect(layer, Quantity.DN)
-        if SUBTRACT_DARK in layer.origin.steps:
+        if SUBTRACT_DARK in layer.provenance.steps:
             guard.refuse(f"{source.name} has had its dark signal subtracted already.")
         model = _Model(own, tuple(dark_temperatures), readout_bias, temperature)
         part = feedback.part(0, 0.5).share(number, len(sources))
         _expect_growth(model, guard)
         typical, limit = _survey(model, source, hot_sigmas, part)
         removed = Coefficient(readout_bias + typical, "median of the dark model, with the bias")
-        record = layer.origin.after(
+        record = layer.provenance.after(
             SUBTRACT_DARK, Quantity.DN, {**coefficients, DARK_LEVEL: removed}
         )
-        for kind, description, compute in _bands(source, model, limit, tally):
+        for kind, description, compute in _bands(source, model, limit, statistics):
             meaning = record if kind == "output" else replace(record, quantity=Quantity.UNKNOWN)
             outputs.setdefault(kind, []).append(
                 TargetBand(compute, meaning, description or layer.title, "")
@@ -154,17 +154,17 @@ def subtract_dark(
     inputs = input_files([*sources, *(frame for own in frames for frame in own)])
     with staged_outputs(inputs, feedback) as staging:
         write(targets, staging, feedback.part(0.5, 1))
-    feedback.info(f"{tally.counts['hot']:,} pixels are hot.")
-    return replace(describe_output(main), counts=tally.counts)
+    feedback.info(f"{statistics.counts['hot']:,} pixels are hot.")
+    return replace(describe_output(main), counts=statistics.counts)
 
 
 def _bands(
-    source: Source, model: _Model, limit: float, tally: Tally
+    source: Source, model: _Model, limit: float, statistics: PixelStatistics
 ) -> list[tuple[str, str, Callable[[Block], Array]]]:
     """For each output, the description and the function of each band that `source` gives it."""
 
     def corrected(block: Block) -> Array:
-        tally.counts.add(hot=model.level(block) > limit)
+        statistics.counts.add(hot=model.level(block) > limit)
         return block.values(source) - model.bias - model.dark(block)
 
     return [
@@ -179,7 +179,7 @@ def _survey(
     model: _Model, source: Source, sigmas: float, feedback: Feedback
 ) -> tuple[float, float]:
     """The median dark signal at the scene's temperature, and the level above which is hot."""
-    darks, levels = Tally(source.grid), Tally(source.grid)
+    darks, levels = PixelStatistics(source.grid), PixelStatistics(source.grid)
 
     def keep(block: Block) -> None:
         darks.keep(block.window, model.dark(block))
@@ -201,7 +201,7 @@ def _expect_growth(model: _Model, guard: Guard) -> None:
     if np.ptp(model.temperatures) <= _SAME_TEMPERATURE:
         return
     order = np.argsort(model.temperatures)
-    cold, warm = (sample(model.frames[place]) for place in order[[0, -1]])
+    cold, warm = (sample(model.frames[position]) for position in order[[0, -1]])
     if cold.size and warm.size and np.percentile(warm, 75) < np.percentile(cold, 25):
         guard.refuse(
             "The coldest dark frame is brighter than the warmest. Check that the frames and "

@@ -15,8 +15,8 @@ from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...files.table_files import table_text
-from ...inputs.identification import LayerAccount
-from ...inputs.identify_raster import raster_account
+from ...inputs.identification import IdentifiedLayer
+from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster, input_files, open_raster
 from ...inputs.overwrite_protection import refuse_to_replace_a_product
 from ...plans.band_plan import BandPlan
@@ -72,7 +72,7 @@ def destripe(
     """
     require_writable([output, table], feedback)
     refuse_to_replace_a_product(output, feedback)
-    layers = raster_account(raster, feedback).layers
+    layers = identify_raster(raster, feedback).layers
     sources = [layer.source for layer in layers]
     first = sources[0]
     layout = _layout(first, rows, detectors)
@@ -180,7 +180,7 @@ def _relative(
 
 
 def _corrected(
-    layer: LayerAccount, layout: _Layout, gains: Array, offsets: Array, method: str
+    layer: IdentifiedLayer, layout: _Layout, gains: Array, offsets: Array, method: str
 ) -> TargetBand:
     source = layer.source
 
@@ -189,7 +189,7 @@ def _corrected(
         return calibration.rescale(block.values(source), gains[detector], offsets[detector])
 
     plan = BandPlan.of(layer)
-    is_dn = plan.origin.quantity is Quantity.UNKNOWN and source.is_whole
+    is_dn = plan.provenance.quantity is Quantity.UNKNOWN and source.is_whole
     terms = {"DETECTORS": Coefficient(layout.detectors, method)}
-    record = plan.origin.after("destripe", Quantity.DN if is_dn else None, terms)
-    return TargetBand(compute, record, replace(plan, origin=record).description, plan.unit)
+    record = plan.provenance.after("destripe", Quantity.DN if is_dn else None, terms)
+    return TargetBand(compute, record, replace(plan, provenance=record).description, plan.unit)

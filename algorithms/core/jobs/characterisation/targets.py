@@ -84,9 +84,9 @@ def assess_targets(
         if not target.polygon:
             raise RadiometryError(f"Target {target.name} has no geometry. Draw or delete it.")
         polygon = Polygon(target.polygon, target.crs, sources[0].grid)
-        for place, source in enumerate(sources):
-            again = repeats[place] if repeats else None
-            part = feedback.share(number, len(targets)).share(place, len(sources))
+        for position, source in enumerate(sources):
+            again = repeats[position] if repeats else None
+            part = feedback.share(number, len(targets)).share(position, len(sources))
             results.append(_assess(target, polygon, source, again, part))
     if not any(result.pixels for result in results):
         raise RadiometryError(

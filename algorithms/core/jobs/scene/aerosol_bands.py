@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 
 from ...errors import Cancelled, RadiometryError
 from ...feedback import Feedback
-from ...inputs.identification import SceneAccount
+from ...inputs.identification import SceneIdentification
 from ...plans.band_plan import BandPlan
 from ...plans.scene_options import Options
 from ...plans.scene_plan import plan_scene
@@ -14,7 +14,7 @@ from ...plans.surface.aerosol_estimate import bands_by_role
 from ...products.scene import Scene
 from ...quantity import Quantity
 
-Gather = Callable[[str], SceneAccount]  # from a list of bands
+Gather = Callable[[str], SceneIdentification]  # from a list of bands
 
 
 def aerosol_band_ids(scene: Scene) -> list[str]:
@@ -25,12 +25,16 @@ def aerosol_band_ids(scene: Scene) -> list[str]:
 def plans_of_bands(
     ids: Collection[str], gather: Gather, options: Options, feedback: Feedback
 ) -> list[BandPlan]:
-    """Plans of TOA reflectance for those of the bands that are there and are beyond doubt."""
+    """Plans of TOA reflectance for those of the bands that are there, with no conflict."""
     try:
-        account = gather(",".join(ids))
-        if account.doubts:
-            raise RadiometryError(account.doubts[0])
-        planned = plan_scene(account, options, feedback.silenced()) if account.layers else []
+        identification = gather(",".join(ids))
+        if identification.conflicts:
+            raise RadiometryError(identification.conflicts[0])
+        planned = (
+            plan_scene(identification, options, feedback.silenced())
+            if identification.layers
+            else []
+        )
     except Cancelled:
         raise
     except RadiometryError as error:  # nobody asked for these bands, so the run goes on

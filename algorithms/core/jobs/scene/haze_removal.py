@@ -13,7 +13,7 @@ from ...plans.dark_object_subtraction import with_haze
 from ...plans.scene_options import Haze, Options
 from ...plans.stages import NOT_FOUND_YET
 from ...plans.surface.atmospheric_correction import Correction
-from ...plans.surface.sun_view_and_air import Stated
+from ...plans.surface.sun_view_and_air import StatedAtmosphere
 from ...products.scene import Band, Scene
 from ...quantity import Quantity
 from .aerosol_bands import Gather, aerosol_band_ids, plans_of_bands
@@ -39,7 +39,7 @@ class HazeRemoval:
 def haze_removal_for(
     scene: Scene, plans: Plans, options: Options, gather: Gather, feedback: Feedback
 ) -> HazeRemoval:
-    if options.haze is not Haze.PHYSICAL and Stated.of(options) != Stated():
+    if options.haze is not Haze.PHYSICAL and StatedAtmosphere.of(options) != StatedAtmosphere():
         feedback.warn("The atmosphere's values change nothing unless `HAZE` is the physical model.")
     if options.haze is Haze.NONE:
         return HazeRemoval(plans)
@@ -75,21 +75,23 @@ class _Physical(HazeRemoval):
         self._threads = options.threads
         self._hazy = _hazy(plans)
         own = list(self._hazy.values())
-        self._correction = Correction(own, Stated.of(options), Guard(options.force, feedback))
+        self._correction = Correction(
+            own, StatedAtmosphere.of(options), Guard(options.force, feedback)
+        )
         # A band's result must not depend on which others were asked for.
         others = set(aerosol_band_ids(scene)) - {band.id for band in plans}
         if others and options.aod is None and options.bands:
             borrowed = plans_of_bands(others, gather, replace(options, int16=False), feedback)
             self._correction.look_at([*own, *borrowed])
-        self.reads = [channel.plan for channel in self._correction.aerosol_bands.values()]
+        self.reads = [band.plan for band in self._correction.aerosol_bands.values()]
 
     def drafts(self) -> Plans:
-        return self._in_place(self._correction.drafts())
+        return self._with_corrected(self._correction.drafts())
 
     def finished(self, feedback: Feedback) -> Plans:
-        return self._in_place(self._correction.finished(feedback, self._threads))
+        return self._with_corrected(self._correction.finished(feedback, self._threads))
 
-    def _in_place(self, corrected: list[BandPlan]) -> Plans:
+    def _with_corrected(self, corrected: list[BandPlan]) -> Plans:
         """A hazy band that has no corrected plan is left out."""
         by_id = {plan.record.band: plan for plan in corrected}
         return {

@@ -29,7 +29,7 @@ class BandOutput(NamedTuple):
     target: Target
 
 
-class Outputs(NamedTuple):
+class OutputNames(NamedTuple):
     """Names the files of one scene in `folder`."""
 
     scene_id: str

@@ -8,7 +8,7 @@ from io import FileIO
 
 from ...errors import file_errors
 from ...feedback import Feedback
-from ...files.folder import Store
+from ...files.folder import FileTree
 from ...files.scratch import has_temporary_room, temporary_folder
 from ...plans.band_plan import BandPlan
 from ...raster.shortcuts import DecodedBlocks
@@ -16,10 +16,10 @@ from ...raster.shortcuts import DecodedBlocks
 
 @contextmanager
 def verified_inputs(
-    plans: Sequence[BandPlan], store: Store, feedback: Feedback, threads: int | None
+    plans: Sequence[BandPlan], tree: FileTree, feedback: Feedback, threads: int | None
 ) -> Iterator[None]:
     """Check an archive's members, and read from what that had to unpack."""
-    with store.verified(feedback, threads) as copies:
+    with tree.verified(feedback, threads) as copies:
         for source in (source for plan in plans for source in plan.inputs):
             if not source.has_mask:  # which may be a file beside it
                 source.shortcuts.unpacked = copies.get(source.path, "")

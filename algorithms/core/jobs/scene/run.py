@@ -11,12 +11,12 @@ from functools import partial
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...files.folder import Entry
-from ...inputs.find_metadata import Locator
+from ...inputs.find_metadata import MetadataFinder
 from ...inputs.guards import Guard
-from ...inputs.identification import LAYER_BANDS, SceneAccount, Statement
+from ...inputs.identification import LAYER_BANDS, SceneIdentification, StatedInput
 from ...inputs.open_rasters import input_files
 from ...inputs.overwrite_protection import refuse_to_replace_a_product
-from ...inputs.scene.identify_scene import scene_account
+from ...inputs.scene.identify_scene import identify_scene
 from ...plans.band_plan import BandPlan
 from ...plans.block_kernel import sweep_kernels
 from ...plans.scene_options import Format, Haze, Options
@@ -34,7 +34,7 @@ from ..result import Written, describe_output
 from .aerosol_bands import Gather
 from .earlier_results import stacks_to_renew
 from .haze_removal import haze_removal_for
-from .outputs import BandOutput, Outputs
+from .outputs import BandOutput, OutputNames
 from .reading import decoding_once, verified_inputs
 from .stack import Stack, plan_stack, write_stack
 
@@ -84,42 +84,48 @@ def calibrate_scene(
     Either all outputs are written or, after a `RadiometryError`, none is.
     """
     require_writable_folder(folder, feedback)
-    statement = Statement(metadata, layer_bands, LAYER_BANDS, options.force, options.offset_removed)
+    stated_input = StatedInput(
+        metadata, layer_bands, LAYER_BANDS, options.force, options.offset_removed
+    )
     downloads = Downloads(options.extent, feedback.part(0, _DOWNLOAD_SHARE))
-    with Locator(feedback) as locator, downloads:
-        if remote and feedback.rehearsal:
-            account = scene_account(product, locator, statement, options.bands)
-            Guard(options.force, feedback).accept(account)
+    with MetadataFinder(feedback) as finder, downloads:
+        if remote and feedback.dry_run:
+            identification = identify_scene(product, finder, stated_input, options.bands)
+            Guard(options.force, feedback).accept(identification)
             feedback.warn(_ONLY_IN_THE_RUN)
-            feedback.rehearsal.stop_at_metadata(account.scene, options.chander_esun)
-        account = scene_account(
-            product, locator, statement, options.bands, downloads if remote else None
+            feedback.dry_run.stop_at_metadata(identification.scene, options.chander_esun)
+        identification = identify_scene(
+            product, finder, stated_input, options.bands, downloads if remote else None
         )
         if remote:
             feedback = feedback.part(_DOWNLOAD_SHARE, 1)
-        gather = partial(scene_account, product, locator, statement)
-        job = _SceneJob(account, gather, os.path.abspath(folder), options, feedback)
+        gather = partial(identify_scene, product, finder, stated_input)
+        job = _SceneJob(identification, gather, os.path.abspath(folder), options, feedback)
         return job.run(stack, report)
 
 
 class _SceneJob:
     def __init__(
         self,
-        account: SceneAccount,
+        identification: SceneIdentification,
         gather: Gather,
         folder: str,
         options: Options,
         feedback: Feedback,
     ) -> None:
-        self._scene, self._store, self._options = account.scene, account.folder.store, options
-        self._outputs = Outputs(account.scene.id, folder, options)
+        self._scene, self._tree, self._options = (
+            identification.scene,
+            identification.folder.tree,
+            options,
+        )
+        self._outputs = OutputNames(identification.scene.id, folder, options)
         self._warnings: list[str] = []
         self._feedback = replace(feedback, warn=self._remembering(feedback))
         self._virtual = options.format is Format.VRT
-        Guard(options.force, self._feedback).accept(account)
+        Guard(options.force, self._feedback).accept(identification)
         if self._virtual:
-            refuse_inexpressible(account, options)
-        self._plans = dict(plan_scene(account, options, self._feedback))
+            refuse_inexpressible(identification, options)
+        self._plans = dict(plan_scene(identification, options, self._feedback))
         self._haze_removal = haze_removal_for(
             self._scene, self._plans, options, gather, self._feedback
         )
@@ -135,15 +141,15 @@ class _SceneJob:
         inputs = input_files(sources, [*self._scene.files(), self._options.response])
         with staged_outputs([*inputs, *self._unpacked_copy()], self._feedback) as staging:
             staging.check(*(draft.target.path for draft in drafts), stack_path, report_path)
-            if self._feedback.rehearsal:
+            if self._feedback.dry_run:
                 self._stack(stack_path, drafts)
                 self._stacks_to_renew(stack_path, drafts)
-                self._feedback.rehearsal.stop_at_plans(plans)
+                self._feedback.dry_run.stop_at_plans(plans)
             bands, written_stack = self._write(staging, drafts, stack_path, report_path)
         return SceneResult(
             self._scene,
             tuple(
-                replace(describe_output(target, whole_scene=True), counts=kernel.tally.counts)
+                replace(describe_output(target, whole_scene=True), counts=kernel.statistics.counts)
                 for _, kernel, target in bands
             ),
             _describe_stack(written_stack) if written_stack else None,
@@ -159,7 +165,7 @@ class _SceneJob:
         plans = [*self._plans.values(), *self._haze_removal.reads]
         with ExitStack() as reading:
             if not self._virtual:
-                reading.enter_context(verified_inputs(plans, self._store, feedback, threads))
+                reading.enter_context(verified_inputs(plans, self._tree, feedback, threads))
             if self._options.haze is not Haze.NONE:
                 if report_path or not self._virtual:
                     reading.enter_context(decoding_once(self._haze_removal.reads))

@@ -12,8 +12,8 @@ from ...calibration.atmosphere import depth
 from ...calibration.atmosphere.surface import surface_to_toa, toa_to_surface
 from ...coefficient import Coefficient
 from ...feedback import Feedback
-from .atmosphere_model import DEPTHS, Sky, places_in_elevations
-from .band_response import Channel
+from .atmosphere_model import DEPTHS, Atmosphere, indices_in_elevations
+from .band_response import BandResponse
 
 Thing = TypeVar("Thing")
 DEFAULT_DEPTH = 0.1
@@ -41,20 +41,20 @@ def bands_by_role(centres: Mapping[Thing, float]) -> dict[str, Thing]:
     return chosen
 
 
-class Estimate:
+class AerosolEstimator:
     """`samples` hold TOA reflectance by role, and `heights` the ground's at the same points."""
 
     def __init__(
         self,
-        sky: Sky,
-        channels: Mapping[str, Channel],
+        atmosphere: Atmosphere,
+        bands: Mapping[str, BandResponse],
         samples: Mapping[str, Array],
         elevation: float,
         heights: Array | None,
     ) -> None:
-        self._sky, self._channels, self._elevation = sky, channels, elevation
+        self._atmosphere, self._bands, self._elevation = atmosphere, bands, elevation
         pixels = {
-            role: self._air_taken_off(channels[role], toa, heights) for role, toa in samples.items()
+            role: self._air_taken_off(bands[role], toa, heights) for role, toa in samples.items()
         }
         is_fill = np.any([values < _DARKER_THAN_AIR for values in pixels.values()], axis=0)
         self._without_air = {role: np.where(is_fill, np.nan, one) for role, one in pixels.items()}
@@ -75,20 +75,17 @@ class Estimate:
             return _fallback(most, "the image shows too little cloud-free vegetation", feedback)
         if np.isinf(most):
             return _fallback(most, "even the image's darkest pixels are bright", feedback)
-        doubt = "With no water or deep shadow in the image, it is too high."
+        caveat = "With no water or deep shadow in the image, it is too high."
         if not most:
-            doubt = "No real air is so clear: check the elevation, and the calibration."
+            caveat = "No real air is so clear: check the elevation, and the calibration."
         feedback.warn(
-            f"The aerosol depth of {most:g} is the most that the darkest pixels allow. {doubt} "
+            f"The aerosol depth of {most:g} is the most that the darkest pixels allow. {caveat} "
             + _HOW_TO_TYPE_IT
         )
         return Coefficient(most, "estimated from the darkest pixels")
 
     def _over_dark_vegetation(self) -> Coefficient | None:
-        if (
-            set(self._channels) != set(_ROLES)
-            or self._channels["visible"].centre.value > BLUE_UNTIL
-        ):
+        if set(self._bands) != set(_ROLES) or self._bands["visible"].centre.value > BLUE_UNTIL:
             return None
         blue, red, nir, swir = (self._without_air[role] for role in _ROLES)
         is_dark = depth.is_dark_vegetation(red, nir, swir) & np.isfinite(blue)
@@ -112,18 +109,20 @@ class Estimate:
                 limits.append(depth.depth_that_explains(at_ground, DEPTHS))
         return float(min(limits))
 
-    def _air_taken_off(self, channel: Channel, toa: Array, heights: Array | None) -> Array:
+    def _air_taken_off(self, band: BandResponse, toa: Array, heights: Array | None) -> Array:
         """The reflectance that the ground would have if there were no aerosol."""
         if heights is None:
-            terms = list(self._sky.terms(channel.response, 0.0, self._elevation)[:3])
+            terms = list(self._atmosphere.terms(band.response, 0.0, self._elevation)[:3])
         else:
-            places = places_in_elevations(heights)
-            terms = [term[places] for term in self._sky.by_elevation(channel.response, 0.0)[:3]]
+            indices = indices_in_elevations(heights)
+            terms = [
+                term[indices] for term in self._atmosphere.by_elevation(band.response, 0.0)[:3]
+            ]
         return toa_to_surface(np.where(toa > 0, toa.astype(float), np.nan), *terms)
 
     def _at_each_depth(self, role: str, without_air: float) -> Array:
         """The ground's reflectance in one pixel, for each of `DEPTHS`."""
-        terms = self._sky.by_depth(self._channels[role].response, self._elevation)[:3]
+        terms = self._atmosphere.by_depth(self._bands[role].response, self._elevation)[:3]
         return toa_to_surface(surface_to_toa(without_air, *(term[0] for term in terms)), *terms)
 
 

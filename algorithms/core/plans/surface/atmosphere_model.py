@@ -27,7 +27,7 @@ _VAPOUR_AT_SEA_LEVEL = 2.0
 
 
 @dataclass(frozen=True)
-class Sky:
+class Atmosphere:
     """All of an atmosphere but the aerosol's depth and the ground's elevation.
 
     A band is given by its response at each of the model's wavelengths.
@@ -67,7 +67,7 @@ def gas_alone(response: Array, water_vapour: float) -> float:
     return float(np.average(gases.of_ground, weights=response * _column("sun")))
 
 
-def places_in_elevations(heights: Array) -> Array:
+def indices_in_elevations(heights: Array) -> Array:
     return np.rint(heights - np.float32(ELEVATIONS[0])).astype(np.intp)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...calibration import Array
 from ...calibration.atmosphere.surface import Terms, toa_to_surface
-from ...coefficient import TYPED, Coefficient
+from ...coefficient import STATED_ORIGIN, Coefficient
 from ...errors import RadiometryError
 from ...feedback import Feedback
 from ...files.names import name_of
@@ -22,10 +22,10 @@ from ..band_plan import BandPlan
 from ..dem import Dem
 from ..pixel_sampling import sample_plans
 from ..stages import NOT_FOUND_YET, SURFACE_REFLECTANCE, Stage
-from .aerosol_estimate import Estimate, bands_by_role
-from .atmosphere_model import places_in_elevations, usual_vapour
-from .band_response import Channel, channels_of
-from .sun_view_and_air import Stated, conditions_of, sky_of
+from .aerosol_estimate import AerosolEstimator, bands_by_role
+from .atmosphere_model import indices_in_elevations, usual_vapour
+from .band_response import BandResponse, band_responses
+from .sun_view_and_air import StatedAtmosphere, atmosphere_of, conditions_of
 
 _TERM_NAMES = ("PATH_REFLECTANCE", "TRANSMITTANCE", "SPHERICAL_ALBEDO", "GAS_TRANSMITTANCE")
 _ESTIMATED_LATER = replace(NOT_FOUND_YET, origin="estimated from the image during the run")
@@ -35,12 +35,12 @@ _VAPOUR_LATER = replace(NOT_FOUND_YET, origin="assumed, as usual at each elevati
 class Correction:
     """`plans` give TOA reflectance. Making this reads no pixels, and refuses all that it can."""
 
-    def __init__(self, plans: Sequence[BandPlan], stated: Stated, guard: Guard) -> None:
+    def __init__(self, plans: Sequence[BandPlan], stated: StatedAtmosphere, guard: Guard) -> None:
         self._stated, self._guard = stated, guard
         self._conditions = conditions_of(plans[0], stated, guard.feedback)
-        self.sky = sky_of(self._conditions)
-        self.channels = self._that_see_the_ground(channels_of(plans, stated.response, guard))
-        self._aerosol_bands = _by_role(self.channels)
+        self.atmosphere = atmosphere_of(self._conditions)
+        self.bands = self._that_see_the_ground(band_responses(plans, stated.response, guard))
+        self._aerosol_bands = _by_role(self.bands)
         self._dem = Dem(stated.dem) if stated.dem else None
         if self._dem:
             self._dem.require_over(plans[0].source, plans[0].grid)
@@ -50,7 +50,7 @@ class Correction:
         return "AOD" not in self._conditions
 
     @property
-    def aerosol_bands(self) -> Mapping[str, Channel]:
+    def aerosol_bands(self) -> Mapping[str, BandResponse]:
         """The bands that are read to estimate the aerosol's depth, by their role."""
         return self._aerosol_bands if self.estimates else {}
 
@@ -58,48 +58,50 @@ class Correction:
         """Estimate the depth from these bands of the same image, and not from its own."""
         quiet = Guard(False, self._guard.feedback.silenced())
         with suppress(RadiometryError):  # the user's responses may lack them
-            self._aerosol_bands = _by_role(channels_of(plans, self._stated.response, quiet))
+            self._aerosol_bands = _by_role(band_responses(plans, self._stated.response, quiet))
 
     def drafts(self) -> list[BandPlan]:
-        """A plan for each of `channels`, which lacks what only the pixels can tell."""
+        """A plan for each of `bands`, which lacks what only the pixels can tell."""
         unknown = {"AOD": _ESTIMATED_LATER} if self.estimates else {}
         if self._dem:
             unknown["ELEVATION"] = replace(NOT_FOUND_YET, origin=self._origin_of_heights)
         return self._plans({**self._conditions, **unknown}, self._guard.feedback)
 
     def finished(self, feedback: Feedback, threads: int | None = None) -> list[BandPlan]:
-        """A plan for each of `channels`. This reads the DEM and the `aerosol_bands`."""
+        """A plan for each of `bands`. This reads the DEM and the `aerosol_bands`."""
         conditions, heights = dict(self._conditions), None
         if self._dem:
-            first = next(iter(self.aerosol_bands.values()), self.channels[0])
+            first = next(iter(self.aerosol_bands.values()), self.bands[0])
             heights = self._dem.values_at_samples(first.plan.grid, feedback.part(0, 0))
             conditions["ELEVATION"] = self._elevation_in_gaps(heights, feedback)
             heights[np.isnan(heights)] = conditions["ELEVATION"].value
         if self.estimates:
-            plans = [channel.plan for channel in self.aerosol_bands.values()]
+            plans = [band.plan for band in self.aerosol_bands.values()]
             samples = dict(zip(self.aerosol_bands, sample_plans(plans, feedback, threads)))
             elevation = conditions["ELEVATION"].value if heights is None else _median(heights)
-            estimate = Estimate(self.sky, self.aerosol_bands, samples, elevation, heights)
+            estimate = AerosolEstimator(
+                self.atmosphere, self.aerosol_bands, samples, elevation, heights
+            )
             conditions["AOD"] = estimate.depth(feedback)
         return self._plans(conditions, feedback)
 
     def _plans(self, conditions: Mapping[str, Coefficient], feedback: Feedback) -> list[BandPlan]:
         reads = [self._dem.source] if self._dem else []
         plans = []
-        for channel in self.channels:
+        for band in self.bands:
             feedback.check()
-            plans.append(channel.plan.before_clamping(self._stage(channel, conditions), *reads))
+            plans.append(band.plan.before_clamping(self._stage(band, conditions), *reads))
         return plans
 
-    def _stage(self, channel: Channel, conditions: Mapping[str, Coefficient]) -> Stage:
+    def _stage(self, band: BandResponse, conditions: Mapping[str, Coefficient]) -> Stage:
         depth, elevation = conditions["AOD"].value, conditions["ELEVATION"].value
         vapour = Coefficient(usual_vapour(elevation), "assumed, as usual at that elevation")
-        known = {**conditions, "RESPONSE_CENTRE": channel.centre}
+        known = {**conditions, "RESPONSE_CENTRE": band.centre}
         known.setdefault("WATER_VAPOUR", _VAPOUR_LATER if np.isnan(elevation) else vapour)
         stage = Stage(SURFACE_REFLECTANCE, np.asarray, Quantity.SURFACE_REFLECTANCE, known)
         if np.isnan(depth) or np.isnan(elevation):
             return stage
-        terms = self.sky.terms(channel.response, depth, elevation)
+        terms = self.atmosphere.terms(band.response, depth, elevation)
         origin = "modelled, at the elevation for gaps" if self._dem else "modelled"
         modelled = {
             name: Coefficient(float(term), origin) for name, term in zip(_TERM_NAMES, terms)
@@ -111,12 +113,12 @@ class Correction:
         )
         if not self._dem:
             return stage
-        tables = Terms(*np.array(self.sky.by_elevation(channel.response, depth), np.float32))
+        tables = Terms(*np.array(self.atmosphere.by_elevation(band.response, depth), np.float32))
         return replace(stage, per_pixel=partial(_at_each_height, self._dem, elevation, tables))
 
-    def _that_see_the_ground(self, channels: list[Channel]) -> list[Channel]:
-        clear = [channel for channel in channels if channel.sees_the_ground]
-        if names := ", ".join(one.plan.name for one in channels if one not in clear):
+    def _that_see_the_ground(self, bands: list[BandResponse]) -> list[BandResponse]:
+        clear = [band for band in bands if band.sees_the_ground]
+        if names := ", ".join(one.plan.name for one in bands if one not in clear):
             reason = (
                 f"{names}: gases absorb most of the light of a cirrus or water-vapour band, so it "
                 "has no surface reflectance"
@@ -124,7 +126,7 @@ class Correction:
             if not clear:
                 raise RadiometryError(f"{reason}. Use its TOA reflectance.")
             self._guard.feedback.warn(f"{reason}. It is left out.")
-        humid = [channel.plan.name for channel in clear if channel.depends_on_vapour]
+        humid = [band.plan.name for band in clear if band.depends_on_vapour]
         if humid and self._stated.water_vapour is None:
             self._guard.feedback.warn(
                 f"{', '.join(humid)}: the result depends on the water vapour, which is assumed, "
@@ -134,16 +136,16 @@ class Correction:
 
     @property
     def _origin_of_heights(self) -> str:
-        in_gaps = TYPED if self._stated.elevation is not None else "its median"
+        in_gaps = STATED_ORIGIN if self._stated.elevation is not None else "its median"
         name = name_of(self._dem.source.name) if self._dem else ""
         return f"per pixel from {name}; this, for any gaps, is {in_gaps}"
 
     def _elevation_in_gaps(self, heights: Array, feedback: Feedback) -> Coefficient:
         if self._dem and self._dem.has_fill_of_zeros(heights):
             feedback.warn("`DEM` drops to 0 with no shore. If that is fill, declare it as NoData.")
-        typed = self._stated.elevation
-        elevation = _median(heights) if typed is None else typed
-        if typed is None and (share := np.isnan(heights).mean()):
+        stated = self._stated.elevation
+        elevation = _median(heights) if stated is None else stated
+        if stated is None and (share := np.isnan(heights).mean()):
             feedback.warn(
                 f"`DEM` has no height for {max(share, 0.001):.1%} of the image's area, where its "
                 f"median of {elevation:g} m is assumed. Type `ELEVATION` for it, as 0 for the sea."
@@ -151,8 +153,8 @@ class Correction:
         return Coefficient(elevation, self._origin_of_heights)
 
 
-def _by_role(channels: Sequence[Channel]) -> dict[str, Channel]:
-    return bands_by_role({one: one.centre.value for one in channels if not one.is_panchromatic})
+def _by_role(bands: Sequence[BandResponse]) -> dict[str, BandResponse]:
+    return bands_by_role({one: one.centre.value for one in bands if not one.is_panchromatic})
 
 
 def _median(heights: Array) -> float:
@@ -160,12 +162,12 @@ def _median(heights: Array) -> float:
 
 
 def _at_each_height(dem: Dem, in_gaps: float, tables: Terms, toa: Array, block: Block) -> Array:
-    def places_of_block() -> Array:
+    def indices_of_block() -> Array:
         heights = dem.over(block, roughly=True)
-        return places_in_elevations(np.where(np.isnan(heights), np.float32(in_gaps), heights))
+        return indices_in_elevations(np.where(np.isnan(heights), np.float32(in_gaps), heights))
 
-    places = block.shared((dem, in_gaps), places_of_block)
+    indices = block.shared((dem, in_gaps), indices_of_block)
     for rows in row_chunks(toa):
-        terms = (table.take(places[rows], mode="clip") for table in tables[:3])
+        terms = (table.take(indices[rows], mode="clip") for table in tables[:3])
         toa[rows] = toa_to_surface(toa[rows], *terms)
     return toa

@@ -30,7 +30,7 @@ _LEAST_SHARE_IN_MODEL = 0.99
 
 
 @dataclass(frozen=True, eq=False)
-class Channel:
+class BandResponse:
     plan: BandPlan
     response: Array  # at each of the model's wavelengths
     centre: Coefficient  # whose origin is that of the response
@@ -46,22 +46,24 @@ class Channel:
 
     @property
     def is_panchromatic(self) -> bool:
-        layer = self.plan.account
+        layer = self.plan.identified
         if layer.band:
             return layer.is_panchromatic
         return _is_wide(Curve("", WAVELENGTHS, self.response))
 
 
-def channels_of(plans: Sequence[BandPlan], response: AnyPath | None, guard: Guard) -> list[Channel]:
+def band_responses(
+    plans: Sequence[BandPlan], response: AnyPath | None, guard: Guard
+) -> list[BandResponse]:
     """`response` is the user's own file, which replaces the published curves."""
     if not response:
-        return [_channel(plan, *_published(plan, guard)) for plan in plans]
+        return [_band_response(plan, *_published(plan, guard)) for plan in plans]
     curves, file = responses_of(response), name_of(str(response))
     if len(plans) > 1 and len(curves) == 1 and not all(map(_known_centre, plans)):
         raise RadiometryError(
             f"`RESPONSE` holds one curve, for {len(plans)} bands. Give it a column for each band."
         )
-    return [_channel(plan, *_from_file(plan, curves, file, guard)) for plan in plans]
+    return [_band_response(plan, *_from_file(plan, curves, file, guard)) for plan in plans]
 
 
 def _from_file(plan: BandPlan, curves: list[Curve], file: str, guard: Guard) -> tuple[Curve, str]:
@@ -72,7 +74,7 @@ def _from_file(plan: BandPlan, curves: list[Curve], file: str, guard: Guard) -> 
     ]
     if len(called) == 1 and any(curve is called[0] for curve in fitting):
         return called[0], f"{file} {called[0].band}".strip()
-    alike = [curve for curve in fitting if _is_wide(curve) == plan.account.is_panchromatic]
+    alike = [curve for curve in fitting if _is_wide(curve) == plan.identified.is_panchromatic]
     if centre and alike:
         nearest = min(alike, key=lambda curve: abs(centre_of_curve(curve) - centre))
         return nearest, f"{file} {nearest.band}, by its wavelength"
@@ -86,8 +88,8 @@ def _from_file(plan: BandPlan, curves: list[Curve], file: str, guard: Guard) -> 
 
 
 def _known_centre(plan: BandPlan) -> float | None:
-    centre = plan.account.centre
-    return centre.value if centre and (centre.evidence.is_firm or plan.account.band) else None
+    centre = plan.identified.centre
+    return centre.value if centre and (centre.evidence.is_firm or plan.identified.band) else None
 
 
 def _is_wide(curve: Curve) -> bool:
@@ -104,12 +106,12 @@ def _of_its_sensor(plan: BandPlan) -> tuple[Curve, str] | None:
 def _published(plan: BandPlan, guard: Guard) -> tuple[Curve, str]:
     if found := _of_its_sensor(plan):
         return found
-    layer = plan.account
+    layer = plan.identified
     centre = layer.wavelength
     if not centre:
         raise RadiometryError(
             layer.why_no_band
-            or f"Nothing shows which wavelengths {layer.place} holds. Pick its metadata as "
+            or f"Nothing shows which wavelengths {layer.file_and_layer} holds. Pick its metadata as "
             "`METADATA` and name its `BAND`, or pick its spectral response as `RESPONSE`."
         )
     ends = centre * (1 + _USUAL_WIDTH * np.array([-0.5, 0.5]))
@@ -122,14 +124,14 @@ def _published(plan: BandPlan, guard: Guard) -> tuple[Curve, str]:
 
 def _names_of(plan: BandPlan) -> tuple[str, ...]:
     """The band's id, and then what else it is called."""
-    layer = plan.account
+    layer = plan.identified
     band_id = plan.record.band or sensor_hints.named_band(plan.source)
     if layer.band:
         return band_id, layer.band.name, *layer.band.aliases
     return band_id, layer.title, layer.title.rpartition(" ")[2]  # as in "B4 red"
 
 
-def _channel(plan: BandPlan, curve: Curve, origin: str) -> Channel:
+def _band_response(plan: BandPlan, curve: Curve, origin: str) -> BandResponse:
     response = resampled(curve.wavelength, curve.values)
     positive = curve.values.clip(0)
     area = np.diff(curve.wavelength) @ (positive[1:] + positive[:-1]) / 2
@@ -140,4 +142,4 @@ def _channel(plan: BandPlan, curve: Curve, origin: str) -> Channel:
             f"of the atmosphere spans {WAVELENGTHS[0]:g} to {WAVELENGTHS[-1]:g} µm. Leave it out."
         )
     centre = round(float(np.average(WAVELENGTHS, weights=response)), 4)
-    return Channel(plan, response, Coefficient(centre, origin))
+    return BandResponse(plan, response, Coefficient(centre, origin))

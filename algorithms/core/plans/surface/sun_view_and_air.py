@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from ...calibration.atmosphere.scattering import Geometry
-from ...coefficient import TYPED, Coefficient, typed
+from ...coefficient import STATED_ORIGIN, Coefficient, stated_coefficient
 from ...errors import RadiometryError
 from ...feedback import Feedback
 from ...files.file_finder import AnyPath
@@ -16,7 +16,7 @@ from ..choose_coefficients import of_the_sun
 from ..dem import HEIGHTS
 from ..scene_options import Aerosol, Options
 from ..stages import require, require_within
-from .atmosphere_model import Sky
+from .atmosphere_model import Atmosphere
 
 _LOWEST_SUN = 15.0  # below it, the Earth's curve and the long path spoil a plane model
 _NEAR_NADIR = 7.5  # within it, the view's azimuth changes reflectance by under 0.005
@@ -38,7 +38,7 @@ _DEFAULTS = {
 
 
 @dataclass(frozen=True)
-class Stated:
+class StatedAtmosphere:
     """What the user has said of the atmosphere. Each name is that of its parameter."""
 
     aod: float | None = None
@@ -54,14 +54,16 @@ class Stated:
     sensor_height: float | None = None
 
     @classmethod
-    def of(cls, options: Options) -> Stated:
+    def of(cls, options: Options) -> StatedAtmosphere:
         numbers = options.water_vapour, options.ozone, options.elevation
         return cls(options.aod, options.aerosol, *numbers, options.dem, options.response)
 
 
-def conditions_of(plan: BandPlan, stated: Stated, feedback: Feedback) -> dict[str, Coefficient]:
+def conditions_of(
+    plan: BandPlan, stated: StatedAtmosphere, feedback: Feedback
+) -> dict[str, Coefficient]:
     """The coefficients that all bands of an image share: AOD and WATER_VAPOUR if they are typed."""
-    given = {key: typed(getattr(stated, key.lower())) for key in _RANGES}
+    given = {key: stated_coefficient(getattr(stated, key.lower())) for key in _RANGES}
     known = {**_DEFAULTS, **_view_of(plan)}
     conditions = {key: one for key in _RANGES if (one := given[key] or known.get(key))}
     for key, coefficient in conditions.items():
@@ -69,7 +71,7 @@ def conditions_of(plan: BandPlan, stated: Stated, feedback: Feedback) -> dict[st
     if conditions["VIEW_ZENITH"].value == 0:
         del conditions["RELATIVE_AZIMUTH"]
     _warn_of_assumptions(conditions, stated, feedback)
-    is_default = stated.aerosol is Stated.aerosol
+    is_default = stated.aerosol is StatedAtmosphere.aerosol
     aerosol = f"{stated.aerosol.name.lower()}, {'assumed' if is_default else 'as chosen'}"
     return {
         "SUN_ELEVATION": _sun_of(plan, stated, feedback),
@@ -78,7 +80,7 @@ def conditions_of(plan: BandPlan, stated: Stated, feedback: Feedback) -> dict[st
     }
 
 
-def sky_of(conditions: dict[str, Coefficient]) -> Sky:
+def atmosphere_of(conditions: dict[str, Coefficient]) -> Atmosphere:
     numbers = {key: coefficient.value for key, coefficient in conditions.items()}
     geometry = Geometry(
         90 - numbers["SUN_ELEVATION"],
@@ -86,15 +88,17 @@ def sky_of(conditions: dict[str, Coefficient]) -> Sky:
         numbers.get("RELATIVE_AZIMUTH", 0.0),
         numbers.get("SENSOR_HEIGHT", math.inf),
     )
-    return Sky(geometry, Aerosol(numbers["AEROSOL"]), numbers.get("WATER_VAPOUR"), numbers["OZONE"])
+    return Atmosphere(
+        geometry, Aerosol(numbers["AEROSOL"]), numbers.get("WATER_VAPOUR"), numbers["OZONE"]
+    )
 
 
-def _sun_of(plan: BandPlan, stated: Stated, feedback: Feedback) -> Coefficient:
+def _sun_of(plan: BandPlan, stated: StatedAtmosphere, feedback: Feedback) -> Coefficient:
     sun = of_the_sun("SUN_ELEVATION", stated.sun_elevation, plan, feedback)
     require("The sun elevation", sun, sun.value <= 90, "at most 90 degrees")
     if sun.value < _LOWEST_SUN:
         remedy = "Keep the TOA reflectance, or use dark object subtraction."
-        if sun.origin == TYPED:
+        if sun.origin == STATED_ORIGIN:
             remedy = "Check that `SUN_ELEVATION` is in degrees, and is not the zenith angle."
         raise RadiometryError(
             f"The sun elevation is {sun}, and under {_LOWEST_SUN:g}° the model of the atmosphere "
@@ -114,7 +118,7 @@ def _view_of(plan: BandPlan) -> dict[str, Coefficient]:
 
 
 def _warn_of_assumptions(
-    conditions: dict[str, Coefficient], stated: Stated, feedback: Feedback
+    conditions: dict[str, Coefficient], stated: StatedAtmosphere, feedback: Feedback
 ) -> None:
     assumed = {key for key, one in conditions.items() if one is _DEFAULTS.get(key)}
     if "ELEVATION" in assumed and not stated.dem:

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ... import calibration
-from ...coefficient import TYPED, Coefficient
+from ...coefficient import STATED_ORIGIN, Coefficient
 from ...errors import RadiometryError
 from ...feedback import Feedback
 from ...inputs import sensor_hints
 from ...inputs.guards import Guard
-from ...inputs.identification import LayerAccount
+from ...inputs.identification import IdentifiedLayer
 from ...products.published import thermal_coefficients
 from ...products.scene import band_key
 from .. import stages
-from .surface_temperature import ATMOSPHERE, Term
+from .surface_temperature import ATMOSPHERE, ThermalTerm
 
 _HUMID, _TOO_HUMID = 3.0, 4.0  # g/cm²; Jiménez-Muñoz et al. vouch for their method up to the first
 _COLDEST_AIR, _WARMEST_AIR = 220.0, 310.0
@@ -22,16 +22,16 @@ _NO_ATMOSPHERE = "no atmosphere: the ground can be warmer by 3 to 13 K"
 
 
 def missing_atmosphere(
-    terms: Mapping[str, Term],
+    terms: Mapping[str, ThermalTerm],
     water_vapour: float | None,
-    layer: LayerAccount,
+    layer: IdentifiedLayer,
     constants: tuple[Coefficient, Coefficient],
     guard: Guard,
-) -> dict[str, Term]:
+) -> dict[str, ThermalTerm]:
     """The terms that are not given already."""
     missing = [key for key in ATMOSPHERE if key not in terms]
     if water_vapour is not None and missing == list(ATMOSPHERE):
-        return _from_vapour(Coefficient(float(water_vapour), TYPED), layer, guard)
+        return _from_vapour(Coefficient(float(water_vapour), STATED_ORIGIN), layer, guard)
     if water_vapour is not None:
         raise RadiometryError(
             "Both `WATER_VAPOUR` and the atmosphere's own terms are given. Give one or the other."
@@ -42,7 +42,7 @@ def missing_atmosphere(
             "warmer. Type `WATER_VAPOUR`, or `TRANSMITTANCE`, `UPWELLING` and `DOWNWELLING`."
         )
         return {
-            key: Term(Coefficient(one, _NO_ATMOSPHERE))
+            key: ThermalTerm(Coefficient(one, _NO_ATMOSPHERE))
             for key, one in zip(missing, (1.0, 0.0, 0.0))
         }
     if missing:
@@ -53,9 +53,11 @@ def missing_atmosphere(
     return {}
 
 
-def _from_vapour(vapour: Coefficient, layer: LayerAccount, guard: Guard) -> dict[str, Term]:
+def _from_vapour(
+    vapour: Coefficient, layer: IdentifiedLayer, guard: Guard
+) -> dict[str, ThermalTerm]:
     stages.require_within("`WATER_VAPOUR`", vapour, (0, 6), "g/cm², of which 1 is 10 mm")
-    record, source = layer.origin, layer.source
+    record, source = layer.provenance, layer.source
     sensor = record.sensor or sensor_hints.named_sensor(source)
     band = band_key(record.band or sensor_hints.named_band(source))
     coefficients, paper = thermal_coefficients(sensor, band)
@@ -70,12 +72,12 @@ def _from_vapour(vapour: Coefficient, layer: LayerAccount, guard: Guard) -> dict
         guard.feedback.warn(too_rough)
     numbers = calibration.thermal_atmosphere(vapour.value, coefficients)
     origin = f"from the water vapour, by {paper}"
-    terms = {key: Term(Coefficient(one, origin)) for key, one in zip(ATMOSPHERE, numbers)}
-    return {"WATER_VAPOUR": Term(vapour), **terms}
+    terms = {key: ThermalTerm(Coefficient(one, origin)) for key, one in zip(ATMOSPHERE, numbers)}
+    return {"WATER_VAPOUR": ThermalTerm(vapour), **terms}
 
 
 def _warn_if_implausible(
-    terms: Mapping[str, Term], constants: tuple[Coefficient, Coefficient], feedback: Feedback
+    terms: Mapping[str, ThermalTerm], constants: tuple[Coefficient, Coefficient], feedback: Feedback
 ) -> None:
     """Air emits what it absorbs, so its terms show its temperature, and a slip among them."""
     transmittance, upwelling, _ = (terms[key].coefficient.value for key in ATMOSPHERE)

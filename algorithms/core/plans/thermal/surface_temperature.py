@@ -11,7 +11,7 @@ import numpy as np
 
 from ... import calibration
 from ...calibration import Array
-from ...coefficient import TYPED, Coefficient
+from ...coefficient import STATED_ORIGIN, Coefficient
 from ...errors import RadiometryError
 from ...files.names import name_of
 from ...inputs import hints
@@ -38,7 +38,7 @@ _SHARE_OF_STRAYS = 0.2
 
 
 @dataclass(frozen=True)
-class Term:
+class ThermalTerm:
     """One number for the whole image, or a raster of them."""
 
     coefficient: Coefficient  # whose value, for a raster, is a typical one
@@ -51,13 +51,13 @@ class Term:
         return self.convert(block.shared(self.overlay, partial(self.overlay.over, block))[rows])
 
 
-def typed_term(key: str, value: float) -> Term:
-    coefficient = Coefficient(float(value), TYPED)
+def stated_term(key: str, value: float) -> ThermalTerm:
+    coefficient = Coefficient(float(value), STATED_ORIGIN)
     stages.require_within(f"`{key}`", coefficient, *_RANGES[key])
-    return Term(coefficient)
+    return ThermalTerm(coefficient)
 
 
-def raster_term(key: str, raster: Raster, image: Source) -> Term:
+def raster_term(key: str, raster: Raster, image: Source) -> ThermalTerm:
     """`key` is NDVI, or the name of a term with _RASTER after it."""
     name = key.removesuffix("_RASTER")
     source, *others = open_raster(raster)
@@ -85,12 +85,12 @@ def raster_term(key: str, raster: Raster, image: Source) -> Term:
     method = ", as NDVI, by Sobrino et al. 2008" if name == "NDVI" else ""
     typical = round(float(np.median(usable)), 4) if usable.size else math.nan
     origin = f"a typical value; per pixel from {name_of(source.name)}{method}"
-    return Term(Coefficient(typical, origin), overlay, convert)
+    return ThermalTerm(Coefficient(typical, origin), overlay, convert)
 
 
 def with_vendor_scale(source: Source, holds: str, key: str) -> Source:
     """`source`, with the scale that its vendor's name implies if it declares none."""
-    named = hints.by_product(source)
+    named = hints.ancillary_quantity(source)
     if named and named.holds != holds:
         raise RadiometryError(
             f"`{key}` is {source.name}, which by its name holds the {named.holds}, and not the "
@@ -104,7 +104,7 @@ def with_vendor_scale(source: Source, holds: str, key: str) -> Source:
 
 
 def surface_stage(
-    terms: Mapping[str, Term],
+    terms: Mapping[str, ThermalTerm],
     k1: Coefficient,
     k2: Coefficient,
     celsius: bool,

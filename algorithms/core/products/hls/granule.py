@@ -137,7 +137,7 @@ def _harmonised(band: Band, kind: str) -> Band:
 
 NAMING = Naming(
     metadata=r"HLS\..*\.cmr\.xml",
-    supporting=(r"FMASK", r"(?<=V2[._]\d[._])[SV][AZ]A"),
+    ancillary=(r"FMASK", r"(?<=V2[._]\d[._])[SV][AZ]A"),
     contents=_contents(),
     acquisition_in=_acquisition_in,
     band_in=_band_in,

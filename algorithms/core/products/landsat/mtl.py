@@ -83,8 +83,8 @@ def _sensor(fields: Node) -> tuple[str, str, str]:
 
 def _scene_id(fields: Node, metadata: Entry) -> str:
     legacy_name = fields.value("METADATA_L1_FILE_NAME") or metadata.stem
-    stated = fields.value("LANDSAT_PRODUCT_ID", "LANDSAT_SCENE_ID")
-    return stated or re.split(r"(?i)[_.]MTL", legacy_name)[0]
+    declared = fields.value("LANDSAT_PRODUCT_ID", "LANDSAT_SCENE_ID")
+    return declared or re.split(r"(?i)[_.]MTL", legacy_name)[0]
 
 
 def _view_zenith(fields: Node) -> Coefficient:

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from ...coefficient import Coefficient
 from ...quantity import Quantity
-from ..naming import ByProduct, Content, NamedBand, Naming
+from ..naming import AncillaryQuantity, Content, NamedBand, Naming
 from ..published import table
 from ..scene import Scaling, times_10000
 
@@ -93,11 +93,11 @@ def legacy_spellings(instrument: str, band_id: str) -> tuple[str, ...]:
 
 NAMING = Naming(
     metadata=r"(.*[_. -])?MTL([_. (-].*)?\.(txt|xml|json)",
-    supporting=(
+    ancillary=(
         r"BQA|QA$|QA_(PIXEL|RADSAT|AEROSOL)|(PIXEL|RADSAT|CLOUD|ST)_QA",  # quality
         r"[SV][AZ]A$|(?<=_T[12]_|_RT_)[SV][AZ]A|(SOLAR|SENSOR)_(ZENITH|AZIMUTH)",  # angles
         r"GM_B\d+",  # Landsat 7's gap masks
-        r"ATMOS_OPACITY|ST_(ATRAN|CDIST|DRAD|EMIS|EMSD|TRAD|URAD)",  # Level 2's by-products
+        r"ATMOS_OPACITY|ST_(ATRAN|CDIST|DRAD|EMIS|EMSD|TRAD|URAD)",  # Level 2's ancillary rasters
     ),
     contents=(
         # ST_B10, as USGS and Earth Engine call it, or <Level-2 id>_B10
@@ -126,12 +126,12 @@ NAMING = Naming(
         # <Level-1 id>_B4, and no more
         Content(rf"^{_LEVEL_1_ID}_B\d+(_VCID_\d)?$", Quantity.DN),
     ),
-    by_products=(
-        ByProduct(r"ST_TRAD", "radiance", 0.001),
-        ByProduct(r"ST_URAD", "upwelling", 0.001),
-        ByProduct(r"ST_DRAD", "downwelling", 0.001),
-        ByProduct(r"ST_ATRAN", "transmittance", 0.0001),
-        ByProduct(r"ST_EMIS", "emissivity", 0.0001),
+    ancillary_quantities=(
+        AncillaryQuantity(r"ST_TRAD", "radiance", 0.001),
+        AncillaryQuantity(r"ST_URAD", "upwelling", 0.001),
+        AncillaryQuantity(r"ST_DRAD", "downwelling", 0.001),
+        AncillaryQuantity(r"ST_ATRAN", "transmittance", 0.0001),
+        AncillaryQuantity(r"ST_EMIS", "emissivity", 0.0001),
     ),
     band_file=r"(\d|RT|SR)_(B|band)\d\d?\.(?i:tif)$",
     download=rf"{_ANY_ID}\.tar\.gz",

@@ -61,9 +61,9 @@ def completed(item: Item, scene: Scene) -> Scene | None:
 
 def _with_assumed_factors(item: Item, scene: Scene) -> Scene:
     """Planetary Computer's items state only the baseline."""
-    stated = item.text("s2:processing_baseline", "sentinel:processing_baseline")
+    declared = item.text("s2:processing_baseline", "sentinel:processing_baseline")
     names = f"{item.text(*_PRODUCT_NAMES)} {item.id}"
-    match = re.fullmatch(r"(\d\d?)\.(\d\d)", stated) or re.search(r"_N(\d\d)(\d\d)_", names)
+    match = re.fullmatch(r"(\d\d?)\.(\d\d)", declared) or re.search(r"_N(\d\d)(\d\d)_", names)
     if not match or any(band.scale for band in scene.bands):
         return scene
     baseline = f"{match[1]}.{match[2]}"
@@ -78,7 +78,7 @@ def _as_flagged(item: Item, scene: Scene) -> Scene:
     if not flag.text or not any(band.has_removable_offset for band in scene.bands):
         return scene
     if flag.text.lower() != "true":
-        return scene.doubting_offset(_FLAG_MAY_BE_WRONG)
+        return scene.with_offset_warning(_FLAG_MAY_BE_WRONG)
     bands = tuple(
         replace(band.without_offset(f"{flag.key} is true"), original_offset=band.offset)
         for band in scene.bands

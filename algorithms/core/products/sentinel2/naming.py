@@ -65,9 +65,9 @@ def _band_in(stem: str) -> NamedBand | None:
 NAMING = Naming(
     metadata=f"{_PRODUCT_XML}|{_CATALOGUE_XML}",
     shared_metadata=_CATALOGUE_XML,
-    supporting=(
+    ancillary=(
         r"MSK_[A-Z]{6}|DETFOO|QUALIT|CLASSI",  # masks
-        r"(SCL|AOT|WVP)_\d0M|TCI",  # Level 2A's by-products, and the true-colour picture
+        r"(SCL|AOT|WVP)_\d0M|TCI",  # Level 2A's ancillary rasters, and the true-colour picture
         r"^(SCL|AOT|WVP|QA[126]0)$",  # the same, as cloud catalogues call them
     ),
     contents=(

@@ -69,8 +69,8 @@ def _other_half(metadata: Entry, kind: str, tile_id: str) -> tuple[Node, Entry] 
 
 
 def _tile_id(document: Node) -> str:
-    stated = document.group("GRANULE").attributes.get("GRANULEIDENTIFIER")
-    return stated or document.value("TILE_ID", "TILE_ID_2A")
+    declared = document.group("GRANULE").attributes.get("GRANULEIDENTIFIER")
+    return declared or document.value("TILE_ID", "TILE_ID_2A")
 
 
 def _product(document: Node, metadata: Entry, level: str) -> Scene:
@@ -112,7 +112,7 @@ def _product(document: Node, metadata: Entry, level: str) -> Scene:
     masks = [*in_tile_folder, *(node.text for node in tile.all("MASK_FILENAME"))]
     flags = _flags(scene, files, masks)
     bands = [_with_factors(band, document, scene) for band in _bands(scene, files, flags)]
-    return _doubted(replace(scene, bands=tuple(bands)), tile_name)
+    return _with_offset_warning(replace(scene, bands=tuple(bands)), tile_name)
 
 
 def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
@@ -141,14 +141,16 @@ def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
         for band in _bands(scene, images, _flags(scene, files, files))
     )
     assumption = assumption_of(baseline[1], "This tile has no product XML")
-    return _doubted(replace(scene, bands=tuple(bands)).assuming(assumption), metadata.name)
+    return _with_offset_warning(
+        replace(scene, bands=tuple(bands)).assuming(assumption), metadata.name
+    )
 
 
-def _doubted(scene: Scene, tile_name: str) -> Scene:
+def _with_offset_warning(scene: Scene, tile_name: str) -> Scene:
     has_offset = any(band.has_removable_offset for band in scene.bands)
     if not has_offset or not tile_name.lower().endswith("granule_metadata.xml"):
         return scene
-    return scene.doubting_offset(
+    return scene.with_offset_warning(
         f"{tile_name} is named as by Earth Search, whose sentinel-2-l2a collection has the offset "
         f"taken out of its pixels, and no STAC item is there to tell. {HOW_TO_STATE_THE_OFFSET}"
     )

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from ...files.names import stem_of
 from ...quantity import Quantity
-from ..conventions import is_supporting
+from ..conventions import is_ancillary
 from ..scene import THERMAL_FROM, Band, Tile, band_key, in_micrometres
-from .item import Asset, Item, Layer
+from .item import Asset, AssetBand, Item
 from .masks import flags_of
 from .meaning import names_a_quantity, with_meaning
 
@@ -23,7 +23,7 @@ _COMMON_NAME = re.compile(
 )
 
 
-def bands_of(item: Item, layers: Sequence[tuple[Asset, int, Layer]]) -> tuple[Band, ...]:
+def bands_of(item: Item, layers: Sequence[tuple[Asset, int, AssetBand]]) -> tuple[Band, ...]:
     """Each band among the item's spectral `layers` once, from the best asset that holds it."""
     flags = flags_of(item)
     found = [
@@ -42,12 +42,12 @@ def bands_of(item: Item, layers: Sequence[tuple[Asset, int, Layer]]) -> tuple[Ba
     return tuple(bands)
 
 
-def spectral_layers(item: Item) -> list[tuple[Asset, int, Layer]]:
+def spectral_layers(item: Item) -> list[tuple[Asset, int, AssetBand]]:
     """Each layer that measures light, with its asset and its number there, the best first."""
     layers = [
         (asset, index, layer)
         for asset in sorted(item.rasters, key=lambda asset: asset.preference)
-        if not _is_picture(asset) and not is_supporting(asset.name)
+        if not _is_picture(asset) and not is_ancillary(asset.name)
         for index, layer in enumerate(asset.layers, 1)
     ]
     described = [
@@ -112,7 +112,7 @@ def _without_twins(found: list[tuple[Band, Asset]]) -> list[Band]:
     return list(bands.values())
 
 
-def _band(asset: Asset, index: int, layer: Layer) -> Band:
+def _band(asset: Asset, index: int, layer: AssetBand) -> Band:
     name, common = _name(index, layer), _common_name(asset, layer)
     key = asset.key if len(asset.layers) == 1 else ""
     number = _number(asset, index, layer)
@@ -138,13 +138,13 @@ def _label(band_id: str) -> str:
     return "B" + re.sub(r"[\W_]", "", band_id)
 
 
-def _name(index: int, layer: Layer) -> str:
+def _name(index: int, layer: AssetBand) -> str:
     """Programs that write items call the first layer of every file b1, whichever band it is."""
     name = layer.field("name").text
     return "" if name == f"b{index}" else name
 
 
-def _number(asset: Asset, index: int, layer: Layer) -> str:
+def _number(asset: Asset, index: int, layer: AssetBand) -> str:
     """The vendor's number for the band, which Earth Search keeps only in the file's name."""
     texts = [_name(index, layer).upper()]
     if len(asset.layers) == 1:
@@ -152,8 +152,8 @@ def _number(asset: Asset, index: int, layer: Layer) -> str:
     return next((match[1] for text in texts if (match := _NUMBERED.search(text))), "")
 
 
-def _common_name(asset: Asset, layer: Layer) -> str:
-    if stated := layer.field("common_name", "eo").text:
-        return stated.lower()
+def _common_name(asset: Asset, layer: AssetBand) -> str:
+    if declared := layer.field("common_name", "eo").text:
+        return declared.lower()
     texts = [layer.field("name").text, *([asset.key] if len(asset.layers) == 1 else [])]
     return next((text.lower() for text in texts if _COMMON_NAME.fullmatch(text.lower())), "")

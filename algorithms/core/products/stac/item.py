@@ -24,7 +24,7 @@ _LARGEST_ITEM = 4 * 2**20  # bytes; real ones have under a tenth of that
 
 
 @dataclass(frozen=True)
-class Layer:
+class AssetBand:
     """One band of an asset."""
 
     own: tuple[Node, ...]  # its entries in bands, eo:bands and raster:bands
@@ -56,7 +56,7 @@ class Asset:
     files: tuple[str, ...]  # where it may lie in the item's folder, the one that exists first
     found: Entry | None
     address: str
-    layers: tuple[Layer, ...]
+    layers: tuple[AssetBand, ...]
 
     @property
     def preference(self) -> tuple[float, ...]:
@@ -109,7 +109,7 @@ class Item:
 def may_be_item(file: Entry) -> bool:
     """A quick look, which keeps other programs' JSON from being parsed, or reported if damaged."""
     try:
-        return '"stac_version"' in decode(file.store.read(file.path, _LARGEST_ITEM))
+        return '"stac_version"' in decode(file.tree.read(file.path, _LARGEST_ITEM))
     except RadiometryError:
         return False
 
@@ -163,21 +163,24 @@ def _asset(asset: Node, feature: Node, folder: Entry, has_own_name: bool) -> Ass
     )
 
 
-def _layers(asset: Node, properties: Node) -> tuple[Layer, ...]:
+def _layers(asset: Node, properties: Node) -> tuple[AssetBand, ...]:
     of_item = properties.member("bands", "eo:bands").children
     lists = (asset.member(key).children for key in ("bands", "eo:bands", "raster:bands"))
     layers = []
     for entries in zip_longest(*lists):
         own = [entry for entry in entries if entry]
         # Before version 1.0 an asset gives the places of its bands in the item's list.
-        places, names = {entry.text for entry in own}, {entry.member("name").text for entry in own}
+        positions, names = (
+            {entry.text for entry in own},
+            {entry.member("name").text for entry in own},
+        )
         own += [
             entry
-            for place, entry in enumerate(of_item)
-            if str(place) in places or entry.member("name").text in names - {""}
+            for position, entry in enumerate(of_item)
+            if str(position) in positions or entry.member("name").text in names - {""}
         ]
-        layers.append(Layer(tuple(own), (asset, properties)))
-    return tuple(layers) or (Layer((), (asset, properties)),)
+        layers.append(AssetBand(tuple(own), (asset, properties)))
+    return tuple(layers) or (AssetBand((), (asset, properties)),)
 
 
 def _footprint(feature: Node) -> tuple[tuple[float, float], ...]:

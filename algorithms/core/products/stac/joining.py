@@ -34,7 +34,7 @@ def joined(vendors: Scene, item: Scene) -> Scene:
     if vendors.variants:
         return scene
     bands = tuple(_joined_band(vendors, band, item) for band in vendors.bands)
-    scene = replace(scene, bands=bands).doubting_offset(item.offset_doubt)
+    scene = replace(scene, bands=bands).with_offset_warning(item.offset_warning)
     rescaled = any(old.scaling != new.scaling for old, new in zip(vendors.bands, bands))
     if rescaled:
         scene = scene.assuming("")

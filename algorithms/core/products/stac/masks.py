@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ...files.document import Node
 from ..scene import Flag, Mask
-from .item import Asset, Item, Layer
+from .item import Asset, AssetBand, Item
 
 # The names that catalogues give to a class or a bit.
 _MASKS = {
@@ -35,18 +35,18 @@ def _flags(asset: Asset) -> Iterator[Flag]:
             yield Flag(mask, asset.files[0], bits, (value,), index, asset.key)
 
 
-def _markings(layer: Layer, is_one_of_many: bool) -> Iterator[tuple[Mask, int, int]]:
+def _markings(layer: AssetBand, is_one_of_many: bool) -> Iterator[tuple[Mask, int, int]]:
     """Each mask in a layer, with the bits to look at and the value that they then have."""
     classes = _classes(layer.field("classes", "classification"))
     yield from ((mask, _EVERY_BIT, value) for mask, value in classes)
     for field in layer.field("bitfields", "classification").children:
-        place, length = _whole_number(field, "offset"), _whole_number(field, "length")
-        if place < 0 or length < 1 or place + length > _EVERY_BIT.bit_length():
+        position, length = _whole_number(field, "offset"), _whole_number(field, "length")
+        if position < 0 or length < 1 or position + length > _EVERY_BIT.bit_length():
             continue
         marks = _classes(field.member("classes"))
         if not marks and length == 1 and (mask := _mask_called(field)):
             marks = [(mask, 1)]
-        yield from ((mask, (2**length - 1) << place, value << place) for mask, value in marks)
+        yield from ((mask, (2**length - 1) << position, value << position) for mask, value in marks)
     # Some quality rasters have a layer of 0 and 1 for each mask.
     mask = _mask_called(layer.own[0]) if layer.own else None
     if mask and is_one_of_many and not classes and layer.roles & _MASK_ROLES:

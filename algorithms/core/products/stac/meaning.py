@@ -13,7 +13,7 @@ from ...files.units import is_radiance_unit, radiance_factor
 from ...quantity import Quantity
 from ..conventions import content_in_name
 from ..scene import Band
-from .item import Asset, Item, Layer
+from .item import Asset, AssetBand, Item
 
 UNSAID = "the item does not say what its numbers are"
 _KELVIN = re.compile(r"(?i)k|kelvins?")
@@ -27,7 +27,7 @@ _NO_SCALE = Coefficient(1.0, "the item gives no scale")
 _NO_OFFSET = Coefficient(0.0, "the item gives no offset")
 
 
-def with_meaning(band: Band, item: Item, asset: Asset, layer: Layer) -> Band:
+def with_meaning(band: Band, item: Item, asset: Asset, layer: AssetBand) -> Band:
     """`band` with its quantity and factors, or with the problem that they are not stated."""
     unit = layer.field("unit").text
     scale, offset = layer.number("scale", "raster"), layer.number("offset", "raster")
@@ -57,13 +57,13 @@ def with_meaning(band: Band, item: Item, asset: Asset, layer: Layer) -> Band:
     return _in_kelvin(band, band.offset, unit) if band.stores.is_temperature else band
 
 
-def names_a_quantity(layer: Layer) -> bool:
+def names_a_quantity(layer: AssetBand) -> bool:
     unit = layer.field("unit").text
     has_role = bool(layer.roles & {"reflectance", "temperature"})
     return has_role or _is_temperature_unit(unit) or is_radiance_unit(unit)
 
 
-def is_at_the_surface(item: Item, asset: Asset, layer: Layer) -> bool | None:
+def is_at_the_surface(item: Item, asset: Asset, layer: AssetBand) -> bool | None:
     """Whether the atmosphere has been taken off, or None if nothing says."""
     of_item = " ".join((item.id, item.collection, item.text("title"), item.text("description")))
     for words in (f"{_words(layer)} {asset.name}", of_item):
@@ -74,7 +74,7 @@ def is_at_the_surface(item: Item, asset: Asset, layer: Layer) -> bool | None:
     return level[1] == "2" if level else None
 
 
-def _quantity(item: Item, asset: Asset, layer: Layer) -> Quantity:
+def _quantity(item: Item, asset: Asset, layer: AssetBand) -> Quantity:
     if named := content_in_name(asset.name):
         return named.quantity
     unit = layer.field("unit").text
@@ -87,17 +87,17 @@ def _quantity(item: Item, asset: Asset, layer: Layer) -> Quantity:
     return Quantity.UNKNOWN
 
 
-def _words(layer: Layer) -> str:
+def _words(layer: AssetBand) -> str:
     """The titles and descriptions of the layer and of its asset."""
     nodes = (*layer.own, layer.inherited[0])
     return " ".join(node.member(key).text for node in nodes for key in ("title", "description"))
 
 
-def _with_fill(band: Band, layer: Layer) -> Band:
+def _with_fill(band: Band, layer: AssetBand) -> Band:
     band = replace(band, signed=not layer.field("data_type").text.startswith("uint"))
-    stated = layer.field("nodata").text.lower().lstrip("+-")
-    zero_is_valid = not stated and _CELSIUS.fullmatch(layer.field("unit").text)
-    if stated in ("nan", "inf") or zero_is_valid:
+    declared = layer.field("nodata").text.lower().lstrip("+-")
+    zero_is_valid = not declared and _CELSIUS.fullmatch(layer.field("unit").text)
+    if declared in ("nan", "inf") or zero_is_valid:
         return replace(band, nodata=math.inf, signed=True)  # which is NoData in any raster
     nodata = layer.number("nodata")
     return replace(band, nodata=nodata.value, signed=True) if nodata and nodata.value else band

@@ -11,7 +11,7 @@ from ..landsat import catalogued as landsat
 from ..scene import Scene
 from ..sentinel2 import catalogued as sentinel2
 from .bands import bands_of, spectral_layers
-from .item import Item, Layer
+from .item import AssetBand, Item
 from .meaning import UNSAID, is_at_the_surface
 
 _LEVEL_ASSUMED = (
@@ -23,7 +23,7 @@ _LEVEL_ASSUMED = (
 
 def scene_of(item: Item) -> Scene:
     """What the item says, with what its vendor publishes. Its bands may be none, or unusable."""
-    scene = _as_stated(item)
+    scene = _as_declared(item)
     for completed in (hls.completed, sentinel2.completed, landsat.completed):
         if known := completed(item, scene):
             return known
@@ -43,10 +43,10 @@ def require_usable(scene: Scene) -> Scene:
     return scene
 
 
-def _as_stated(item: Item) -> Scene:
+def _as_declared(item: Item) -> Scene:
     layers = spectral_layers(item)
     # An asset's own time and sun outrank the item's.
-    first = layers[0][2] if layers else Layer((), (item.properties,))
+    first = layers[0][2] if layers else AssetBand((), (item.properties,))
     time = first.field("datetime").text or item.text("start_datetime")
     instruments = [node.text for node in item.properties.member("instruments").children]
     platform = item.text("platform", "eo:platform", "constellation")

@@ -69,8 +69,8 @@ def convert_all(
     at_once = count if all(driver_for(target) == _COG for target in targets) else 1
     full_rounds = len(targets) - len(targets) % at_once
     conversions = [
-        _Conversion(geotiffs[target.path], target, 1 if place < full_rounds else count)
-        for place, target in enumerate(targets)
+        _Conversion(geotiffs[target.path], target, 1 if position < full_rounds else count)
+        for position, target in enumerate(targets)
     ]
 
     def done(_running: int) -> float:

@@ -36,9 +36,9 @@ class Staging(ExitStack):
         """Refuse outputs that cannot be written, or that may not be. This leaves nothing behind."""
         unchecked = [output for output in outputs if output and output not in self._checked]
         finals = [Path(os.path.abspath(output)) for output in unchecked]
-        for place, final in enumerate(finals):
+        for position, final in enumerate(finals):
             self._check_replaceable(final)
-            if folded(str(final)) in (folded(str(other)) for other in finals[:place]):
+            if folded(str(final)) in (folded(str(other)) for other in finals[:position]):
                 raise _called_twice(final)
         require_writable(unchecked, self._feedback)
         self._checked.update(unchecked)
@@ -74,8 +74,8 @@ class Staging(ExitStack):
         with ExitStack() as undo:
             for final, pairs in moves.items():
                 outdated = set(outdated_sidecars(final)) - {to for _, to in pairs}
-                for place, sidecar in enumerate(filter(os.path.isfile, outdated)):
-                    aside = self._folders[final] / f"outdated{place}"
+                for position, sidecar in enumerate(filter(os.path.isfile, outdated)):
+                    aside = self._folders[final] / f"outdated{position}"
                     _move(sidecar, aside, named=sidecar)
                     undo.callback(_move_back, aside, sidecar)
                 for staged, destination in pairs:
