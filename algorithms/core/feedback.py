@@ -6,23 +6,11 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, NoReturn, Protocol
 
 from .errors import Cancelled
+from .run_mode import REAL_RUN, RunMode
 
 _LOG = logging.getLogger("radiometry")
-
-
-class DryRun(Protocol):
-    """Follows a job that is only to show what it would do. See jobs/dry_run.py."""
-
-    archives: Any
-
-    def note_identification(self, identification: Any) -> None: ...
-
-    def stop_at_plans(self, plans: Sequence[Any]) -> NoReturn: ...
-
-    def stop_at_metadata(self, scene: Any, chander_esun: bool) -> NoReturn: ...
 
 
 @dataclass(frozen=True)
@@ -41,7 +29,7 @@ class Feedback:
     cancelled: Callable[[], bool] = lambda: False
     wording: Callable[[str], str] = str
     replacing: Callable[[Sequence[str], Callable[[], None]], None] = lambda _files, move: move()
-    dry_run: DryRun | None = None
+    mode: RunMode = REAL_RUN
 
     def check(self) -> None:
         """Raise `Cancelled` if the caller has asked to stop."""

@@ -23,7 +23,7 @@ from qgis.PyQt.QtGui import QColor
 from ..core import Quantity
 from ..core.jobs.result import Written
 from ..core.paths import RESOURCES
-from ..core.reports.methods import abstract_of, method_of, unit_of
+from ..core.reports.methods import abstract_of, unit_of
 
 _STRETCH_SAMPLE_PIXELS = 250_000
 _STRETCH_SHARES = (0.02, 0.98)
@@ -113,7 +113,7 @@ def _metadata(layer: QgsRasterLayer, written: Written) -> QgsLayerMetadata:
     metadata.setType("dataset")
     metadata.setParentIdentifier(record.scene)
     metadata.setAbstract(abstract_of(written.records, written.unit))
-    metadata.setHistory([method_of(step) for step in record.steps])
+    metadata.setHistory([step.label for step in record.history])
     metadata.setCrs(layer.crs())
     moment = QDateTime.fromString(record.acquired, Qt.DateFormat.ISODate)
     extent = metadata.extent()

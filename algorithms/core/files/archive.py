@@ -10,9 +10,9 @@ import threading
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from .. import limits
 from ..errors import RadiometryError, file_errors
@@ -170,14 +170,14 @@ class KeptArchives:
 
     def __init__(self) -> None:
         self._cleanup = ExitStack()
-        self._kept: dict[tuple[str, int, int], Archive] = {}
+        self._kept: dict[tuple[str, int, int], Any] = {}
 
-    def open(self, path: str, feedback: Feedback) -> Archive:
+    def open(self, path: str, opening: AbstractContextManager[Any]) -> Any:
         with file_errors(f"read {path}"):
             status = os.stat(path)
         key = path, status.st_size, status.st_mtime_ns
         if key not in self._kept:
-            self._kept[key] = self._cleanup.enter_context(open_archive(path, feedback))
+            self._kept[key] = self._cleanup.enter_context(opening)
         return self._kept[key]
 
     def close(self) -> None:

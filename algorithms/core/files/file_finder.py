@@ -56,10 +56,8 @@ class FileFinder(ExitStack):
         return entry
 
     def _open(self, archive: str) -> FileTree:
-        if self._feedback.dry_run:
-            kept: FileTree = self._feedback.dry_run.archives.open(archive, self._feedback)
-            return kept
-        return self.enter_context(open_archive(archive, self._feedback))
+        opening = open_archive(archive, self._feedback)
+        return self.enter_context(self._feedback.mode.open_archive(archive, opening))
 
 
 def file_on_disk(path: str) -> str:

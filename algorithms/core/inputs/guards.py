@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .. import steps
 from ..errors import RadiometryError
 from ..feedback import Feedback
 from ..products.scene import Scaling, Scene
@@ -21,11 +22,7 @@ from .value_checks import (
 
 _SCALE_IT = "Use Calibrate scene with its own metadata, or Apply scale factors, to scale it."
 _USE_IT = "It is calibrated already, so use it as it is."
-TERRAIN_CORRECTION, CROSS_CALIBRATION = "terraincorrection", "crosscalibrate"
-_STATISTICAL_STEPS = {
-    TERRAIN_CORRECTION: "Terrain correction",
-    CROSS_CALIBRATION: "Cross-calibrate",
-}
+_STATISTICAL_STEPS = (steps.TERRAIN_CORRECTION, steps.CROSS_CALIBRATION)
 
 
 @dataclass(frozen=True)
@@ -42,8 +39,7 @@ class Guard:
 
     def accept(self, identification: Identification) -> tuple[IdentifiedLayer, ...]:
         """The identification's layers, once its conflicts are refused and its assumptions are told."""
-        if self.feedback.dry_run:
-            self.feedback.dry_run.note_identification(identification)
+        self.feedback.mode.identified(identification)
         for layer in identification.layers:
             self.expect_spectral(layer, identification.stated_input.bands_key)
         for conflict in identification.conflicts:
@@ -98,8 +94,9 @@ class Guard:
 
     def expect_as_measured(self, layer: IdentifiedLayer) -> None:
         """Physics holds only for what the sensor saw, so the statistical steps must come last."""
-        for step, name in _STATISTICAL_STEPS.items():
-            if layer.source.record and step in layer.source.record.steps:
+        for step in _STATISTICAL_STEPS:
+            name = step.label
+            if layer.provenance.has_been_through(step):
                 self.refuse(
                     f"{layer.source.name} has been through {name}, so it no longer holds what its "
                     f"sensor saw. Run this step on the raster from before that, and {name} last."

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from .. import steps
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..files.file_finder import AnyPath
@@ -24,7 +25,7 @@ from .value_checks import appearance
 # The parameters that state the bands of a raster: in the steps, and in Calibrate scene.
 BAND = "BAND"
 LAYER_BANDS = "LAYER_BANDS"
-ZEROS_TO_NODATA = "zerostonodata"  # the one step that changes no value
+
 OFFSET_REMOVED = "OFFSET_REMOVED is set"  # the origin of the offset of 0 that this gives
 
 
@@ -62,7 +63,7 @@ class IdentifiedLayer:
     def name(self) -> str:
         """The file that the user knows, which a step that changes no value does not alter."""
         record = self.source.record
-        is_changed = record and set(record.steps) - {ZEROS_TO_NODATA}
+        is_changed = record and set(record.steps) - {steps.ZEROS_TO_NODATA.id}
         if is_changed or hints.tagged_quantity(self.source):
             return self.source.name
         return hints.original_name(self.source)

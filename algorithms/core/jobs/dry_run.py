@@ -6,7 +6,7 @@ The job is the very one that Run starts, so the two cannot differ.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import NoReturn
 
 from ..errors import Cancelled, RadiometryError
@@ -16,6 +16,7 @@ from ..inputs.identification import Identification
 from ..plans.band_plan import BandPlan
 from ..products.scene import Scene
 from ..reports.preview import Preview
+from ..run_mode import Opened, RunMode
 
 
 def run_dry(
@@ -23,7 +24,7 @@ def run_dry(
 ) -> Preview:
     """What `job(feedback=…)` would do. It writes no output, and reads nothing from the web."""
     dry_run = _DryRun(archives)
-    feedback = Feedback(lambda _text: None, dry_run.warn, cancelled=cancelled, dry_run=dry_run)
+    feedback = Feedback(lambda _text: None, dry_run.warn, cancelled=cancelled, mode=dry_run)
     try:
         with suppress(_Stopped):
             job(feedback=feedback)
@@ -38,23 +39,34 @@ class _Stopped(Exception):
     """Ends a job that has shown all that it can."""
 
 
-class _DryRun:
+class _DryRun(RunMode):
+    touches_disk = False
+
     def __init__(self, archives: KeptArchives) -> None:
-        self.archives = archives
+        self._archives = archives
         self.preview = Preview()
 
     def warn(self, text: str) -> None:
         if text not in self.preview.warnings:
             self.preview.warnings.append(text)
 
-    def note_identification(self, identification: Identification) -> None:
+    def open_archive(
+        self, path: str, opening: AbstractContextManager[Opened]
+    ) -> AbstractContextManager[Opened]:
+        return nullcontext(self._archives.open(path, opening))
+
+    def identified(self, identification: Identification) -> None:
         self.preview.scenes, self.preview.layers = identification.scenes, identification.layers
 
-    def stop_at_plans(self, plans: Sequence[BandPlan]) -> NoReturn:
+    def planned(
+        self, plans: Sequence[BandPlan], late_checks: Callable[[], object] | None
+    ) -> NoReturn:
+        if late_checks:
+            late_checks()
         self.preview.plans = plans
         raise _Stopped
 
-    def stop_at_metadata(self, scene: Scene, chander_esun: bool) -> NoReturn:
-        self.preview.scenes, self.preview.layers = [scene], ()
+    def has_only_metadata(self, read_scene: Callable[[], Scene], chander_esun: bool) -> NoReturn:
+        self.preview.scenes, self.preview.layers = [read_scene()], ()
         self.preview.chander_esun = chander_esun
         raise _Stopped

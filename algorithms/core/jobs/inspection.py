@@ -56,8 +56,7 @@ def read_calibration(
         terms.update(band_terms(chosen, chander_esun))
         if remark := band_remark(chosen):
             feedback.warn(f"Band {chosen.id}: {remark}.")
-    if feedback.dry_run:
-        feedback.dry_run.stop_at_metadata(scene, chander_esun)
+    feedback.mode.has_only_metadata(lambda: scene, chander_esun)
     for key, term in terms.items():
         if term:
             feedback.info(f"{key} = {term}")

@@ -79,7 +79,7 @@ def _title(records: Sequence[Provenance], description: str, names_finish: bool) 
         words.append(record.quantity.label)
     words += variants_of(record)
     if names_finish:
-        words += finish_of(record.steps)
+        words += finish_of(record)
     what = ", ".join(words) or "result"
     subject = record.scene or os.path.splitext(name_of(record.source))[0]
     return f"{what[0].upper()}{what[1:]} ({subject})"

@@ -17,6 +17,7 @@ from ..inputs.open_rasters import Raster
 from ..plans import stages
 from ..plans.band_plan import BandPlan
 from ..plans.choose_coefficients import choose
+from ..plans.draft import Draft
 from ..products.presets import Preset
 from ..products.scene import Scaling
 from ..quantity import Quantity
@@ -56,7 +57,7 @@ def apply_scale_factors(
         if not scaling and scale is None:
             raise _no_factors(layer)
         plans.append(_plan(layer, scaling, scale, offset, guard))
-    return run_plans(plans, output, create_options, feedback)
+    return run_plans(Draft(plans), output, create_options, feedback)
 
 
 def _identify(

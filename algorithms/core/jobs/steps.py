@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import steps
 from ..calibration import Array
 from ..coefficient import STATED_ORIGIN, Coefficient, stated_coefficient
 from ..errors import RadiometryError
@@ -28,6 +29,7 @@ from ..plans import stages
 from ..plans.band_plan import BandPlan
 from ..plans.block_kernel import Pointwise
 from ..plans.choose_coefficients import choose, choose_for_band, to_our_unit, warn_of_sun
+from ..plans.draft import Draft
 from ..plans.thermal.temperature_from_response import temperature_stage
 from ..products.published import earth_sun_distance
 from ..quantity import Quantity
@@ -99,10 +101,10 @@ def dn_to_radiance(
         )
         _expect_one_dark_level(layer, stage, guard)
         # Once the dark signal is off, 0 and below are real.
-        has_fill = layer.scene and stages.SUBTRACT_DARK not in layer.provenance.steps
+        has_fill = layer.scene and not layer.provenance.has_been_through(steps.SUBTRACT_DARK)
         fill = (stages.FILL,) if has_fill else ()
         plans.append(BandPlan.of(replace(layer, source=layer.source.unscaled()), *fill, stage))
-    return run_plans(plans, output, create_options, feedback)
+    return run_plans(Draft(plans), output, create_options, feedback)
 
 
 def radiance_to_reflectance(
@@ -144,7 +146,7 @@ def radiance_to_reflectance(
         if not plans:
             warn_of_sun(elevation, layer.scene, feedback)
         plans.append(BandPlan.of(layer, *to_our_unit(layer, guard), stage))
-    return run_plans(plans, output, create_options, feedback)
+    return run_plans(Draft(plans), output, create_options, feedback)
 
 
 def radiance_to_temperature(
@@ -185,7 +187,7 @@ def radiance_to_temperature(
                 celsius,
             )
         plans.append(BandPlan.of(layer, *to_our_unit(layer, guard), stage))
-    return run_plans(plans, output, create_options, feedback, extras=Extras([response]))
+    return run_plans(Draft(plans), output, create_options, feedback, extras=Extras([response]))
 
 
 def clamp_negatives(
@@ -199,7 +201,7 @@ def clamp_negatives(
     plans = [BandPlan.of(layer, stages.CLAMP) for layer in identify_raster(raster, feedback).layers]
     if plans[0].unit == stages.CELSIUS or plans[0].record.quantity is Quantity.NDVI:
         feedback.warn(f"In {plans[0].description}, negative values are real. They become 0.")
-    written = run_plans(plans, output, create_options, feedback, counting=True)
+    written = run_plans(Draft(plans), output, create_options, feedback, counting=True)
     feedback.info(f"{written.counts['clamped']:,} negative pixels became 0.")
     return written
 

@@ -1,10 +1,11 @@
-"""What every one-raster algorithm shares: writing its plans."""
+"""What every job shares: checking its outputs, and writing its plans."""
 
 from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 
 from ..feedback import Feedback
@@ -13,8 +14,9 @@ from ..inputs.open_rasters import input_files
 from ..inputs.overwrite_protection import refuse_to_replace_a_product
 from ..plans.band_plan import BandPlan
 from ..plans.block_kernel import Kernel
+from ..plans.draft import Draft
 from ..raster.output.formats import driver_for
-from ..raster.output.staging import staged_outputs
+from ..raster.output.staging import Staging, staged_outputs
 from ..raster.output.writer import write
 from ..raster.source import Source
 from ..raster.target import Target
@@ -27,14 +29,34 @@ class Extras:
 
     reads: Sequence[AnyPath | None] = ()
     rasters: Mapping[str, BandPlan] = field(default_factory=dict)  # by path
-    texts: Mapping[str, str] = field(default_factory=dict)
+    texts: Sequence[
+        tuple[AnyPath | None, Callable[[], str]]
+    ] = ()  # a path, and what gives its text
 
 
 NO_EXTRAS = Extras()
 
 
+@contextmanager
+def checked_outputs(
+    outputs: Sequence[AnyPath | None],
+    inputs: Iterable[str],
+    feedback: Feedback,
+    plans: Sequence[BandPlan] = (),
+    late_checks: Callable[[], object] | None = None,
+) -> Iterator[Staging]:
+    """Where every job writes, once its outputs are known to be allowed. A dry run ends here."""
+    paths = [os.fspath(output) for output in outputs if output]
+    with staged_outputs(inputs, feedback) as staging:
+        staging.check(*paths)
+        for path in paths:
+            refuse_to_replace_a_product(path, feedback)
+        feedback.mode.planned(plans, late_checks)
+        yield staging
+
+
 def run_plans(
-    plans: Sequence[BandPlan],
+    draft: Draft,
     output: AnyPath,
     create_options: Sequence[str],
     feedback: Feedback,
@@ -42,40 +64,53 @@ def run_plans(
     extras: Extras = NO_EXTRAS,
 ) -> Written:
     """Write one Float32 raster with a band for each plan."""
-    kernels = [Kernel(plan, counting) for plan in plans]
-    for plan in plans:
-        plan.log(feedback)
-    singles = [kernel.target(os.fspath(output)) for kernel in kernels]
-    bands = [single.bands[0] for single in singles]
-    target = replace(singles[0], bands=bands, options=create_options)
-    sources = [source for plan in plans for source in plan.inputs]
-    written = write_target(target, sources, feedback, plans, extras)
+
+    def targets_of(kernels: Sequence[Kernel]) -> list[Target]:
+        singles = [kernel.target(os.fspath(output)) for kernel in kernels]
+        bands = [single.bands[0] for single in singles]
+        others = (Kernel(plan).target(path) for path, plan in extras.rasters.items())
+        return [replace(singles[0], bands=bands, options=create_options), *others]
+
+    kernels = [Kernel(plan, counting) for plan in draft.plans]
+    sources = [source for plan in draft.plans for source in plan.inputs]
+    with _checked_targets(targets_of(kernels), sources, feedback, draft.plans, extras) as staging:
+        plans, feedback = draft.finished(feedback)
+        if draft.first_pass:
+            kernels = [Kernel(plan, counting) for plan in plans]
+        for plan in plans:
+            plan.log(feedback)
+        targets = targets_of(kernels)
+        write(targets, staging, feedback)
+        for path, make_text in extras.texts:
+            if path:
+                staging.write_text(os.fspath(path), make_text())
     for kernel in kernels:
         kernel.warn_if_implausible(feedback)
-    return replace(written, counts=sum((kernel.statistics.counts for kernel in kernels), Counter()))
+    counts = sum((kernel.statistics.counts for kernel in kernels), Counter[str]())
+    return replace(describe_output(targets[0]), counts=counts)
 
 
 def write_target(
-    target: Target,
+    target: Target, sources: Sequence[Source], feedback: Feedback, plans: Sequence[BandPlan] = ()
+) -> Written:
+    """For a raster that no kernel computes. `plans` describe its bands, where it has any."""
+    with _checked_targets([target], sources, feedback, plans, NO_EXTRAS) as staging:
+        write([target], staging, feedback)
+    return describe_output(target)
+
+
+def _checked_targets(
+    targets: Sequence[Target],
     sources: Sequence[Source],
     feedback: Feedback,
-    plans: Sequence[BandPlan] = (),
-    extras: Extras = NO_EXTRAS,
-) -> Written:
-    """`plans` are those that `target` computes, where it is made of any."""
-    targets = [target, *(Kernel(plan).target(path) for path, plan in extras.rasters.items())]
+    plans: Sequence[BandPlan],
+    extras: Extras,
+) -> AbstractContextManager[Staging]:
     scenes = {plan.scene.id: plan.scene for plan in plans if plan.scene}.values()
     product = [file for scene in scenes for file in scene.files()]
-    metadata = [band.record.metadata for band in target.bands]
+    metadata = [band.record.metadata for band in targets[0].bands]
     inputs = input_files(sources, [*metadata, *product, *extras.reads])
-    with staged_outputs(inputs, feedback) as staging:
-        for one in targets:
-            refuse_to_replace_a_product(one.path, feedback)
-            driver_for(one)
-        staging.check(*(one.path for one in targets), *extras.texts)
-        if feedback.dry_run:
-            feedback.dry_run.stop_at_plans(plans)
-        write(targets, staging, feedback)
-        for path, text in extras.texts.items():
-            staging.write_text(path, text)
-    return describe_output(target)
+    for target in targets:
+        driver_for(target)
+    outputs = [*(target.path for target in targets), *(path for path, _ in extras.texts)]
+    return checked_outputs(outputs, inputs, feedback, plans)

@@ -17,6 +17,7 @@ from ..raster.blocks import Block
 from ..raster.grid import Grid
 from ..raster.source import Source
 from ..raster.tags import Provenance
+from ..steps import SAMPLING, Step
 from .output_encoding import FLOAT32, Encoding
 from .stages import CLAMP, Stage
 
@@ -40,10 +41,10 @@ class BandPlan:
     def of(cls, layer: IdentifiedLayer, *stages: Stage) -> BandPlan:
         return cls(layer.source, layer.provenance, layer.title, stages, layer=layer)
 
-    def showing(self, name: str, values: Callable[[Block], Array]) -> BandPlan:
+    def showing(self, values: Callable[[Block], Array], step: Step = SAMPLING) -> BandPlan:
         """A plan on this one's grid whose pixels are `values`, and not the band's own."""
         stage = Stage(
-            name, np.asarray, Quantity.UNKNOWN, per_pixel=lambda _own, block: values(block).copy()
+            step, np.asarray, Quantity.UNKNOWN, per_pixel=lambda _own, block: values(block).copy()
         )
         source = replace(self.source, has_mask=False)
         return replace(self, source=source, stages=(stage,), ancillary=())
@@ -81,7 +82,7 @@ class BandPlan:
     def record(self) -> Provenance:
         record = self.provenance
         for stage in self.stages:
-            record = record.after(stage.name, stage.quantity, stage.coefficients)
+            record = record.after(stage.step, stage.quantity, stage.coefficients)
         return record
 
     @property
@@ -102,6 +103,11 @@ class BandPlan:
     def coefficients(self) -> dict[str, Coefficient]:
         """Those of its own stages, without what earlier steps used."""
         return {name: one for stage in self.stages for name, one in stage.coefficients.items()}
+
+    @property
+    def formulas(self) -> list[str]:
+        """The arithmetic of each stage that has any, with its numbers in it."""
+        return [stage.formula for stage in self.stages if stage.formula]
 
     def log(self, feedback: Feedback) -> None:
         """Say which coefficients are used, and where each came from."""

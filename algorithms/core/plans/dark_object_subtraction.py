@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import calibration
+from .. import calibration, steps
 from ..calibration import Array
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
@@ -17,6 +17,7 @@ from ..raster.blocks import Block
 from . import stages
 from .band_plan import BandPlan
 from .block_kernel import Kernel, sweep_kernels
+from .draft import Draft
 from .scene_options import Haze
 
 PERCENTILE = 0.01
@@ -26,15 +27,15 @@ _HAZY_BELOW = 0.7  # µm; beyond it, clear water can be as dark as 0
 _FEW_PIXELS = 10_000
 
 
-def with_haze(
+def draft_dark_objects(
     plans: Sequence[BandPlan],
     method: Haze,
     feedback: Feedback,
     threads: int | None,
     percentile: float = PERCENTILE,
     dark_value: Coefficient | None = None,
-) -> list[BandPlan]:
-    """`plans`, which give TOA reflectance, with haze removal added. This reads their pixels."""
+) -> Draft:
+    """`plans`, which give TOA reflectance, with haze removal added."""
     if not 0 <= percentile <= _HIGHEST_PERCENTILE:
         raise RadiometryError(
             f"`PERCENTILE` is {percentile:g}, but must be from 0 to {_HIGHEST_PERCENTILE:g}."
@@ -45,16 +46,22 @@ def with_haze(
             "COST overcorrects the near infrared, by up to 0.17 in vegetation under a low sun. "
             "Surface reflectance, or the physical model in Calibrate scene, is far closer."
         )
-    if dark_value:
-        darks = [dark_value] * len(plans)
-    else:
+    step = steps.COST if method is Haze.COST else steps.DOS1
+
+    def with_darks(darks: Sequence[Coefficient]) -> list[BandPlan]:
+        return [
+            plan.before_clamping(stages.haze_removal(step, dark, transmittance))
+            for plan, dark, transmittance in zip(plans, darks, transmittances)
+        ]
+
+    def first_pass(feedback: Feedback) -> list[BandPlan]:
         finders = [_Darkest(plan, percentile) for plan in plans]
         sweep_kernels([(finder.kernel.plan, finder) for finder in finders], feedback, threads)
-        darks = [finder.result(feedback) for finder in finders]
-    return [
-        plan.before_clamping(stages.haze_removal(method.name.lower(), dark, transmittance))
-        for plan, dark, transmittance in zip(plans, darks, transmittances)
-    ]
+        return with_darks([finder.result(feedback) for finder in finders])
+
+    if dark_value:
+        return Draft(with_darks([dark_value] * len(plans)))
+    return Draft(with_darks([stages.NOT_FOUND_YET] * len(plans)), first_pass, plans)
 
 
 def _transmittance(plan: BandPlan, method: Haze, feedback: Feedback) -> Coefficient:

@@ -8,13 +8,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import steps
 from ..calibration import Array
 from ..calibration.thermal import ZERO_CELSIUS
 from ..feedback import Feedback
 from ..quantity import Quantity
 from ..raster.grid import Grid, Window
 from ..raster.tags import Provenance
-from .stages import CELSIUS, SURFACE_REFLECTANCE
+from .stages import CELSIUS
 
 _PREVIEW_SIDE = 512
 _LARGE_SHARE = 0.25
@@ -95,7 +96,9 @@ class PixelStatistics:
             return
         quantity, shares = record.quantity, {}
         advice = "the band, the coefficients and the sun, and that no offset was applied before"
-        if SURFACE_REFLECTANCE in record.steps:  # which leaves clear water on both sides of 0
+        if record.has_been_through(
+            steps.SURFACE_REFLECTANCE
+        ):  # which leaves clear water on both sides of 0
             advice = "the aerosol depth and the elevation, and that the input is TOA reflectance"
             shares[f"under {_NEARLY_BLACK:g}"] = np.mean(sample < _NEARLY_BLACK)
         elif quantity.is_reflectance or quantity is Quantity.RADIANCE:

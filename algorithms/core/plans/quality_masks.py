@@ -21,16 +21,6 @@ from .band_plan import BandPlan
 Finder = Callable[[Block], Array]
 
 
-def step_of(masks: Sequence[Mask]) -> str:
-    """Their name among a record's steps, such as mask+cloud+shadow."""
-    return "+".join(("mask", *(mask.value for mask in masks)))
-
-
-def masks_in(step: str) -> tuple[Mask, ...]:
-    kind, *names = step.split("+")
-    return tuple(mask for mask in Mask if kind == "mask" and mask.value in names)
-
-
 def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> tuple[Mask, ...]:
     """Those of `asked` that the product can give. With no quality band at all, it refuses."""
     possible = {flag.mask for band in scene.bands for flag in band.flags}

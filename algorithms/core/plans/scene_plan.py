@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from .. import steps
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..feedback import Feedback
@@ -150,7 +151,7 @@ class _Planner:
 
     def _with_masks(self, plan: BandPlan, band: Band) -> BandPlan:
         found = quality_masks.finders(self._ancillary, band, self._masks, plan)
-        record = Stage(quality_masks.step_of(self._masks), np.asarray)
+        record = Stage(steps.masking([mask.value for mask in self._masks]), np.asarray)
         return replace(
             plan.then(record, *(source for source, _ in found)),
             masks=tuple(finder for _, finder in found),

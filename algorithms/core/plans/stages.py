@@ -8,22 +8,21 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import calibration
+from .. import calibration, steps
 from ..calibration import Array
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
-from ..inputs.identification import ZEROS_TO_NODATA
 from ..products.scene import Scaling
 from ..quantity import Quantity
 from ..raster.blocks import Block
 from ..raster.source import Source
+from ..steps import Step
+from .formula_text import plus, symbol_of, to_celsius, written
 
 ESUN_RANGE = (1.0, 2500.0)
 DISTANCE_RANGE = (0.98, 1.02)
 CELSIUS = "degC"
-SUBTRACT_DARK = "subtractdark"
-SURFACE_REFLECTANCE = "surfacereflectance"
-PER_PIXEL_SUN = "perpixelsun"
+
 DARK_LEVEL = "DARK_LEVEL"  # the DN that it took off
 # For a plan that is drawn up before the pass over the pixels.
 NOT_FOUND_YET = Coefficient(math.nan, "found in the pixels during the run")
@@ -33,19 +32,20 @@ NOT_FOUND_YET = Coefficient(math.nan, "found in the pixels during the run")
 class Stage:
     """A pointwise function, and what it adds to a band's record."""
 
-    name: str
+    step: Step
     apply: Callable[[Array], Array]
     quantity: Quantity | None = None  # None keeps the input's
     coefficients: Mapping[str, Coefficient] = field(default_factory=dict)
+    formula: str = ""  # its arithmetic with the numbers in it, if it has any
     unit: str = ""  # if not the quantity's own
     sun_power: int = 0  # the result is in proportion to this power of the illumination
     # In place of `apply`, where the function varies over the grid. It may overwrite its values.
     per_pixel: Callable[[Array, Block], Array] | None = None
 
 
-ZEROS = Stage(ZEROS_TO_NODATA, calibration.zeros_to_nan)
-FILL = Stage(ZEROS_TO_NODATA, calibration.fill_to_nan)
-CLAMP = Stage("clampnegatives", calibration.clamp_negatives)
+ZEROS = Stage(steps.ZEROS_TO_NODATA, calibration.zeros_to_nan)
+FILL = Stage(steps.ZEROS_TO_NODATA, calibration.fill_to_nan)
+CLAMP = Stage(steps.CLAMP_NEGATIVES, calibration.clamp_negatives)
 
 
 def fill(source: Source, scaling: Scaling | None) -> tuple[Stage, ...]:
@@ -68,17 +68,27 @@ def radiance(
     for name, one in terms.items():
         require(name, one, True, "a number")
     numbers = [one.value if one else 0.0 for one in given.values()]
+    signal = f"(DN{plus(-dark_dn.value)})" if dark_dn and dark_dn.value else "DN"
+    curve = f"{plus(quadratic.value)} × {signal}²" if quadratic and quadratic.value else ""
     return Stage(
-        "dntoradiance",
+        steps.DN_TO_RADIANCE,
         lambda dn: calibration.dn_to_radiance(dn, *numbers),
         Quantity.RADIANCE,
         terms,
+        f"L = {written(gain)} × {signal}{curve}{plus(bias.value)}",
     )
 
 
 def reflectance(esun: Coefficient, elevation: Coefficient, distance: Coefficient) -> Stage:
-    return _with_sun(
-        "radiancetoreflectance", calibration.radiance_to_reflectance, -1, esun, elevation, distance
+    terms = _sun_terms(esun, elevation, distance)
+    sun = esun.value, elevation.value, distance.value
+    return Stage(
+        steps.RADIANCE_TO_REFLECTANCE,
+        lambda values: calibration.radiance_to_reflectance(values, *sun),
+        Quantity.TOA_REFLECTANCE,
+        terms,
+        f"ρ = π × L × {written(distance)}² / ({written(esun)} × sin {written(elevation)}°)",
+        sun_power=-1,
     )
 
 
@@ -87,42 +97,57 @@ def rescale(scale: Coefficient, offset: Coefficient, quantity: Quantity) -> Stag
     require("The scale", scale, scale.value > 0, "above 0")
     require("The offset", offset, True, "a number")
     return Stage(
-        "rescale",
+        steps.RESCALE,
         lambda dn: calibration.rescale(dn, scale.value, offset.value),
         quantity,
         {"SCALE": scale, "OFFSET": offset},
+        f"{symbol_of(quantity)} = {written(scale)} × DN{plus(offset.value)}",
     )
 
 
 def radiance_unit(factor: Coefficient) -> Stage:
     """Brings radiance in another unit to W/(m² sr µm)."""
     return Stage(
-        "convertunit",
+        steps.CONVERT_UNIT,
         lambda values: calibration.rescale(values, factor.value, 0.0),
         Quantity.RADIANCE,
         {"UNIT_FACTOR": factor},
+        f"L = {written(factor)} × input",
     )
 
 
 def radiance_of_reflectance(
     esun: Coefficient, elevation: Coefficient, distance: Coefficient
 ) -> Stage:
-    return _with_sun(
-        "reflectancetoradiance", calibration.reflectance_to_radiance, 1, esun, elevation, distance
+    terms = _sun_terms(esun, elevation, distance)
+    sun = esun.value, elevation.value, distance.value
+    return Stage(
+        steps.REFLECTANCE_TO_RADIANCE,
+        lambda values: calibration.reflectance_to_radiance(values, *sun),
+        Quantity.RADIANCE,
+        terms,
+        f"L = ρ × {written(esun)} × sin {written(elevation)}° / (π × {written(distance)}²)",
+        sun_power=1,
     )
 
 
-def haze_removal(method: str, dark: Coefficient, transmittance: Coefficient) -> Stage:
+def haze_removal(method: Step, dark: Coefficient, transmittance: Coefficient) -> Stage:
+    def formula(haze: str) -> str:
+        if method is steps.COST:
+            return f"ρ′ = (ρ − {haze}) / {written(transmittance)}"
+        return f"ρ′ = ρ − {haze}"
+
     terms = {"DARK_VALUE": dark, "TRANSMITTANCE": transmittance}
     if dark is NOT_FOUND_YET:
-        return Stage(method, np.asarray, Quantity.DOS_REFLECTANCE, terms)
+        return Stage(method, np.asarray, Quantity.DOS_REFLECTANCE, terms, formula("haze"))
     require("The dark value", dark, -1 < dark.value < 1, "a reflectance between -1 and 1")
-    haze = calibration.haze_of(dark.value, transmittance.value)
+    haze = Coefficient(calibration.haze_of(dark.value, transmittance.value), "from DARK_VALUE")
     return Stage(
         method,
-        lambda values: calibration.remove_haze(values, haze, transmittance.value),
+        lambda values: calibration.remove_haze(values, haze.value, transmittance.value),
         Quantity.DOS_REFLECTANCE,
-        {**terms, "HAZE": Coefficient(haze, "from DARK_VALUE")},
+        {**terms, "HAZE": haze},
+        formula(written(haze)),
     )
 
 
@@ -136,7 +161,9 @@ def per_pixel_sun(
         values *= block.shared((origin, power), lambda: relative(block) ** power)
         return values
 
-    return Stage(PER_PIXEL_SUN, np.asarray, coefficients={"SUN_ELEVATION": noted}, per_pixel=moved)
+    return Stage(
+        steps.PER_PIXEL_SUN, np.asarray, coefficients={"SUN_ELEVATION": noted}, per_pixel=moved
+    )
 
 
 def temperature(k1: Coefficient, k2: Coefficient, celsius: bool = False) -> Stage:
@@ -145,6 +172,7 @@ def temperature(k1: Coefficient, k2: Coefficient, celsius: bool = False) -> Stag
     return in_temperature_unit(
         lambda values: calibration.radiance_to_temperature(values, k1.value, k2.value),
         {"K1": k1, "K2": k2},
+        f"T = {written(k2)} / ln({written(k1)} / L + 1)",
         celsius,
     )
 
@@ -152,20 +180,21 @@ def temperature(k1: Coefficient, k2: Coefficient, celsius: bool = False) -> Stag
 def radiance_of_temperature(k1: Coefficient, k2: Coefficient, celsius: bool) -> Stage:
     zero = calibration.thermal.ZERO_CELSIUS if celsius else 0.0
     return Stage(
-        "temperaturetoradiance",
+        steps.TEMPERATURE_TO_RADIANCE,
         lambda values: calibration.temperature_to_radiance(values + zero, k1.value, k2.value),
         Quantity.RADIANCE,
     )
 
 
 def in_temperature_unit(
-    kelvin: Callable[[Array], Array], terms: Mapping[str, Coefficient], celsius: bool
+    kelvin: Callable[[Array], Array], terms: Mapping[str, Coefficient], formula: str, celsius: bool
 ) -> Stage:
     return Stage(
-        "radiancetotemperature",
+        steps.RADIANCE_TO_TEMPERATURE,
         (lambda values: calibration.kelvin_to_celsius(kelvin(values))) if celsius else kelvin,
         Quantity.BRIGHTNESS_TEMPERATURE,
         terms,
+        formula + to_celsius(celsius),
         CELSIUS if celsius else "",
     )
 
@@ -190,21 +219,10 @@ def require_sun(elevation: Coefficient) -> None:
     require("The sun elevation", elevation, 0 < elevation.value <= 90, valid)
 
 
-def _with_sun(
-    name: str,
-    formula: Callable[[Array, float, float, float], Array],
-    sun_power: int,
-    esun: Coefficient,
-    elevation: Coefficient,
-    distance: Coefficient,
-) -> Stage:
+def _sun_terms(
+    esun: Coefficient, elevation: Coefficient, distance: Coefficient
+) -> dict[str, Coefficient]:
     require_sun(elevation)
     require_within("The Earth–Sun distance", distance, DISTANCE_RANGE, "AU")
     require_within("ESUN", esun, ESUN_RANGE, "W/(m² µm)")
-    return Stage(
-        name,
-        lambda values: formula(values, esun.value, elevation.value, distance.value),
-        Quantity.RADIANCE if sun_power > 0 else Quantity.TOA_REFLECTANCE,
-        {"ESUN": esun, "SUN_ELEVATION": elevation, "EARTH_SUN_DISTANCE": distance},
-        sun_power=sun_power,
-    )
+    return {"ESUN": esun, "SUN_ELEVATION": elevation, "EARTH_SUN_DISTANCE": distance}

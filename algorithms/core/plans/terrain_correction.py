@@ -9,12 +9,12 @@ from functools import partial
 
 import numpy as np
 
+from .. import steps
 from ..calibration import Array, illumination, terrain
 from ..calibration.matching import correlation
 from ..coefficient import Coefficient
 from ..feedback import Feedback
 from ..files.names import name_of
-from ..inputs.guards import TERRAIN_CORRECTION
 from ..raster.blocks import Block, row_chunks
 from ..raster.crs import ground_steps
 from .band_plan import BandPlan
@@ -37,6 +37,14 @@ class TerrainMethod(Enum):
     @property
     def label(self) -> str:
         return ("SCS+C", "C", "Minnaert")[self.value]
+
+    @property
+    def formula(self) -> str:
+        angles = "for the sun's zenith z, the slope s and the incidence i"
+        if self is TerrainMethod.MINNAERT:
+            return f"ρ′ = ρ × (cos z / cos i) ^ k, {angles}"
+        level = "cos s × cos z" if self is TerrainMethod.SCS_C else "cos z"
+        return f"ρ′ = ρ × ({level} + c) / (cos i + c), {angles}"
 
     @property
     def constant(self) -> str:
@@ -64,8 +72,8 @@ class Slopes:
 
     def _cosines(self, block: Block) -> Array:
         window, heights = block.window, self.dem.over(block, margin=1)
-        steps = ground_steps(block.grid, block.grid.width / 2, window.row + window.height / 2)
-        per_metre = np.linalg.inv(steps).astype(np.float32)
+        pixel = ground_steps(block.grid, block.grid.width / 2, window.row + window.height / 2)
+        per_metre = np.linalg.inv(pixel).astype(np.float32)
         cosines = np.empty((2, window.height, window.width), np.float32)
         for rows in row_chunks(cosines[0]):
             across, down = terrain.gradients(heights[rows.start : rows.stop + 2])
@@ -84,7 +92,7 @@ class Shading:
         self.counts = Counts()
 
     def draft(self) -> BandPlan:
-        return self._with(Stage(TERRAIN_CORRECTION, np.asarray), NOT_FOUND_YET)
+        return self._with(Stage(steps.TERRAIN_CORRECTION, np.asarray), NOT_FOUND_YET)
 
     def fitted(self, values: Array, cos_i: Array, cos_s: Array, feedback: Feedback) -> BandPlan:
         """From samples. Every other one is kept out of the fit, to judge it by."""
@@ -107,7 +115,9 @@ class Shading:
             f"{self.plan.name}: in pixels left out of the fit, the correlation with the "
             f"illumination falls from {before:.2f} to {after:.2f}."
         )
-        stage = Stage(TERRAIN_CORRECTION, np.asarray, per_pixel=partial(self._correct, constant))
+        stage = Stage(
+            steps.TERRAIN_CORRECTION, np.asarray, per_pixel=partial(self._correct, constant)
+        )
         return self._with(stage, Coefficient(constant, f"fitted to {len(seen):,} pixels"))
 
     def _with(self, stage: Stage, constant: Coefficient) -> BandPlan:
@@ -119,7 +129,7 @@ class Shading:
             "TERRAIN_METHOD": Coefficient(self._method.value, method),
             self._method.constant: constant,
         }
-        return self.plan.then(replace(stage, coefficients=terms), dem)
+        return self.plan.then(replace(stage, coefficients=terms, formula=self._method.formula), dem)
 
     def _factor(self, constant: float, cos_i: Array, cos_s: Array) -> Array:
         cos_z = self.slopes.cos_z
@@ -147,7 +157,7 @@ def fit_all(shadings: Sequence[Shading], feedback: Feedback) -> list[BandPlan]:
     """The corrected plans. This reads every band, and the DEM."""
     first = shadings[0].plan
     suns = list(dict.fromkeys(shading.slopes for shading in shadings))
-    cosines = [first.showing("", of_block) for one in suns for of_block in (one.cos_i, one.cos_s)]
+    cosines = [first.showing(of_block) for one in suns for of_block in (one.cos_i, one.cos_s)]
     samples = sample_plans([*cosines, *(shading.plan for shading in shadings)], feedback, None)
     under = dict(zip(suns, zip(samples[0::2], samples[1::2])))
     return [

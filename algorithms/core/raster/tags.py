@@ -11,6 +11,7 @@ from ..coefficient import Coefficient
 from ..errors import RadiometryError
 from ..files.text import printable
 from ..quantity import Quantity
+from ..steps import Step, step_with_id
 from .vrt_parts import Part
 
 FORMAT_VERSION = 1
@@ -34,13 +35,21 @@ class Provenance:
     acquired: str = ""  # in ISO 8601, with the time of day if the metadata gives it
     sensor: str = ""
 
+    def has_been_through(self, step: Step) -> bool:
+        return step.id in self.steps
+
+    @property
+    def history(self) -> list[Step]:
+        """The `steps`, with their names for people."""
+        return [step_with_id(step_id) for step_id in self.steps]
+
     def after(
-        self, step: str, quantity: Quantity | None, coefficients: Mapping[str, Coefficient]
+        self, step: Step, quantity: Quantity | None, coefficients: Mapping[str, Coefficient]
     ) -> Provenance:
         return replace(
             self,
             quantity=quantity or self.quantity,
-            steps=self.steps if self.steps[-1:] == (step,) else (*self.steps, step),
+            steps=self.steps if self.steps[-1:] == (step.id,) else (*self.steps, step.id),
             coefficients={**self.coefficients, **coefficients},
         )
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..coefficient import STATED_ORIGIN
-from ..plans.quality_masks import masks_in
 from ..plans.stages import CELSIUS
 from ..quantity import Quantity
 from ..raster.tags import Provenance
 
 RADIANCE_UNIT = "W/(m² sr µm)"
+SYMBOLS = f"L is radiance in {RADIANCE_UNIT}, ρ is reflectance, and T is temperature."
 _UNITS = {Quantity.RADIANCE.unit: RADIANCE_UNIT, CELSIUS: "°C", "1": ""}
 
 
@@ -51,40 +51,6 @@ _TERMS = {
 }
 # Stored as their option's number, and named by their origin.
 CHOICES = ("AEROSOL", "TERRAIN_METHOD")
-_METHODS = {
-    "zerostonodata": "Reclassify zeros to NoData",
-    "dntoradiance": "DN to radiance",
-    "radiancetoreflectance": "Radiance to TOA reflectance",
-    "reflectancetoradiance": "TOA reflectance to radiance",
-    "radiancetotemperature": "Radiance to brightness temperature",
-    "clampnegatives": "Clamp negatives",
-    "rescale": "Apply scale factors",
-    "convertunit": f"Convert radiance to {RADIANCE_UNIT}",
-    "perpixelsun": "Use the sun elevation of each pixel",
-    "dos1": "Dark object subtraction (DOS1)",
-    "cost": "Dark object subtraction (COST)",
-    "surfacereflectance": "Surface reflectance, by a physical model",
-    "terraincorrection": "Terrain correction",
-    "illumination": "Illumination of the slopes",
-    "temperaturetoradiance": "Brightness temperature to radiance",
-    "surfacetemperature": "Land surface temperature",
-    "crosscalibrate": "Cross-calibrate",
-    "nearestneighbour": "Resample by nearest neighbour",
-    "ndvi": "NDVI",
-    "subtractdark": "Subtract dark signal",
-    "destripe": "Destripe",
-}
-# What tells a result from another of the same band and quantity.
-_VARIANTS = {
-    "perpixelsun": "per-pixel sun",
-    "dos1": "DOS1",
-    "cost": "COST",
-    "subtractdark": "less dark signal",
-    "destripe": "destriped",
-    "terraincorrection": "terrain-corrected",
-    "crosscalibrate": "cross-calibrated",
-}
-_LAST_STEPS = {"zerostonodata": "zeros as NoData", "clampnegatives": "clamped"}
 
 
 def label_and_unit(name: str, quantity: Quantity = Quantity.UNKNOWN) -> LabelAndUnit:
@@ -100,12 +66,6 @@ def unit_of(stored: str) -> str:
     return _UNITS.get(stored, stored)
 
 
-def method_of(step: str) -> str:
-    if masks := _masks_in(step):
-        return f"Mask {masks}"
-    return _METHODS.get(step, step)
-
-
 def variants_of(record: Provenance) -> list[str]:
     """A word or two for each choice that was made, such as "cloud masked"."""
     words = []
@@ -114,17 +74,12 @@ def variants_of(record: Provenance) -> list[str]:
         words.append(
             "typed " + " and ".join(one if one.isupper() else one.lower() for one in labels)
         )
-    for step in record.steps:
-        if masks := _masks_in(step):
-            words.append(f"{masks} masked")
-        elif step in _VARIANTS:
-            words.append(_VARIANTS[step])
-    return words
+    return words + [step.variant for step in record.history if step.variant]
 
 
-def finish_of(steps: tuple[str, ...]) -> list[str]:
+def finish_of(record: Provenance) -> list[str]:
     """A word for a last step that keeps the quantity, so that its result has a name of its own."""
-    return [_LAST_STEPS[step] for step in steps[-1:] if step in _LAST_STEPS]
+    return [step.finish for step in record.history[-1:] if step.finish]
 
 
 def abstract_of(records: Sequence[Provenance], unit: str) -> str:
@@ -137,7 +92,7 @@ def abstract_of(records: Sequence[Provenance], unit: str) -> str:
         "Acquired": first.acquired,
         "Source": "; ".join(dict.fromkeys(record.source for record in records)),
         "Metadata": first.metadata,
-        "Method": ", then ".join(map(method_of, first.steps)),
+        "Method": ", then ".join(step.label for step in first.history),
     }
     for position, record in enumerate(records, 1):
         numbers = record.coefficients.items()
@@ -149,7 +104,3 @@ def abstract_of(records: Sequence[Provenance], unit: str) -> str:
 
 def number(value: float, digits: int = 10) -> str:
     return f"{value:.{digits}g}"
-
-
-def _masks_in(step: str) -> str:
-    return " and ".join(mask.value for mask in masks_in(step))

@@ -12,9 +12,8 @@ from ..inputs.identification import IdentifiedLayer
 from ..plans.band_plan import BandPlan
 from ..products.scene import Band, Scene
 from ..quantity import Quantity
-from .formulas import SYMBOLS, formulas
 from .metadata_report import acquisition_of, band_remark, band_terms, coefficient_table
-from .methods import method_of, unit_of
+from .methods import SYMBOLS, unit_of
 from .page import Html, element, lines
 
 _SHARED_TERMS = (
@@ -75,13 +74,13 @@ def _plans(plans: Sequence[BandPlan], wording: Callable[[str], str]) -> Iterator
         yield element("h4", f"{heading}, in {unit}" if unit else heading)
         if plan.layer:
             yield _evidence(plan.layer, wording)
-        if arithmetic := formulas(plan):
-            yield element("p", lines(arithmetic), kind="formula")
+        if plan.formulas:
+            yield element("p", lines(plan.formulas), kind="formula")
         if own := {name: one for name, one in plan.coefficients.items() if name not in shared}:
             yield coefficient_table(own, plan.record.quantity)
-        steps = ", then ".join(method_of(stage.name) for stage in plan.stages)
+        steps = ", then ".join(stage.step.label for stage in plan.stages)
         yield element("p", element("small", f"Steps: {steps}."))
-    if any(map(formulas, plans)):
+    if any(plan.formulas for plan in plans):
         yield element("p", element("small", SYMBOLS))
 
 

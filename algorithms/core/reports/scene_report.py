@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from ..plans.block_kernel import Kernel
 from ..products.scene import Band, Scene
 from .figures import histogram, picture
-from .formulas import SYMBOLS, formulas
 from .metadata_report import coefficient_table, scene_table
-from .methods import method_of, number, unit_of
+from .methods import SYMBOLS, number, unit_of
 from .page import Html, element, lines, page, table
 
 _SUMMARY = ("Band", "Result and unit", "Formula", "Minimum", "Mean", "Maximum")
@@ -57,7 +56,7 @@ def _summary(band: Band, kernel: Kernel) -> tuple[object, ...]:
         figures = [
             number(value, 5) for value in (statistics.lowest, statistics.mean, statistics.highest)
         ]
-    return band.title, result, lines(formulas(plan)), *figures
+    return band.title, result, lines(plan.formulas), *figures
 
 
 def _quicklook(bands: Sequence[tuple[Band, Kernel, str]]) -> list[Html]:
@@ -77,7 +76,7 @@ def _band_details(kernel: Kernel, path: str) -> Html:
         element("p", os.path.basename(path)),
         histogram(kernel.statistics.sample),
         element("p", element("small", "From a regular sample, before any clamping.")),
-        element("ol", *(element("li", method_of(step)) for step in record.steps)),
+        element("ol", *(element("li", step.label) for step in record.history)),
         coefficient_table(record.coefficients, record.quantity),
     )
 

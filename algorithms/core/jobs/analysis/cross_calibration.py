@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Sequence
-from itertools import zip_longest
 
 import numpy as np
 
-from ... import calibration
+from ... import calibration, steps
 from ...calibration import Array, matching
 from ...coefficient import Coefficient
 from ...errors import RadiometryError
@@ -18,21 +16,20 @@ from ...files.file_finder import AnyPath
 from ...files.names import name_of
 from ...files.table_files import table_text
 from ...inputs import hints
-from ...inputs.guards import CROSS_CALIBRATION, Guard
+from ...inputs.guards import Guard
 from ...inputs.identification import BAND, IdentifiedLayer, StatedInput
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...plans.band_plan import BandPlan
+from ...plans.draft import Draft
 from ...plans.stages import NOT_FOUND_YET, ZEROS, Stage
 from ...quantity import Quantity
-from ...raster.output.destinations import require_writable
 from ...reports.cross_report import BandFit, cross_report
 from ..result import Written
 from ..writing import Extras, run_plans
 from .cross_samples import CommonGround
 from .pairing import pairs_of
 
-_FIT_SHARE = 0.6  # of the progress bar
 _FEWEST_PIXELS = 20
 _RUNS = 64  # of neighbouring pixels, of which every fourth is left out of the fit
 _LEAST_CORRELATION = 0.7
@@ -62,7 +59,7 @@ def cross_calibrate(
     raster's. No `protected` file is replaced. The result's `records` hold CROSS_GAIN and
     CROSS_BIAS.
     """
-    require_writable([output, table, report], feedback)
+
     guard = Guard(force, feedback)
     references = _layers(
         reference, StatedInput(None, reference_band, "REFERENCE_BAND", force), guard
@@ -74,20 +71,18 @@ def cross_calibrate(
     own, others = ([_without_fill(layer) for layer in layers] for layers in zip(*pairs))
     ground = CommonGround(own, others)
     fits: list[BandFit] = []
-    texts = {os.fspath(path): "" for path in (table, report) if path}
-    if table and report and len(texts) < 2:
-        raise RadiometryError("`TABLE` and `REPORT` are the same file. Rename one.")
-    if not feedback.dry_run:
-        values = ground.samples(targets, targets_crs, feedback.part(0, _FIT_SHARE))
-        fits = _fits(own, others, *values, is_stated=bool(targets), guard=guard)
-        if table:
-            texts[os.fspath(table)] = table_text(BandFit._fields[:-1], [fit[:-1] for fit in fits])
-        if report:
-            image, other = map(_subject, (own[0], others[0]))
-            texts[os.fspath(report)] = cross_report(image, other, fits, bool(targets))
-    plans = [_matched(*each) for each in zip_longest(own, others, fits)]
-    extras = Extras(protected, texts=texts)
-    return run_plans(plans, output, create_options, feedback.part(_FIT_SHARE, 1), extras=extras)
+
+    def first_pass(feedback: Feedback) -> list[BandPlan]:
+        values = ground.samples(targets, targets_crs, feedback)
+        fits.extend(_fits(own, others, *values, is_stated=bool(targets), guard=guard))
+        return list(map(_matched, own, others, fits))
+
+    texts = (
+        (table, lambda: table_text(BandFit._fields[:-1], [fit[:-1] for fit in fits])),
+        (report, lambda: cross_report(_subject(own[0]), _subject(others[0]), fits, bool(targets))),
+    )
+    draft = Draft(list(map(_matched, own, others)), first_pass)
+    return run_plans(draft, output, create_options, feedback, extras=Extras(protected, texts=texts))
 
 
 def _layers(raster: Raster, stated_input: StatedInput, guard: Guard) -> tuple[IdentifiedLayer, ...]:
@@ -189,7 +184,7 @@ def _subject(plan: BandPlan) -> str:
     return plan.record.scene or name_of(hints.original_name(plan.source))
 
 
-def _matched(plan: BandPlan, other: BandPlan, fit: BandFit | None) -> BandPlan:
+def _matched(plan: BandPlan, other: BandPlan, fit: BandFit | None = None) -> BandPlan:
     """The result holds what the reference does. DN of another scene would be no quantity."""
     source = other.source
     origin = f"fitted to {other.name} of {_subject(other)}"
@@ -199,10 +194,11 @@ def _matched(plan: BandPlan, other: BandPlan, fit: BandFit | None) -> BandPlan:
     )
     quantity = other.record.quantity if hints.is_result(source) else Quantity.UNKNOWN
     stage = Stage(
-        CROSS_CALIBRATION,
+        steps.CROSS_CALIBRATION,
         lambda values: calibration.rescale(values, gain.value, bias.value),
         quantity,
         {"CROSS_GAIN": gain, "CROSS_BIAS": bias},
+        "Result = fitted gain × input + fitted bias",
         source.unit,
     )
     return plan.then(stage, source)

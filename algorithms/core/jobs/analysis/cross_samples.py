@@ -76,7 +76,7 @@ class CommonGround:
 
     def _on(self, grid: Grid, feedback: Feedback) -> Array:
         coarse = [replace(plan, crop=grid) for plan in self._coarse]
-        fine = [coarse[0].showing("", partial(self._resampled, one)) for one in self._fine]
+        fine = [coarse[0].showing(partial(self._resampled, one)) for one in self._fine]
         return np.array([one.ravel() for one in sample_plans([*coarse, *fine], feedback, None)])
 
     def _resampled(self, overlay: Overlay, block: Block) -> Array:

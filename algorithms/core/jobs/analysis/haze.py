@@ -14,11 +14,9 @@ from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import warn_of_sun
-from ...plans.dark_object_subtraction import PERCENTILE, with_haze
+from ...plans.dark_object_subtraction import PERCENTILE, draft_dark_objects
 from ...plans.scene_options import Haze
-from ...plans.stages import NOT_FOUND_YET
 from ...quantity import Quantity
-from ...raster.output.destinations import require_writable
 from ..result import Written
 from ..writing import run_plans
 
@@ -39,7 +37,7 @@ def dark_object_subtraction(
     """Remove haze from TOA reflectance. The result's `coefficients` hold its first band's HAZE."""
     if method is Haze.PHYSICAL:
         raise RadiometryError("`METHOD` must be DOS1 or COST. Use Surface reflectance instead.")
-    require_writable([output], feedback)
+
     guard = Guard(force, feedback)
     given = {
         "SUN_ELEVATION": stated_coefficient(sun_elevation),
@@ -57,7 +55,6 @@ def dark_object_subtraction(
         warn_of_sun(elevation, None, feedback)
     if dark_value is not None and len(plans) > 1:
         feedback.warn(f"`DARK_VALUE` applies to all {len(plans)} bands alike, though haze differs.")
-    split = 0.4 if dark_value is None else 0.0
-    dark = stated_coefficient(dark_value) or (NOT_FOUND_YET if feedback.dry_run else None)
-    plans = with_haze(plans, method, feedback.part(0, split), None, percentile, dark)
-    return run_plans(plans, output, create_options, feedback.part(split, 1))
+    dark = stated_coefficient(dark_value)
+    draft = draft_dark_objects(plans, method, feedback, None, percentile, dark)
+    return run_plans(draft, output, create_options, feedback)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 import numpy as np
 
+from ... import steps
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.find_metadata import MetadataFinder
@@ -18,24 +19,22 @@ from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...inputs.scene.identify_scene import identify_scene
 from ...plans.band_plan import BandPlan
+from ...plans.draft import Draft
 from ...plans.overlay_raster import Overlay
 from ...plans.pixel_sampling import sample_plans
-from ...plans.quality_masks import masks_in
 from ...plans.scene_options import Aerosol, Options
-from ...plans.stages import PER_PIXEL_SUN
 from ...plans.surface.aerosol_estimate import BLUE_UNTIL
 from ...plans.surface.atmospheric_correction import Correction
 from ...plans.surface.sun_view_and_air import StatedAtmosphere
 from ...products.published import CHANDER
+from ...products.scene import Mask
 from ...quantity import Quantity
 from ...raster.extent import extent_of
-from ...raster.output.destinations import require_writable
 from ...raster.source import Source, nonzero_sample
 from ..result import Written
 from ..scene.aerosol_bands import aerosol_band_ids, plans_of_bands
 from ..writing import Extras, run_plans
 
-_ESTIMATE_SHARE = 0.4  # of the progress bar
 _SHARE_OF_AIR = 0.75  # of the air's own reflectance, which no pixel seen through it is under
 _LARGE_SHARE = 0.25
 _ALIKE = 0.1  # two calibrations of one band differ by less
@@ -66,7 +65,7 @@ def surface_reflectance(
 
     See help/surfacereflectance.md for the units.
     """
-    require_writable([output], feedback)
+
     air = aod, aerosol, water_vapour, ozone, elevation
     stated = StatedAtmosphere(
         *air, dem, response, sun_elevation, view_zenith, relative_azimuth, sensor_height
@@ -82,16 +81,17 @@ def surface_reflectance(
         guard.expect(layer, Quantity.TOA_REFLECTANCE)
         guard.expect_as_measured(layer)
         images.setdefault(layer.provenance.scene, []).append(BandPlan.of(layer))
-    split = _ESTIMATE_SHARE if aod is None else 0.0
-    plans: list[BandPlan] = []
-    for number, image in enumerate(images.values()):
-        plans += _corrected(
-            image, stated, guard, feedback.part(0, split).share(number, len(images))
+    corrections = [Correction(image, stated, guard) for image in images.values()]
+    drafts = [_checked(one, one.draft().plans, guard) for one in corrections]
+
+    def first_pass(feedback: Feedback) -> list[BandPlan]:
+        return _in_layer_order(
+            _finished(one, guard, feedback.share(number, len(corrections)))
+            for number, one in enumerate(corrections)
         )
-    plans.sort(key=lambda plan: plan.source.index)
-    return run_plans(
-        plans, output, create_options, feedback.part(split, 1), extras=Extras([response])
-    )
+
+    draft = Draft(_in_layer_order(drafts), first_pass if aod is None or dem else None)
+    return run_plans(draft, output, create_options, feedback, extras=Extras([response]))
 
 
 def _reflective(layers: Sequence[IdentifiedLayer], feedback: Feedback) -> Sequence[IdentifiedLayer]:
@@ -102,24 +102,22 @@ def _reflective(layers: Sequence[IdentifiedLayer], feedback: Feedback) -> Sequen
     return [layer for layer in layers if layer not in thermal]
 
 
-def _corrected(
-    plans: list[BandPlan], stated: StatedAtmosphere, guard: Guard, feedback: Feedback
-) -> list[BandPlan]:
-    correction = Correction(plans, stated, guard)
-    if feedback.dry_run:
-        corrected = correction.drafts()
-    else:
-        with MetadataFinder(feedback.silenced()) as finder:
-            if correction.estimates and (others := _of_its_product(correction, finder, feedback)):
-                feedback.info("The aerosol depth is estimated from the product's own bands.")
-                correction.look_at(others)
-            corrected = correction.finished(feedback)
-    _expect_air_in_the_values(correction, corrected[0].coefficients["ELEVATION"].value, guard)
-    return corrected
+def _in_layer_order(images: Iterable[Sequence[BandPlan]]) -> list[BandPlan]:
+    return sorted((plan for plans in images for plan in plans), key=lambda plan: plan.source.index)
 
 
-def _expect_air_in_the_values(correction: Correction, elevation: float, guard: Guard) -> None:
+def _finished(correction: Correction, guard: Guard, feedback: Feedback) -> Sequence[BandPlan]:
+    with MetadataFinder(feedback.silenced()) as finder:
+        if correction.estimates and (others := _of_its_product(correction, finder, feedback)):
+            feedback.info("The aerosol depth is estimated from the product's own bands.")
+            correction.look_at(others)
+        plans, _ = correction.draft().finished(feedback)
+    return _checked(correction, plans, guard)
+
+
+def _checked(correction: Correction, plans: Sequence[BandPlan], guard: Guard) -> Sequence[BandPlan]:
     """With no tags, only its blue can show that a raster has been corrected already."""
+    elevation = plans[0].coefficients["ELEVATION"].value
     for band in correction.bands:
         source = band.plan.source
         if is_result(source) or band.centre.value > BLUE_UNTIL or math.isnan(elevation):
@@ -132,6 +130,7 @@ def _expect_air_in_the_values(correction: Correction, elevation: float, guard: G
                 f"than the air alone, which reflects {of_air:.3f}. If it is, use it as it is. If "
                 "not, type the ground's `ELEVATION`, or an aircraft's `SENSOR_HEIGHT`."
             )
+    return plans
 
 
 def _of_its_product(
@@ -151,11 +150,12 @@ def _of_its_product(
 
 
 def _as_it_was_made(plan: BandPlan) -> Options:
-    steps, esun = plan.record.steps, plan.record.coefficients.get("ESUN")
+    esun = plan.record.coefficients.get("ESUN")
+    masked = {kind for step in plan.record.history for kind in step.masks}
     return Options(
         extent=extent_of(plan.grid),
-        masks=tuple(mask for step in steps for mask in masks_in(step)),
-        per_pixel_sun=PER_PIXEL_SUN in steps,
+        masks=tuple(mask for mask in Mask if mask.value in masked),
+        per_pixel_sun=plan.record.has_been_through(steps.PER_PIXEL_SUN),
         chander_esun=bool(esun and esun.origin == CHANDER),
     )
 

@@ -22,6 +22,7 @@ from ...inputs.open_rasters import Raster
 from ...plans import stages
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import choose, to_our_unit
+from ...plans.draft import Draft
 from ...plans.pixel_statistics import Counts
 from ...plans.thermal.atmosphere_terms import missing_atmosphere
 from ...plans.thermal.surface_temperature import (
@@ -100,7 +101,7 @@ def surface_temperature(
     reads = (term.overlay.source for term in terms.values() if term.overlay)
     counts = Counts()
     plan = plan.then(surface_stage(terms, *constants, celsius, quantity, counts), *reads)
-    written = run_plans([plan], output, create_options, feedback)
+    written = run_plans(Draft([plan]), output, create_options, feedback)
     if counts["lost"] > _LARGE_SHARE * counts["valid"]:
         feedback.warn(
             f"{counts['lost'] / counts['valid']:.0%} of the thermal band's pixels became NoData. "

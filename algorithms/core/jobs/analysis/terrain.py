@@ -7,10 +7,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ... import steps
 from ...calibration.terrain import LARGEST_FACTOR
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
-from ...inputs.guards import TERRAIN_CORRECTION, Guard
+from ...inputs.guards import Guard
 from ...inputs.identification import IdentifiedLayer, StatedInput
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
@@ -18,13 +19,12 @@ from ...plans import stages
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import of_the_sun, warn_of_sun
 from ...plans.dem import Dem
+from ...plans.draft import Draft
 from ...plans.terrain_correction import Shading, Slopes, TerrainMethod, fit_all
-from ...raster.output.destinations import require_writable
 from ...raster.tags import Provenance
 from ..result import Written
 from ..writing import Extras, run_plans
 
-_FIT_SHARE = 0.4  # of the progress bar
 _COARSEST_DEM = 5.0  # in the image's pixels
 
 
@@ -46,7 +46,7 @@ def terrain_correction(
 
     The result's `counts` are the most of any band: `facing_away`, `no_height` and `bounded`.
     """
-    require_writable([output, illumination], feedback)
+
     feedback = feedback.without_repeats()
     guard = Guard(force, feedback)
     stated = {"SUN_ELEVATION": sun_elevation, "SUN_AZIMUTH": sun_azimuth}
@@ -54,15 +54,17 @@ def terrain_correction(
     plans = [BandPlan.of(layer) for layer in _layers(raster, metadata, lacking, guard)]
     ground = _dem_under(plans[0], dem, feedback)
     shadings = [Shading(plan, _slopes(plan, ground, stated, feedback), method) for plan in plans]
-    if feedback.dry_run:
-        corrected = [shading.draft() for shading in shadings]
-    else:
-        corrected = fit_all(shadings, feedback.part(0, _FIT_SHARE))
+
+    def first_pass(feedback: Feedback) -> list[BandPlan]:
+        if ground.has_fill_of_zeros(ground.values_at_samples(plans[0].grid, feedback.part(0, 0))):
+            feedback.warn("`DEM` drops to 0 with no shore, so 0 is assumed to be NoData.")
+            ground.source = replace(ground.source, nodata=0)
+        return fit_all(shadings, feedback)
+
+    draft = Draft([shading.draft() for shading in shadings], first_pass)
     rasters = {os.fspath(illumination): _illumination(shadings[0])} if illumination else {}
     extras = Extras([ground.source.name, *ground.source.files], rasters)
-    written = run_plans(
-        corrected, output, create_options, feedback.part(_FIT_SHARE, 1), extras=extras
-    )
+    written = run_plans(draft, output, create_options, feedback, extras=extras)
     counts = Counter[str]()
     for shading in shadings:
         counts |= shading.counts
@@ -80,7 +82,7 @@ def _layers(
         identification = identify_raster(raster, guard.feedback, stated_input, search=True)
     for layer in guard.accept(identification):
         guard.expect_reflectance(layer)
-        if TERRAIN_CORRECTION in layer.provenance.steps:
+        if layer.provenance.has_been_through(steps.TERRAIN_CORRECTION):
             guard.refuse(f"{layer.source.name} is corrected for terrain already. Use it as it is.")
     return identification.layers
 
@@ -88,11 +90,7 @@ def _layers(
 def _dem_under(plan: BandPlan, raster: Raster, feedback: Feedback) -> Dem:
     dem = Dem(raster)
     dem.require_over(plan.source, plan.grid)
-    if not feedback.dry_run:
-        heights = dem.values_at_samples(plan.grid, feedback.part(0, 0))
-        if dem.has_fill_of_zeros(heights):
-            feedback.warn("`DEM` drops to 0 with no shore, so 0 is assumed to be NoData.")
-            dem.source = replace(dem.source, nodata=0)
+
     if dem.source.dtype.itemsize == 1:
         feedback.warn("`DEM` has only 8 bits. Check that it is no image or hillshade.")
     coarseness = dem.coarseness(plan.grid)
@@ -118,7 +116,7 @@ def _illumination(shading: Shading) -> BandPlan:
     slopes, record = shading.slopes, shading.plan.record
     sun = {"SUN_ELEVATION": slopes.elevation, "SUN_AZIMUTH": slopes.azimuth}
     provenance = Provenance(scene=record.scene, source=slopes.dem.source.name, coefficients=sun)
-    plan = shading.plan.showing("illumination", slopes.cos_i)
+    plan = shading.plan.showing(slopes.cos_i, steps.ILLUMINATION)
     return replace(plan, provenance=provenance, title="Illumination, cos i")
 
 

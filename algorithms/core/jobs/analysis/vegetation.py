@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import calibration
+from ... import calibration, steps
 from ...calibration import Array
 from ...errors import RadiometryError
 from ...feedback import DEFAULT_FEEDBACK, Feedback
@@ -121,4 +121,4 @@ def _record(red: Provenance, nir: Provenance) -> Provenance:
     }
     bands = ",".join(filter(None, (red.band, nir.band)))
     record = replace(red, band=bands, coefficients={}, parts=())
-    return record.after("ndvi", Quantity.NDVI, coefficients)
+    return record.after(steps.NDVI, Quantity.NDVI, coefficients)

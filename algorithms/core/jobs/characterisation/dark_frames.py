@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ... import calibration
+from ... import calibration, steps
 from ...calibration import Array
 from ...coefficient import STATED_ORIGIN, Coefficient
 from ...errors import RadiometryError
@@ -19,7 +19,7 @@ from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster, input_files, open_raster
 from ...inputs.overwrite_protection import refuse_to_replace_a_product
 from ...plans.pixel_statistics import PixelStatistics
-from ...plans.stages import DARK_LEVEL, SUBTRACT_DARK
+from ...plans.stages import DARK_LEVEL
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
 from ...raster.output.destinations import require_writable
@@ -107,7 +107,7 @@ def subtract_dark(
         source = layer.source
         guard.expect_spectral(layer)
         guard.expect(layer, Quantity.DN)
-        if SUBTRACT_DARK in layer.provenance.steps:
+        if layer.provenance.has_been_through(steps.SUBTRACT_DARK):
             guard.refuse(f"{source.name} has had its dark signal subtracted already.")
         model = _Model(own, tuple(dark_temperatures), readout_bias, temperature)
         part = feedback.part(0, 0.5).share(number, len(sources))
@@ -115,7 +115,7 @@ def subtract_dark(
         typical, limit = _survey(model, source, hot_sigmas, part)
         removed = Coefficient(readout_bias + typical, "median of the dark model, with the bias")
         record = layer.provenance.after(
-            SUBTRACT_DARK, Quantity.DN, {**coefficients, DARK_LEVEL: removed}
+            steps.SUBTRACT_DARK, Quantity.DN, {**coefficients, DARK_LEVEL: removed}
         )
         for kind, description, compute in _bands(source, model, limit, statistics):
             meaning = record if kind == "output" else replace(record, quantity=Quantity.UNKNOWN)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ... import calibration
+from ... import calibration, steps
 from ...calibration import Array
 from ...coefficient import Coefficient
 from ...errors import RadiometryError
@@ -191,5 +191,5 @@ def _corrected(
     plan = BandPlan.of(layer)
     is_dn = plan.provenance.quantity is Quantity.UNKNOWN and source.is_whole
     terms = {"DETECTORS": Coefficient(layout.detectors, method)}
-    record = plan.provenance.after("destripe", Quantity.DN if is_dn else None, terms)
+    record = plan.provenance.after(steps.DESTRIPE, Quantity.DN if is_dn else None, terms)
     return TargetBand(compute, record, replace(plan, provenance=record).description, plan.unit)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from ...coefficient import Coefficient
 from ...errors import RadiometryError
 from ...feedback import Feedback
 from ...inputs.guards import Guard
 from ...plans.band_plan import BandPlan
-from ...plans.dark_object_subtraction import with_haze
+from ...plans.dark_object_subtraction import draft_dark_objects
+from ...plans.draft import Draft
 from ...plans.scene_options import Haze, Options
-from ...plans.stages import NOT_FOUND_YET
 from ...plans.surface.atmospheric_correction import Correction
 from ...plans.surface.sun_view_and_air import StatedAtmosphere
 from ...products.scene import Band, Scene
@@ -21,84 +21,45 @@ from .aerosol_bands import Gather, aerosol_band_ids, plans_of_bands
 Plans = dict[Band, BandPlan]
 
 
-class HazeRemoval:
-    """Leaves the haze in. Its subclasses take it out."""
-
-    def __init__(self, plans: Plans) -> None:
-        self._plans = plans
-        self.reads: list[BandPlan] = []  # whose pixels `finished` reads
-
-    def drafts(self) -> Plans:
-        """The plans as far as they are known without reading pixels."""
-        return self._plans
-
-    def finished(self, feedback: Feedback) -> Plans:
-        return self._plans
-
-
-def haze_removal_for(
+def draft_scene(
     scene: Scene, plans: Plans, options: Options, gather: Gather, feedback: Feedback
-) -> HazeRemoval:
+) -> tuple[list[Band], Draft]:
+    """The bands that are to be written, and their plans with the haze removal that is asked for."""
     if options.haze is not Haze.PHYSICAL and StatedAtmosphere.of(options) != StatedAtmosphere():
         feedback.warn("The atmosphere's values change nothing unless `HAZE` is the physical model.")
     if options.haze is Haze.NONE:
-        return HazeRemoval(plans)
+        return list(plans), Draft(list(plans.values()))
+    hazy = _hazy(plans)
     if options.haze is Haze.PHYSICAL:
-        return _Physical(scene, plans, options, gather, feedback)
-    return _DarkObjects(plans, options, feedback)
+        draft = _physical(scene, plans, list(hazy.values()), options, gather, feedback)
+    else:
+        draft = draft_dark_objects(list(hazy.values()), options.haze, feedback, options.threads)
+    # The physical model leaves out a band that does not see the ground.
+    cleared_ids = {plan.record.band for plan in draft.plans}
+    bands = [band for band in plans if band not in hazy or band.id in cleared_ids]
+
+    def with_other_bands(cleared: Sequence[BandPlan]) -> list[BandPlan]:
+        by_id = {plan.record.band: plan for plan in cleared}
+        return [by_id.get(band.id, plans[band]) for band in bands]
+
+    return bands, draft.followed_by(with_other_bands)
 
 
-class _DarkObjects(HazeRemoval):
-    def __init__(self, plans: Plans, options: Options, feedback: Feedback) -> None:
-        super().__init__(plans)
-        self._options, self._feedback = options, feedback
-        self._hazy = _hazy(plans)
-        self.reads = list(self._hazy.values())
-
-    def drafts(self) -> Plans:
-        return self._cleared(self._feedback, NOT_FOUND_YET)
-
-    def finished(self, feedback: Feedback) -> Plans:
-        return self._cleared(feedback, None)
-
-    def _cleared(self, feedback: Feedback, dark: Coefficient | None) -> Plans:
-        options = self._options
-        cleared = with_haze(self.reads, options.haze, feedback, options.threads, dark_value=dark)
-        return {**self._plans, **dict(zip(self._hazy, cleared))}
-
-
-class _Physical(HazeRemoval):
-    def __init__(
-        self, scene: Scene, plans: Plans, options: Options, gather: Gather, feedback: Feedback
-    ) -> None:
-        super().__init__(plans)
-        self._threads = options.threads
-        self._hazy = _hazy(plans)
-        own = list(self._hazy.values())
-        self._correction = Correction(
-            own, StatedAtmosphere.of(options), Guard(options.force, feedback)
-        )
-        # A band's result must not depend on which others were asked for.
-        others = set(aerosol_band_ids(scene)) - {band.id for band in plans}
-        if others and options.aod is None and options.bands:
-            borrowed = plans_of_bands(others, gather, replace(options, int16=False), feedback)
-            self._correction.look_at([*own, *borrowed])
-        self.reads = [band.plan for band in self._correction.aerosol_bands.values()]
-
-    def drafts(self) -> Plans:
-        return self._with_corrected(self._correction.drafts())
-
-    def finished(self, feedback: Feedback) -> Plans:
-        return self._with_corrected(self._correction.finished(feedback, self._threads))
-
-    def _with_corrected(self, corrected: list[BandPlan]) -> Plans:
-        """A hazy band that has no corrected plan is left out."""
-        by_id = {plan.record.band: plan for plan in corrected}
-        return {
-            band: by_id.get(band.id, plan)
-            for band, plan in self._plans.items()
-            if band.id in by_id or band not in self._hazy
-        }
+def _physical(
+    scene: Scene,
+    plans: Plans,
+    hazy: list[BandPlan],
+    options: Options,
+    gather: Gather,
+    feedback: Feedback,
+) -> Draft:
+    correction = Correction(hazy, StatedAtmosphere.of(options), Guard(options.force, feedback))
+    # A band's result must not depend on which others were asked for.
+    others = set(aerosol_band_ids(scene)) - {band.id for band in plans}
+    if others and options.aod is None and options.bands:
+        borrowed = plans_of_bands(others, gather, replace(options, int16=False), feedback)
+        correction.look_at([*hazy, *borrowed])
+    return correction.draft(options.threads)
 
 
 def _hazy(plans: Plans) -> Plans:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,31 +15,31 @@ from ...inputs.find_metadata import MetadataFinder
 from ...inputs.guards import Guard
 from ...inputs.identification import LAYER_BANDS, SceneIdentification, StatedInput
 from ...inputs.open_rasters import input_files
-from ...inputs.overwrite_protection import refuse_to_replace_a_product
 from ...inputs.scene.identify_scene import identify_scene
 from ...plans.band_plan import BandPlan
 from ...plans.block_kernel import sweep_kernels
-from ...plans.scene_options import Format, Haze, Options
+from ...plans.scene_options import Format, Options
 from ...plans.scene_plan import plan_scene
 from ...plans.vrt_output import refuse_inexpressible, virtual_band
-from ...products.scene import Band, Scene
+from ...products.scene import Scene
 from ...raster import vrt
 from ...raster.downloads import Downloads
 from ...raster.output.destinations import require_writable_folder
-from ...raster.output.staging import Staging, staged_outputs
+from ...raster.output.staging import Staging
 from ...raster.output.writer import write
 from ...raster.target import Target
 from ...reports.scene_report import scene_report
 from ..result import Written, describe_output
+from ..writing import checked_outputs
 from .aerosol_bands import Gather
 from .earlier_results import stacks_to_renew
-from .haze_removal import haze_removal_for
+from .haze_removal import draft_scene
 from .outputs import BandOutput, OutputNames
 from .reading import decoding_once, verified_inputs
 from .stack import Stack, plan_stack, write_stack
 
 _STACK_SHARE = 0.4  # of the progress bar
-_HAZE_SHARE = 0.4
+
 _DOWNLOAD_SHARE = 0.8
 _ONLY_IN_THE_RUN = (
     "Nothing is read from the web before the run, so the bands' own files are not checked yet. "
@@ -89,18 +89,20 @@ def calibrate_scene(
     )
     downloads = Downloads(options.extent, feedback.part(0, _DOWNLOAD_SHARE))
     with MetadataFinder(feedback) as finder, downloads:
-        if remote and feedback.dry_run:
-            identification = identify_scene(product, finder, stated_input, options.bands)
-            Guard(options.force, feedback).accept(identification)
-            feedback.warn(_ONLY_IN_THE_RUN)
-            feedback.dry_run.stop_at_metadata(identification.scene, options.chander_esun)
-        identification = identify_scene(
-            product, finder, stated_input, options.bands, downloads if remote else None
-        )
-        if remote:
-            feedback = feedback.part(_DOWNLOAD_SHARE, 1)
         gather = partial(identify_scene, product, finder, stated_input)
-        job = _SceneJob(identification, gather, os.path.abspath(folder), options, feedback)
+
+        def scene_on_disk() -> Scene:
+            on_disk = gather(options.bands)
+            Guard(options.force, feedback).accept(on_disk)
+            feedback.warn(_ONLY_IN_THE_RUN)
+            return on_disk.scene
+
+        if remote:
+            feedback.mode.has_only_metadata(scene_on_disk, options.chander_esun)
+        identification = gather(options.bands, downloads if remote else None)
+        rest = feedback.part(_DOWNLOAD_SHARE, 1) if remote else feedback
+
+        job = _SceneJob(identification, gather, os.path.abspath(folder), options, rest)
         return job.run(stack, report)
 
 
@@ -125,26 +127,23 @@ class _SceneJob:
         Guard(options.force, self._feedback).accept(identification)
         if self._virtual:
             refuse_inexpressible(identification, options)
-        self._plans = dict(plan_scene(identification, options, self._feedback))
-        self._haze_removal = haze_removal_for(
-            self._scene, self._plans, options, gather, self._feedback
+        plans = dict(plan_scene(identification, options, self._feedback))
+        self._scene_bands, self._draft = draft_scene(
+            self._scene, plans, options, gather, self._feedback
         )
 
     def run(self, stack: AnyPath | bool | None, report: AnyPath | bool | None) -> SceneResult:
-        # Drafts are checked first, so that a refusal comes before the pass that finds the haze.
-        drafts = self._bands(self._haze_removal.drafts(), bool(report))
-        plans = [draft.kernel.plan for draft in drafts]
+        plans = self._draft.plans
+        drafts = self._bands(plans, bool(report))
         stack_path = self._outputs.of_scene(stack, "stack.vrt", plans)
         report_path = self._outputs.of_scene(report, "report.html", plans)
-        refuse_to_replace_a_product(stack_path, self._feedback)
-        sources = [source for plan in (*plans, *self._haze_removal.reads) for source in plan.inputs]
+
+        sources = [source for plan in (*plans, *self._draft.reads) for source in plan.inputs]
         inputs = input_files(sources, [*self._scene.files(), self._options.response])
-        with staged_outputs([*inputs, *self._unpacked_copy()], self._feedback) as staging:
-            staging.check(*(draft.target.path for draft in drafts), stack_path, report_path)
-            if self._feedback.dry_run:
-                self._stack(stack_path, drafts)
-                self._stacks_to_renew(stack_path, drafts)
-                self._feedback.dry_run.stop_at_plans(plans)
+        outputs = [*(draft.target.path for draft in drafts), stack_path, report_path]
+        kept = [*inputs, *self._unpacked_copy()]
+        check_stacks = partial(self._stacks, stack_path, drafts)
+        with checked_outputs(outputs, kept, self._feedback, plans, check_stacks) as staging:
             bands, written_stack = self._write(staging, drafts, stack_path, report_path)
         return SceneResult(
             self._scene,
@@ -162,20 +161,16 @@ class _SceneJob:
         self, staging: Staging, bands: list[BandOutput], stack_path: str, report_path: str
     ) -> tuple[list[BandOutput], Target | None]:
         feedback, threads = self._feedback, self._options.threads
-        plans = [*self._plans.values(), *self._haze_removal.reads]
+        plans = [*self._draft.plans, *self._draft.reads]
         with ExitStack() as reading:
             if not self._virtual:
                 reading.enter_context(verified_inputs(plans, self._tree, feedback, threads))
-            if self._options.haze is not Haze.NONE:
+            if self._draft.first_pass:
                 if report_path or not self._virtual:
-                    reading.enter_context(decoding_once(self._haze_removal.reads))
-                cleared = self._haze_removal.finished(feedback.part(0, _HAZE_SHARE))
-                bands = self._bands(cleared, bool(report_path))
-                feedback = feedback.part(_HAZE_SHARE, 1)
-            stack, renewed = (
-                self._stack(stack_path, bands),
-                self._stacks_to_renew(stack_path, bands),
-            )
+                    reading.enter_context(decoding_once(self._draft.reads))
+                finished, feedback = self._draft.finished(feedback)
+                bands = self._bands(finished, bool(report_path))
+            stack, *renewed = self._stacks(stack_path, bands)
             split = 1 - _STACK_SHARE if stack and not stack_path.lower().endswith(".vrt") else 1
             staged = self._write_bands(staging, bands, bool(report_path), feedback.part(0, split))
         for one in filter(None, (stack, *renewed)):
@@ -210,8 +205,15 @@ class _SceneJob:
                 kernel.warn_if_implausible(feedback)
         return {target.path: path for target, path in zip(targets, staged)}
 
-    def _bands(self, plans: dict[Band, BandPlan], counting: bool) -> list[BandOutput]:
-        return [self._outputs.of_band(band, plan, counting) for band, plan in plans.items()]
+    def _bands(self, plans: Sequence[BandPlan], counting: bool) -> list[BandOutput]:
+        return [
+            self._outputs.of_band(band, plan, counting)
+            for band, plan in zip(self._scene_bands, plans)
+        ]
+
+    def _stacks(self, path: str, bands: list[BandOutput]) -> list[Stack | None]:
+        """The stack that is asked for, followed by the earlier ones that must be made again."""
+        return [self._stack(path, bands), *self._stacks_to_renew(path, bands)]
 
     def _stack(self, path: str, bands: list[BandOutput]) -> Stack | None:
         members = [one for one in bands if not one.band.thermal and not one.band.panchromatic]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from ... import steps
 from ...calibration import Array
 from ...feedback import Feedback
 from ...inputs.scene.ancillary_rasters import require_cover
@@ -35,7 +36,9 @@ def plan_stack(path: str, members: Sequence[BandOutput], feedback: Feedback) -> 
     for band, _, target in members:
         planned = replace(target.bands[0], colour=band.name)
         if not target.grid.same_pixels(finest.grid):
-            planned = replace(planned, record=planned.record.after("nearestneighbour", None, {}))
+            planned = replace(
+                planned, record=planned.record.after(steps.NEAREST_NEIGHBOUR, None, {})
+            )
             coarser.append(band.id)
         bands.append(planned)
     if coarser:

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from ... import steps
 from ...calibration import Array
 from ...calibration.atmosphere.surface import Terms, toa_to_surface
 from ...coefficient import STATED_ORIGIN, Coefficient
@@ -20,8 +21,10 @@ from ...quantity import Quantity
 from ...raster.blocks import Block, row_chunks
 from ..band_plan import BandPlan
 from ..dem import Dem
+from ..draft import Draft
+from ..formula_text import written
 from ..pixel_sampling import sample_plans
-from ..stages import NOT_FOUND_YET, SURFACE_REFLECTANCE, Stage
+from ..stages import NOT_FOUND_YET, Stage
 from .aerosol_estimate import AerosolEstimator, bands_by_role
 from .atmosphere_model import indices_in_elevations, usual_vapour
 from .band_response import BandResponse, band_responses
@@ -60,15 +63,18 @@ class Correction:
         with suppress(RadiometryError):  # the user's responses may lack them
             self._aerosol_bands = _by_role(band_responses(plans, self._stated.response, quiet))
 
-    def drafts(self) -> list[BandPlan]:
-        """A plan for each of `bands`, which lacks what only the pixels can tell."""
+    def draft(self, threads: int | None = None) -> Draft:
+        """A plan for each of `bands`. The first pass reads the DEM and the `aerosol_bands`."""
         unknown = {"AOD": _ESTIMATED_LATER} if self.estimates else {}
         if self._dem:
             unknown["ELEVATION"] = replace(NOT_FOUND_YET, origin=self._origin_of_heights)
-        return self._plans({**self._conditions, **unknown}, self._guard.feedback)
+        plans = self._plans({**self._conditions, **unknown}, self._guard.feedback)
+        if not unknown:
+            return Draft(plans)
+        reads = [band.plan for band in self.aerosol_bands.values()]
+        return Draft(plans, partial(self._first_pass, threads), reads)
 
-    def finished(self, feedback: Feedback, threads: int | None = None) -> list[BandPlan]:
-        """A plan for each of `bands`. This reads the DEM and the `aerosol_bands`."""
+    def _first_pass(self, threads: int | None, feedback: Feedback) -> list[BandPlan]:
         conditions, heights = dict(self._conditions), None
         if self._dem:
             first = next(iter(self.aerosol_bands.values()), self.bands[0])
@@ -98,7 +104,10 @@ class Correction:
         vapour = Coefficient(usual_vapour(elevation), "assumed, as usual at that elevation")
         known = {**conditions, "RESPONSE_CENTRE": band.centre}
         known.setdefault("WATER_VAPOUR", _VAPOUR_LATER if np.isnan(elevation) else vapour)
-        stage = Stage(SURFACE_REFLECTANCE, np.asarray, Quantity.SURFACE_REFLECTANCE, known)
+        in_words = _formula("path reflectance", "transmittance", "spherical albedo")
+        stage = Stage(
+            steps.SURFACE_REFLECTANCE, np.asarray, Quantity.SURFACE_REFLECTANCE, known, in_words
+        )
         if np.isnan(depth) or np.isnan(elevation):
             return stage
         terms = self.atmosphere.terms(band.response, depth, elevation)
@@ -112,7 +121,8 @@ class Correction:
             coefficients={**known, **modelled},
         )
         if not self._dem:
-            return stage
+            numbers = (written(modelled[name], 4) for name in _TERM_NAMES[:3])
+            return replace(stage, formula=_formula(*numbers))
         tables = Terms(*np.array(self.atmosphere.by_elevation(band.response, depth), np.float32))
         return replace(stage, per_pixel=partial(_at_each_height, self._dem, elevation, tables))
 
@@ -151,6 +161,10 @@ class Correction:
                 f"median of {elevation:g} m is assumed. Type `ELEVATION` for it, as 0 for the sea."
             )
         return Coefficient(elevation, self._origin_of_heights)
+
+
+def _formula(path: str, transmittance: str, albedo: str) -> str:
+    return f"ρ′ = y / (1 + {albedo} × y), with y = (ρ − {path}) / {transmittance}"
 
 
 def _by_role(bands: Sequence[BandResponse]) -> dict[str, BandResponse]:

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ... import calibration
+from ... import calibration, steps
 from ...calibration import Array
 from ...coefficient import STATED_ORIGIN, Coefficient
 from ...errors import RadiometryError
@@ -20,11 +20,11 @@ from ...quantity import Quantity
 from ...raster.blocks import Block, row_chunks
 from ...raster.source import Source, nonzero_sample, sample
 from .. import stages
+from ..formula_text import to_celsius, written
 from ..overlay_raster import Overlay
 from ..pixel_statistics import Counts
 from ..stages import Stage
 
-SURFACE_TEMPERATURE = "surfacetemperature"
 ATMOSPHERE = ("TRANSMITTANCE", "UPWELLING", "DOWNWELLING")
 _RADIANCES = ((0.0, 12.0), "W/(m² sr µm)")
 _RANGES = {
@@ -131,14 +131,23 @@ def surface_stage(
             counts.add(valid=valid, lost=valid & np.isnan(radiance[rows]))
         return radiance
 
+    varies = any(term.overlay for term in ordered)
+    emissivity, through, up, down = (
+        name.lower() if varies else written(terms[name].coefficient, 4)
+        for name in ("EMISSIVITY", *ATMOSPHERE)
+    )
     return replace(
         brightness,
-        name=SURFACE_TEMPERATURE,
+        step=steps.SURFACE_TEMPERATURE,
+        formula=(
+            f"T = {written(k2)} / ln({written(k1)} / B + 1){to_celsius(celsius)}, with "
+            f"B = ((L − {up}) / {through} − (1 − {emissivity}) × {down}) / {emissivity}"
+        ),
         apply=uniform,
         quantity=quantity,
         coefficients={
             **brightness.coefficients,
             **{name: one.coefficient for name, one in terms.items()},
         },
-        per_pixel=per_pixel if any(term.overlay for term in ordered) else None,
+        per_pixel=per_pixel if varies else None,
     )

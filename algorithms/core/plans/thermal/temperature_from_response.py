@@ -27,5 +27,8 @@ def temperature_stage(response: AnyPath, band: str, celsius: bool) -> stages.Sta
         "RESPONSE_CENTRE": Coefficient(centre, f"{os.path.basename(response)} {curve.band}".strip())
     }
     return stages.in_temperature_unit(
-        lambda radiance: calibration.exact_temperature(radiance, lookup), terms, celsius
+        lambda radiance: calibration.exact_temperature(radiance, lookup),
+        terms,
+        "T = the temperature whose Planck radiance over the band is L",
+        celsius,
     )

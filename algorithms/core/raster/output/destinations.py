@@ -34,7 +34,7 @@ def require_writable(outputs: Iterable[AnyPath | None], feedback: Feedback) -> N
             raise RadiometryError(f"Cannot replace {final}: it is read-only. Choose another name.")
     for folder in dict.fromkeys(final.parent for final in finals):
         require_writable_folder(folder, feedback)
-    if os.name == "nt" and not feedback.dry_run:
+    if os.name == "nt" and feedback.mode.touches_disk:
         files = [file for final in finals for file in (final, *outdated_sidecars(final))]
         if locked := [file for file in files if is_locked(file)]:
             # QGIS may hold the locks itself, and then releases them as it will for the rename.
@@ -49,7 +49,7 @@ def require_writable_folder(folder: AnyPath, feedback: Feedback) -> None:
     nearest = next((one for one in (wanted, *wanted.parents) if os.path.exists(one)), wanted)
     try:
         # Only a try can tell on Windows, and a dry run makes none.
-        if not feedback.dry_run:
+        if feedback.mode.touches_disk:
             with scratch_folder(nearest):
                 pass
         elif not os.access(nearest, os.W_OK):
