@@ -8,6 +8,8 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .. import core
+from ..core.errors import refusal
+from ..core.remedies import advice, clearing
 from ..support import features, parameters
 from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
@@ -101,5 +103,7 @@ def _targets(request: Request) -> dict[str, Any]:
     source, crs, files = features.read(request, "TARGETS")
     shapes = [one.geometry().asWkt() for one in source.getFeatures() if one.hasGeometry()]
     if not shapes:
-        raise core.RadiometryError(tr("`TARGETS` has no polygon. Draw some, or leave it empty."))
+        raise refusal(
+            "no-polygons", "`TARGETS` has no polygon.", advice("Draw some."), clearing("TARGETS")
+        )
     return {"targets": shapes, "targets_crs": crs, "protected": files}

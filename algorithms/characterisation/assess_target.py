@@ -7,8 +7,10 @@ from typing import Any
 from qgis.core import QgsProcessingParameterField
 
 from .. import core
+from ..core.errors import refusal
 from ..core.files.text import parse_typed_number
 from ..core.inputs.band_lists import split_list
+from ..core.remedies import supplying
 from ..support import features, parameters
 from ..support.base import Algorithm
 from ..support.request import Request, is_empty
@@ -81,7 +83,12 @@ class AssessTarget(Algorithm):
         fields, name = split_list(request.text("REFERENCE")), request.text("NAME")
         for field in filter(None, (*fields, name)):
             if source.fields().lookupField(field) < 0:
-                raise core.RadiometryError(tr("`TARGETS` has no field called {}.").format(field))
+                key = "NAME" if field == name else "REFERENCE"
+                raise refusal(
+                    "no-such-field",
+                    f"`TARGETS` has no field called {field}.",
+                    supplying(key, what="fields that it has"),
+                )
         return [
             core.GroundTarget(
                 str(feature[name] if name else feature.id()),

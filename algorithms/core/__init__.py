@@ -29,12 +29,14 @@ from .jobs.steps import (
     radiance_to_temperature,
     zeros_to_nodata,
 )
+from .messages import Message
 from .plans.scene_options import Aerosol, Format, Haze, Options
 from .plans.terrain_correction import TerrainMethod
 from .products.presets import Preset
 from .products.scene import Band, Mask, Scene
 from .quantity import Quantity
 from .raster.extent import Extent
+from .remedies import Remedy
 
 # Their names up to version 1.1.
 Account, LayerAccount, account_of = Identification, IdentifiedLayer, identify
@@ -56,11 +58,13 @@ __all__ = [
     "LayerAccount",
     "LayerAccount",
     "Mask",
+    "Message",
     "Options",
     "Preset",
     "Quantity",
     "RadiometryError",
     "Rank",
+    "Remedy",
     "Scene",
     "SceneResult",
     "TerrainMethod",

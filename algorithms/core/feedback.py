@@ -5,9 +5,9 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 
 from .errors import Cancelled
+from .messages import Message
 from .run_mode import REAL_RUN, RunMode
 
 _LOG = logging.getLogger("radiometry")
@@ -24,7 +24,7 @@ class Feedback:
     """
 
     info: Callable[[str], None] = _LOG.info
-    warn: Callable[[str], None] = _LOG.warning
+    warn: Callable[[Message], None] = _LOG.warning
     progress: Callable[[float], None] = lambda _done: None
     cancelled: Callable[[], bool] = lambda: False
     wording: Callable[[str], str] = str
@@ -34,15 +34,11 @@ class Feedback:
     def check(self) -> None:
         """Raise `Cancelled` if the caller has asked to stop."""
         if self.cancelled():
-            raise Cancelled("Cancelled.")
+            raise Cancelled
 
     def silenced(self) -> Feedback:
         """Feedback for work whose messages would only confuse."""
         return replace(self, info=lambda _text: None, warn=lambda _text: None)
-
-    def without_repeats(self) -> Feedback:
-        """Feedback that passes each warning on only once."""
-        return replace(self, warn=cache(self.warn))
 
     def part(self, start: float, end: float) -> Feedback:
         """Feedback for a part of the work that runs from `start` to `end` of the whole."""

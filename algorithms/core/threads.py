@@ -7,7 +7,8 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
-from .errors import RadiometryError, release_frames
+from .common_refusals import out_of_range
+from .errors import release_frames
 from .feedback import Feedback
 
 # Each thread opens every file of a scene, and macOS allows a process 256 files.
@@ -18,7 +19,7 @@ Task = Callable[[threading.Event], object]
 
 def thread_count(asked: int | None) -> int:
     if asked is not None and asked < 1:
-        raise RadiometryError(f"`THREADS` is {asked}, but must be 1 or more.")
+        raise out_of_range("THREADS", asked, "1 or more")
     usable = getattr(os, "sched_getaffinity", None)
     return asked or min(len(usable(0)) if usable else os.cpu_count() or 1, _MOST_DEFAULT_THREADS)
 

@@ -52,5 +52,5 @@ def call(function: Callable[[], None], cancelled: Callable[[], bool]) -> None:
     post(run)
     while not wait([outcome], _POLL_SECONDS).done:
         if cancelled() and outcome.cancel():
-            raise Cancelled("Cancelled.")
+            raise Cancelled
     outcome.result()

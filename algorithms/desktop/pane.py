@@ -44,7 +44,7 @@ class _Reader:
     def run_dry(self, job: Callable[..., object], outdated: threading.Event) -> Preview:
         with self._lock:
             if outdated.is_set():
-                raise Cancelled("Cancelled.")
+                raise Cancelled
             return run_dry(job, outdated.is_set, self._archives)
 
     def close(self) -> None:

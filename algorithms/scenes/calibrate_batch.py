@@ -12,6 +12,8 @@ from qgis.core import (
 )
 
 from .. import core
+from ..core.errors import refusal
+from ..core.remedies import advice, clearing
 from ..desktop.replacing import layers_within
 from ..support import parameters
 from ..support.base import Algorithm
@@ -79,9 +81,12 @@ class CalibrateBatch(Algorithm):
         folder, options = request.file_output(), scene_options.read(request)
         scene_outputs.refuse_vrt_of_temporary_input(request, options, folder)
         if request.text("SCHEDULER") and (loaded := layers_within(folder)):
-            raise core.RadiometryError(
+            raise refusal(
+                "layer-loaded",
                 f"The layer {loaded[0].name()} is in {folder}, and a cluster cannot make QGIS let "
-                "go of its file. Remove that folder's layers, or leave `SCHEDULER` empty."
+                "go of its file.",
+                advice("Remove that folder's layers."),
+                clearing("SCHEDULER"),
             )
         result = core.calibrate_batch(
             request.file("INPUT"),

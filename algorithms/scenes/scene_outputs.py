@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 from typing import NamedTuple
 
-from ..core import Format, Options, RadiometryError
+from ..core import Format, Options
+from ..core.errors import refusal
+from ..core.remedies import setting
 from ..desktop.loading import is_temporary
 from ..support.request import Request
 
@@ -29,9 +31,10 @@ def read(request: Request) -> Destinations:
 def refuse_vrt_of_temporary_input(request: Request, options: Options, folder: str) -> None:
     source = request.file("INPUT")
     if options.format is Format.VRT and is_temporary(source) and not is_temporary(folder):
-        raise RadiometryError(
-            f"{source} is temporary, so a VRT of it would be empty once QGIS closes. Set `FORMAT` "
-            "to GeoTIFF."
+        raise refusal(
+            "vrt-of-temporary",
+            f"{source} is temporary, so a VRT of it would be empty once QGIS closes.",
+            setting("FORMAT", Format.GEOTIFF.value, "GeoTIFF"),
         )
 
 

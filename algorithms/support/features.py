@@ -5,9 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any, NamedTuple
 
-from ..core import RadiometryError
-from .request import Request
-from .translation import tr
+from .request import Request, unreadable_layer
 
 
 class Features(NamedTuple):
@@ -20,7 +18,7 @@ def read(request: Request, key: str) -> Features:
     arguments = request.parameters, key, request.context
     source = request.algorithm.parameterAsSource(*arguments)
     if source is None:
-        raise RadiometryError(tr("`{}` is not a readable polygon layer.").format(key))
+        raise unreadable_layer(f"`{key}` is not a readable polygon layer.", key)
     layer = request.algorithm.parameterAsVectorLayer(*arguments)
     files = [re.split(r"[|?]", layer.source().removeprefix("file://"))[0]] if layer else []
     crs = source.sourceCrs()

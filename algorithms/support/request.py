@@ -18,10 +18,12 @@ from qgis.core import (
 )
 
 from ..core import Extent, Feedback, RadiometryError
+from ..core.errors import refusal
 from ..core.files.text import parse_typed_number
 from ..core.inputs.open_rasters import RasterWithNoData
 from ..core.jobs.result import Written
 from ..core.raster.output.formats import in_format
+from ..core.remedies import advice, clearing, supplying
 from ..desktop.loading import load_on_completion, present
 from .parameters import are_files
 
@@ -47,9 +49,12 @@ class Request:
             return None
         number = parse_typed_number(str(raw), f"`{key}`")
         if number < _LOWEST_NUMBER:
-            raise RadiometryError(
+            raise refusal(
+                "arrow-clicked",
                 f"`{key}` is {number:.0f}, which is what a click on the arrow of an empty box "
-                "enters. Clear the box, or type the number."
+                "enters.",
+                clearing(key),
+                supplying(key, what="the number"),
             )
         return number
 
@@ -61,7 +66,11 @@ class Request:
     def flag(self, key: str) -> bool:
         word = self.text(key).lower()
         if word not in ("", "true", "false", "yes", "no", "on", "off", "1", "0", "1.0", "0.0"):
-            raise RadiometryError(f"`{key}` is {word!r}, but must be true or false.")
+            raise refusal(
+                "not-a-flag",
+                f"`{key}` is {word!r}, but must be true or false.",
+                supplying(key, what="one of those"),
+            )
         return word in ("true", "yes", "on", "1", "1.0")
 
     def choice(self, key: str) -> int:
@@ -76,7 +85,7 @@ class Request:
         """A number that is required, or has a default."""
         number = self.number(key)
         if number is None:
-            raise RadiometryError(f"`{key}` is not set. Type it.")
+            raise refusal("not-set", f"`{key}` is not set.", supplying(key))
         return number
 
     def numbers(self, key: str) -> list[float]:
@@ -112,7 +121,9 @@ class Request:
             return RasterWithNoData(path)
         layer = self.algorithm.parameterAsRasterLayer(self.parameters, key, self.context)
         if layer is None:
-            raise RadiometryError(f"`{key}` is {self.text(key)!r}, which is not a readable raster.")
+            raise unreadable_layer(
+                f"`{key}` is {self.text(key)!r}, which is not a readable raster.", key
+            )
         return _as_core_layer(layer)
 
     def optional_raster(self, key: str) -> RasterWithNoData | None:
@@ -192,9 +203,11 @@ class Request:
 
 def _as_core_layer(layer: Any) -> RasterWithNoData:
     if layer.providerType() != "gdal":
-        raise RadiometryError(
-            f"{layer.name()} is a {layer.providerType().upper()} layer, which serves pictures "
-            "and not the sensor's numbers. Download the product and pick its band file."
+        raise refusal(
+            "not-a-file-layer",
+            f"{layer.name()} is a {layer.providerType().upper()} layer, which serves pictures and "
+            "not the sensor's numbers.",
+            advice("Download the product and pick its band file."),
         )
     provider = layer.dataProvider()
     nodata = {
@@ -219,3 +232,7 @@ def _stored_range(span: Any, provider: Any, band: int) -> tuple[float, float]:
     if (scale, offset) != (1.0, 0.0):
         ends = [round(end, 3) for end in ends]
     return min(ends), max(ends)
+
+
+def unreadable_layer(cause: str, key: str) -> RadiometryError:
+    return refusal("layer-unreadable", cause, supplying(key, what="another layer"))

@@ -15,8 +15,10 @@ from functools import partial
 from typing import IO, Any, NamedTuple
 
 from .. import limits
-from ..errors import RadiometryError, file_errors
+from ..common_refusals import damaged, past_limit
+from ..errors import file_errors, refusal
 from ..feedback import Feedback
+from ..remedies import advice
 from ..threads import run_together, thread_count
 from .folder import FileTree
 from .scratch import has_temporary_room, temporary_folder
@@ -85,7 +87,7 @@ class Archive(FileTree):
             self._unverified[through_zip] = member
             return through_zip
         if not member.size:  # which /vsisubfile/ would take as "to the end"
-            raise RadiometryError(f"{self.location(path)} is empty. Download the archive again.")
+            raise damaged(f"{self.location(path)} is empty.")
         # Unlike /vsitar/, this neither goes by the extension nor caches the archive's listing.
         return f"/vsisubfile/{member.offset}_{member.size},{self._container}"
 
@@ -191,11 +193,11 @@ def _archive_errors(path: str) -> Iterator[None]:
         try:
             yield
         except _DAMAGE as error:
-            raise RadiometryError(
-                f"{path} is truncated, damaged or not an archive ({error}). Download it again."
-            ) from error
+            raise damaged(f"{path} is truncated, damaged or not an archive ({error}).") from error
         except RuntimeError as error:
-            raise RadiometryError(f"Cannot read {path}: {error}. Unpack it first.") from error
+            raise refusal(
+                "archive-unreadable", f"Cannot read {path}: {error}.", advice("Unpack it first.")
+            ) from error
 
 
 def _decompress(path: str, unpacked: str, feedback: Feedback) -> None:
@@ -252,8 +254,9 @@ def _within_limits(path: str, listed: Iterator[tuple[str, _Member | None]]) -> d
     members, total = {}, 0
     for count, (name, member) in enumerate(listed, 1):
         if count > limits.ARCHIVE_MEMBERS:
-            raise RadiometryError(
-                f"{path} is past the limit of {limits.ARCHIVE_MEMBERS:,} members. Unpack it first."
+            raise past_limit(
+                f"{path} is past the limit of {limits.ARCHIVE_MEMBERS:,} members.",
+                "Unpack it first.",
             )
         name = posixpath.normpath(name.replace("\\", "/"))
         if member and not name.startswith(("/", "..")) and name.count("/") < limits.ARCHIVE_DEPTH:
@@ -266,7 +269,8 @@ def _within_limits(path: str, listed: Iterator[tuple[str, _Member | None]]) -> d
 def _check_expansion(path: str, packed: int, unpacked: int) -> None:
     allowed = packed * limits.ARCHIVE_EXPANSION
     if unpacked > min(max(allowed, limits.ARCHIVE_EXPANSION_FREE_BYTES), limits.ARCHIVE_BYTES):
-        raise RadiometryError(
+        raise past_limit(
             f"{path} expands past the limit of {limits.ARCHIVE_EXPANSION} times its size or "
-            f"{limits.ARCHIVE_BYTES >> 30} GiB. If you trust it, unpack it first."
+            f"{limits.ARCHIVE_BYTES >> 30} GiB.",
+            "If you trust it, unpack it first.",
         )

@@ -60,21 +60,21 @@ def is_locked(file: Path) -> bool:
     return False
 
 
-def fault_of_name(path: Path) -> str:
-    """Why no file can have the absolute `path`, with the remedy, or ""."""
+def fault_of_name(path: Path) -> tuple[str, str] | None:
+    """Why no file can have the absolute `path`, if so, and what to do."""
     lengths = (len(name if os.name == "nt" else os.fsencode(name)) for name in path.parts)
     if max(lengths) > _LONGEST_NAME:
-        return f"a name in it is longer than {_LONGEST_NAME} characters. Shorten that name"
+        return f"a name in it is longer than {_LONGEST_NAME} characters", "Shorten that name."
     if os.name != "nt":
-        return ""
+        return None
     if forbidden := _NOT_IN_WINDOWS_NAMES.search("".join(path.parts[1:])):
-        return f"Windows allows no {forbidden[0]} in a name. Leave it out"
+        return f"Windows allows no {forbidden[0]} in a name", "Leave it out."
     if (excess := len(str(path)) - _LONGEST_WINDOWS_PATH) > 0 and not _has_long_paths():
         return (
-            f"its path is {excess} characters longer than Windows allows. Choose a folder with a "
-            r"shorter path, such as C:\results"
+            f"its path is {excess} characters longer than Windows allows",
+            r"Choose a folder with a shorter path, such as C:\results.",
         )
-    return ""
+    return None
 
 
 def hide(folder: Path) -> None:

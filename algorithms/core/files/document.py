@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..common_refusals import damaged
+from ..errors import RadiometryError, refusal
+from ..remedies import advice
 from .text import parse_number, quote
 
 _ABSENT = ("", "NULL", "NA", "N/A", "NONE")
@@ -50,9 +52,10 @@ class Node:
         for name in names:
             texts = list(dict.fromkeys(node.text for node in self.all(name)))
             if len(texts) > 1:
-                raise RadiometryError(
-                    f"{name} is given twice, as {quote(texts[0])} and {quote(texts[1])}. "
-                    "Use the file as the vendor delivered it."
+                raise refusal(
+                    "key-repeated",
+                    f"{name} is given twice, as {quote(texts[0])} and {quote(texts[1])}.",
+                    advice("Use the file as the vendor delivered it."),
                 )
             if texts and texts[0].upper() not in _ABSENT:
                 return texts[0]
@@ -61,7 +64,7 @@ class Node:
     def required(self, *names: str) -> str:
         text = self.value(*names)
         if not text:
-            raise RadiometryError(f"{names[0]} is missing. Download the file again.")
+            raise damaged(f"{names[0]} is missing.")
         return text
 
     def coefficient(self, *names: str) -> Coefficient | None:
@@ -84,5 +87,5 @@ class Node:
     def positive(self, name: str) -> float:
         number = self.number(name)
         if number <= 0:
-            raise RadiometryError(f"{name} is {number:g}, but must be above 0.")
+            raise damaged(f"{name} is {number:g}, but must be above 0.")
         return number

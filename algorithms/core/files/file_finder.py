@@ -8,8 +8,10 @@ from contextlib import ExitStack
 from typing import Union
 
 from ..addresses import is_address
-from ..errors import RadiometryError
+from ..common_refusals import missing_file
+from ..errors import RadiometryError, refusal
 from ..feedback import Feedback
+from ..remedies import Tool, advice, running, setting, supplying
 from .archive import is_archive, open_archive
 from .folder import Disk, Entry, FileTree
 
@@ -43,16 +45,21 @@ class FileFinder(ExitStack):
 
     def require(self, path: str) -> Entry:
         if is_address(path):
-            raise RadiometryError(
-                f"{path} is a web address, and this input must be a file on this computer. "
-                "Download it, and pick the copy. Given a STAC item, Calibrate scene can read the "
-                "bands from the web: set `REMOTE`."
+            raise refusal(
+                "web-address",
+                f"{path} is a web address, and this input must be a file on this computer.",
+                advice("Download it, and pick the copy."),
+                running(
+                    Tool.CALIBRATE_SCENE, "it is a STAC item whose bands are to stay on the web"
+                )
+                .also(supplying("INPUT", what="that copy"))
+                .also(setting("REMOTE")),
             )
         entry = self.find(path)
         if not entry:
             # What lies in a folder that is closed to us seems not to exist.
-            unlisted = Entry.on_disk(file_on_disk(path)).why_unlisted() if path else ""
-            raise RadiometryError(unlisted or f"{path or 'An empty path'} does not exist.")
+            unlisted = Entry.on_disk(file_on_disk(path)).why_unlisted() if path else None
+            raise RadiometryError(unlisted) if unlisted else missing_file(path or "An empty path")
         return entry
 
     def _open(self, archive: str) -> FileTree:

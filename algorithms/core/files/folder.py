@@ -16,9 +16,12 @@ from dataclasses import dataclass
 from functools import partial
 
 from .. import limits
-from ..errors import RadiometryError, file_errors
+from ..common_refusals import past_limit
+from ..errors import file_errors, refusal
 from ..feedback import Feedback
+from ..messages import Message
 from ..quantity import Quantity
+from ..remedies import advice
 from .disk import folded
 
 DELIVERY_FORMATS = (".tif", ".tiff", ".jp2", ".ntf", ".img")
@@ -109,7 +112,7 @@ class Disk(FileTree):
 
     def read(self, path: str, most: int) -> bytes:
         if os.path.exists(path) and not os.path.isfile(path):
-            raise RadiometryError("It is not a regular file.")
+            raise refusal("not-a-file", "It is not a regular file.", advice("Pick a file."))
         with file_errors("read it"), open(path, "rb") as stream:
             return stream.read(min(most, os.path.getsize(path)))
 
@@ -183,17 +186,18 @@ class Entry:
     def is_within(self, folder: Entry) -> bool:
         return self.tree is folder.tree and self.path.startswith(posixpath.join(folder.path, ""))
 
-    def why_unlisted(self) -> str:
-        """A sentence on this folder, or on one that was tried inside it, if it cannot be listed."""
+    def why_unlisted(self) -> Message | None:
+        """A message on this folder, or on one that was tried inside it, if it cannot be listed."""
         self.tree.list(self.path)
         for path, cause in self.tree.unlisted().items():
             folder = Entry(self.tree, path)
             if folder == self or folder.is_within(self):
-                return (
-                    f"The folder {folder} cannot be listed: {cause}. Get the right to read it, or "
-                    "copy its files to a folder of your own."
-                )
-        return ""
+                return refusal(
+                    "folder-unlisted",
+                    f"The folder {folder} cannot be listed: {cause}.",
+                    advice("Get the right to read it, or copy its files to a folder of your own."),
+                ).message
+        return None
 
     def as_listed(self) -> Entry:
         """This file as its folder spells it. Windows and macOS take other spellings for it too."""
@@ -236,7 +240,7 @@ class Entry:
         """The whole of a metadata file."""
         data = self.tree.read(self.path, limits.METADATA_BYTES + 1)
         if len(data) > limits.METADATA_BYTES:
-            raise RadiometryError(
+            raise past_limit(
                 f"It is past the limit of {limits.METADATA_BYTES >> 20} MiB for metadata."
             )
         return data

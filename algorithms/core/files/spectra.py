@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import limits
 from ..calibration import Array
-from ..errors import RadiometryError
+from ..common_refusals import invalid_table, past_limit
 from .spreadsheet import Row, read_rows
 from .text import parse_number, quote
 
@@ -49,9 +49,12 @@ def read_curves(text: str) -> list[Curve]:
     else:
         points = _from_columns(text)
     if not points:
-        raise RadiometryError("It holds no rows of a wavelength and a value.")
+        raise invalid_table(
+            "It holds no rows of a wavelength and a value.",
+            "Give each wavelength a row, with its value.",
+        )
     if len(points) > limits.TABLE_BANDS:
-        raise RadiometryError(f"It is past the limit of {limits.TABLE_BANDS:,} bands.")
+        raise past_limit(f"It is past the limit of {limits.TABLE_BANDS:,} bands.")
     return [_curve(band, np.array(pairs)) for band, pairs in points.items()]
 
 
@@ -67,7 +70,7 @@ def _from_table(rows: list[Row], wavelength: str) -> _Points:
     if "band" in names and len(bands) > 1:
         bands = {name: "" for name in bands if _VALUE_COLUMN.search(name)}
         if len(bands) != 1:
-            raise RadiometryError("It has several columns of values. Call one of them `response`.")
+            raise invalid_table("It has several columns of values.", "Call one of them `response`.")
     points: _Points = {}
     for row in rows:
         for column, band in bands.items():
@@ -85,7 +88,7 @@ def _bands_of(columns: list[str]) -> dict[str, str]:
 
 def _from_columns(text: str) -> _Points:
     if text.count("\n") + text.count(",") > limits.METADATA_ENTRIES:
-        raise RadiometryError(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
+        raise past_limit(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
     points: _Points = {}
     band, heading, bands = "", list[str](), dict[str, str]()
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
@@ -102,9 +105,9 @@ def _from_columns(text: str) -> _Points:
             cells = dict(zip(heading, values))
             named = {own: cells[column] for column, own in bands.items()}
         else:
-            raise RadiometryError(
-                f"{where} has {len(values)} values, and no heading says whose they are. Call the "
-                "one of wavelengths `wavelength`, and each other column by its band."
+            raise invalid_table(
+                f"{where} has {len(values)} values, and no heading says whose they are.",
+                "Call the one of wavelengths `wavelength`, and each other column by its band.",
             )
         for own, value in named.items():
             pair = parse_number(wavelength, where), parse_number(value, where)
@@ -130,7 +133,10 @@ def _cells(line: str, where: str) -> list[str]:
     cells = [cell for cell in cells if cell]
     cells = cells if len(cells) > 1 else line.rstrip(",").split(",")
     if len(cells) < 2:
-        raise RadiometryError(f"{where} is {quote(line)}, not a wavelength and a value.")
+        raise invalid_table(
+            f"{where} is {quote(line)}, not a wavelength and a value.",
+            "Correct that line, or remove it.",
+        )
     return cells
 
 
@@ -138,9 +144,10 @@ def _curve(band: str, pairs: Array) -> Curve:
     pairs = pairs[::-1] if pairs[0, 0] > pairs[-1, 0] else pairs
     wavelength, values = pairs.T
     if wavelength[0] <= 0 or wavelength[0] == wavelength[-1] or (np.diff(wavelength) < 0).any():
-        raise RadiometryError(
-            f"The wavelengths{band and ' of band ' + quote(band)} must be two or more, "
-            "above 0 and in order. Name several bands in a `band` column."
+        raise invalid_table(
+            f"The wavelengths{band and ' of band ' + quote(band)} must be two or more, above 0 "
+            "and in order.",
+            "Name several bands in a `band` column.",
         )
     return Curve(
         band, wavelength / 1000 if np.median(wavelength) > _NANOMETRES_FROM else wavelength, values

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from .. import limits
-from ..errors import RadiometryError
-from .text import might_group_thousands, parse_number, quote
+from ..common_refusals import from_newer_release, invalid_table, past_limit
+from .text import ambiguous_number, might_group_thousands, parse_number, quote
 
 FORMAT_COLUMN = "radiometry_format"
 FORMAT_VERSION = "1"
@@ -43,16 +43,18 @@ class Row:
             if self.decimal_marks:
                 return parse_number(text.replace(mark, ""), what)
             if mark != self.usual_mark:
-                raise RadiometryError(
-                    f"{what} is {quote(text)}, which is ambiguous. Save the table without "
-                    "thousands separators, or give this number another decimal place."
+                raise ambiguous_number(
+                    what,
+                    text,
+                    "Save the table without thousands separators, or give this number another "
+                    "decimal place.",
                 )
         return parse_number(text, what)
 
     def required(self, column: str) -> float:
         number = self.number(column)
         if number is None:
-            raise RadiometryError(f"{column} in line {self.line} is empty. Fill it in.")
+            raise invalid_table(f"{column} in line {self.line} is empty.", "Fill it in.")
         return number
 
 
@@ -101,8 +103,8 @@ def _check_units(titles: Iterable[str]) -> None:
         unit = re.sub(r"\d{3} ?nm", "", unit)  # a wavelength, as in "at 550 nm"
         power = sum(power for prefix, power in _PREFIXES.items() if re.search(prefix, unit))
         if power and "w" in unit:
-            raise RadiometryError(
-                f"The column {quote(title)} must be in W, m² and µm. Multiply it by 1e{power}."
+            raise invalid_table(
+                f"The column {quote(title)} must be in W, m² and µm.", f"Multiply it by 1e{power}."
             )
 
 
@@ -114,16 +116,18 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         for cells in reader:
             yield reader.line_num, [cell.strip() for cell in cells]
     except csv.Error as error:
-        raise RadiometryError(f"Line {reader.line_num} is not CSV: {error}.") from None
+        raise invalid_table(
+            f"Line {reader.line_num} is not CSV: {error}.", "Save the table as CSV again."
+        ) from None
 
 
 def _rows(
     body: str, above: int, header: list[str], delimiter: str, numeric: Sequence[str]
 ) -> list[Row]:
     if twice := [name for name in header if name and header.count(name) > 1]:
-        raise RadiometryError(f"It has two columns called {quote(twice[0])}. Remove one.")
+        raise invalid_table(f"It has two columns called {quote(twice[0])}.", "Remove one.")
     if body.count("\n") + body.count(delimiter) > limits.METADATA_ENTRIES:
-        raise RadiometryError(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
+        raise past_limit(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
     records = [
         (above + line, cells)
         for line, cells in _records(body, delimiter)
@@ -132,9 +136,9 @@ def _rows(
     named = max(position for position, name in enumerate(header, 1) if name)
     for line, cells in records:
         if any(cells[len(header) :]) or (delimiter == "," and any(cells[named:])):
-            raise RadiometryError(
-                f"Line {line} has more cells than the header. Where numbers have decimal commas, "
-                "separate the cells with semicolons."
+            raise invalid_table(
+                f"Line {line} has more cells than the header.",
+                "Where numbers have decimal commas, separate the cells with semicolons.",
             )
     telling = set(numeric)
     marks = frozenset(
@@ -147,7 +151,7 @@ def _rows(
     usual = "," if delimiter == ";" else "."
     rows = [Row(line, dict(zip(header, cells)), marks, usual) for line, cells in records]
     if not rows:
-        raise RadiometryError("It has a header but no rows.")
+        raise invalid_table("It has a header but no rows.", "Add a row of numbers.")
     if any(row.number(FORMAT_COLUMN) not in (None, float(FORMAT_VERSION)) for row in rows):
-        raise RadiometryError("It is a table from a newer Radiometry. Update the plugin.")
+        raise from_newer_release("It is a table from a newer Radiometry.")
     return rows

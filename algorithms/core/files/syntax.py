@@ -9,7 +9,9 @@ from typing import Any, NoReturn
 from xml.parsers import expat
 
 from .. import limits
-from ..errors import RadiometryError
+from ..common_refusals import damaged, past_limit
+from ..errors import about_file, refusal
+from ..remedies import advice
 from .document import Node
 from .folder import Entry
 from .text import decode, quote
@@ -34,16 +36,12 @@ def parse(text: str) -> Node | None:
 
 def parse_file(file: Entry) -> Node:
     """The tree of a file that goes with the main metadata."""
-    try:
+    with about_file(file.name):
         return parse(decode(file.read())) or _damaged("it is not metadata")
-    except RadiometryError as error:
-        raise RadiometryError(f"{file.name}: {error}") from error
 
 
 def _damaged(detail: object) -> NoReturn:
-    raise RadiometryError(
-        f"The file is truncated or damaged: {detail}. Download it again."
-    ) from None
+    raise damaged(f"The file is truncated or damaged: {detail}.") from None
 
 
 class _Tree:
@@ -56,7 +54,7 @@ class _Tree:
     def add(self, name: str, text: str = "") -> Node:
         self._count += 1
         if self._count > limits.METADATA_ENTRIES:
-            raise RadiometryError(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
+            raise past_limit(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
         node = Node(_plain_name(name), text.strip(), key=name)
         self.open_nodes[-1].children.append(node)
         return node
@@ -76,7 +74,7 @@ def _plain_name(name: str) -> str:
 
 
 def _too_deep() -> NoReturn:
-    raise RadiometryError(f"It is nested past the limit of {limits.METADATA_DEPTH} levels.")
+    raise past_limit(f"It is nested past the limit of {limits.METADATA_DEPTH} levels.")
 
 
 def _parse_odl(text: str, tree: _Tree) -> None:
@@ -115,7 +113,11 @@ def _parse_xml(text: str, tree: _Tree) -> None:
         pieces.clear()
 
     def refuse_entity(*_declaration: Any) -> None:
-        raise RadiometryError("It declares XML entities, which no vendor's metadata does.")
+        raise refusal(
+            "xml-entities",
+            "It declares XML entities, which no vendor's metadata does.",
+            advice("Use the file as the vendor delivered it."),
+        )
 
     parser = expat.ParserCreate()
     parser.buffer_text = True
@@ -142,7 +144,7 @@ def _parse_json(text: str, tree: _Tree) -> None:
                 tree.add(_storable(name), "" if value is None else str(value).lower())
 
     if text.count(",") > limits.METADATA_ENTRIES:
-        raise RadiometryError(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
+        raise past_limit(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
     try:
         add(json.loads(text, object_pairs_hook=tuple, parse_float=str, parse_int=str))
     except RecursionError:

@@ -11,7 +11,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from .. import limits
-from ..errors import RadiometryError
+from ..common_refusals import damaged, invalid_table
+from ..errors import about_file
 from .file_finder import AnyPath
 from .folder import Entry
 from .spectra import Curve, read_curves
@@ -25,11 +26,9 @@ _LARGEST_RESPONSE = 1e30
 @contextmanager
 def text_of(path: AnyPath) -> Iterator[str]:
     """The text of a file. An error inside the block gains the file's name."""
-    try:
+    with about_file(os.fspath(path)):
         data = Entry.on_disk(path).read()
         yield decode(_unpacked(data) if data.startswith(b"BZh") else data)
-    except RadiometryError as error:
-        raise RadiometryError(f"{os.fspath(path)}: {error}") from error
 
 
 def curves_of(path: AnyPath) -> list[Curve]:
@@ -46,15 +45,16 @@ def responses_of(path: AnyPath) -> list[Curve]:
             or high > _OPTICAL[1]
             or np.abs(curve.values).max() > _LARGEST_RESPONSE
         ):
-            raise RadiometryError(
+            raise invalid_table(
                 f"{os.fspath(path)}: the response {curve.band} spans {low:g} to {high:g} µm and "
-                f"peaks at {curve.values.max():g}. It must lie within {_OPTICAL[0]:g} to "
-                f"{_OPTICAL[1]:g} µm, given in nm or µm, and below {_LARGEST_RESPONSE:g}."
+                f"peaks at {curve.values.max():g}.",
+                f"Give it within {_OPTICAL[0]:g} to {_OPTICAL[1]:g} µm, given in nm or µm, and "
+                f"below {_LARGEST_RESPONSE:g}.",
             )
         if not curve.values.sum() > -10 * curve.values[curve.values < 0].sum():
-            raise RadiometryError(
-                f"{os.fspath(path)}: the response {curve.band} is zero or largely negative. "
-                "Give it on a linear scale, not a logarithmic one."
+            raise invalid_table(
+                f"{os.fspath(path)}: the response {curve.band} is zero or largely negative.",
+                "Give it on a linear scale, not a logarithmic one.",
             )
     return curves
 
@@ -81,5 +81,5 @@ def _unpacked(data: bytes) -> bytes:
     except OSError:
         text = b""
     if not unpacker.eof:
-        raise RadiometryError("It is damaged, or unpacks past the limit for a table.")
+        raise damaged("It is damaged, or unpacks past the limit for a table.")
     return text

@@ -8,7 +8,8 @@ import re
 import unicodedata
 from datetime import date, datetime, timedelta, timezone
 
-from ..errors import RadiometryError
+from ..errors import RadiometryError, refusal
+from ..remedies import advice
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -61,18 +62,27 @@ def parse_number(text: str, what: str) -> float:
         plain = plain.replace(grouped[1], "")
     plain = plain.replace(",", ".")
     if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
-        raise RadiometryError(f"{what} is {quote(text)}, which is not a number.")
+        raise refusal(
+            "not-a-number",
+            f"{what} is {quote(text)}, which is not a number.",
+            advice("Write it in digits, such as 0.62."),
+        )
     return float(plain)
 
 
 def parse_typed_number(text: str, what: str) -> float:
     """A number typed in an unknown locale."""
     if "," in text and might_group_thousands(text):
-        raise RadiometryError(
-            f"{what} is {quote(text)}, which is ambiguous. "
-            f"Type {text.replace(',', '.')} or {text.replace(',', '')}."
+        raise ambiguous_number(
+            what, text, f"Type {text.replace(',', '.')} or {text.replace(',', '')}."
         )
     return parse_number(text, what)
+
+
+def ambiguous_number(what: str, text: str, cure: str) -> RadiometryError:
+    return refusal(
+        "number-ambiguous", f"{what} is {quote(text)}, which is ambiguous.", advice(cure)
+    )
 
 
 def parse_moment(text: str, what: str) -> datetime:
@@ -84,8 +94,10 @@ def parse_moment(text: str, what: str) -> datetime:
         midnight = datetime.combine(_parse_date(day, what), datetime.min.time(), timezone.utc)
         return midnight + _time_of_day(clock) if clock else midnight
     except (ValueError, OverflowError):
-        raise RadiometryError(
-            f"{what} is {quote(text)}, which is not a date. Write it as YYYY-MM-DD."
+        raise refusal(
+            "not-a-date",
+            f"{what} is {quote(text)}, which is not a date.",
+            advice("Write it as YYYY-MM-DD."),
         ) from None
 
 
@@ -121,8 +133,10 @@ def _parse_date(text: str, what: str) -> date:
         raise ValueError
     day_first = "." in text or int(first) > 12
     if not day_first and int(second) <= 12 and int(first) != int(second):
-        raise RadiometryError(
-            f"{what} is {quote(text)}, where day and month are ambiguous. Write it as YYYY-MM-DD."
+        raise refusal(
+            "date-ambiguous",
+            f"{what} is {quote(text)}, where day and month are ambiguous.",
+            advice("Write it as YYYY-MM-DD."),
         )
     day, month = (first, second) if day_first else (second, first)
     return date(int(last), int(month), int(day))

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 
-from ..errors import RadiometryError
+from ..errors import refusal
 from ..files.text import quote
 from ..limits import RASTER_BANDS
 from ..products.scene import Band, Scene, band_key
+from ..remedies import supplying
 
 LEFT_OUT = "-"  # in a list of layers' bands, a layer that is not to be calibrated
 _RANGE = re.compile(r"(?i)B?(\d{1,4})[-–]B?(\d{1,4})")  # 1-4 or B1-B4
@@ -33,8 +34,8 @@ def band_list(text: str | None, scene: Scene | None) -> list[str]:
     return items
 
 
-def band_named(scene: Scene, text: str) -> Band:
-    """The band that a user means by `text`."""
+def band_named(scene: Scene, text: str, key: str) -> Band:
+    """The band that a user means by `text`, in the parameter `key`."""
     bands = bands_called(scene, text)
     if len(bands) == 1:
         return bands[0]
@@ -42,7 +43,11 @@ def band_named(scene: Scene, text: str) -> Band:
         f"{band.id} ({band.name})" if band.name else band.id for band in scene.bands
     )
     fault = "more than one band" if bands else "no band"
-    raise RadiometryError(f"{scene.id} has {fault} called {quote(text)}. Use one of: {choices}.")
+    raise refusal(
+        "unknown-band",
+        f"{scene.id} has {fault} called {quote(text)}.",
+        supplying(key, what=f"bands among {choices}"),
+    )
 
 
 def bands_called(scene: Scene, text: str, in_file_name: bool = False) -> list[Band]:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import suppress
 
-from ..errors import Cancelled, RadiometryError
+from ..errors import Cancelled, RadiometryError, about_file, refusal
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.archive import is_archive
 from ..files.file_finder import AnyPath, FileFinder
@@ -17,7 +17,9 @@ from ..products.metadata import read_metadata
 from ..products.reader import is_raster
 from ..products.scene import Scene
 from ..raster.source import Source
+from ..remedies import Tool, advice, running
 from . import band_names, hints
+from .identification import no_metadata, stating_metadata
 from .match_scene import variant_of
 
 _FOLDERS_DOWN = 5
@@ -32,10 +34,8 @@ def read_scene(path: AnyPath, feedback: Feedback = DEFAULT_FEEDBACK) -> Scene:
 
 
 def is_raster_file(entry: Entry) -> bool:
-    try:
+    with about_file(entry):
         return not entry.is_folder and (entry.has_raster_name() or is_raster(entry))
-    except RadiometryError as error:
-        raise RadiometryError(f"{entry}: {error}") from error
 
 
 class MetadataFinder(FileFinder):
@@ -100,14 +100,11 @@ class MetadataFinder(FileFinder):
             return read_metadata(entry)
         scene = self._owner(entry)
         if not scene:
-            raise RadiometryError(
-                f"{entry} is a raster with no metadata beside it. Pick the scene's MTL or other "
-                "metadata file."
-            )
+            raise no_metadata(f"{entry} is a raster with no metadata beside it.")
         content = conventions.content_in_name(entry.name)
         scene, conflict = variant_of(scene, entry.name, content.quantity if content else None)
         if conflict:
-            raise RadiometryError(conflict)
+            raise conflict
         return scene
 
     def _only_scene(self, folder: Entry) -> Scene:
@@ -121,17 +118,17 @@ class MetadataFinder(FileFinder):
                 return self.scene_at(str(packed[0]))
             found = [file.name for file in packed]
         if len(found) > 1:
-            raise RadiometryError(
-                f"{folder} holds {len(found)} scenes ({_some(found)}). Pick the metadata file of "
-                "one, or use Calibrate many scenes."
+            raise refusal(
+                "several-scenes",
+                f"{folder} holds {len(found)} scenes ({_some(found)}).",
+                advice("Pick the metadata file of one."),
+                running(Tool.CALIBRATE_BATCH, "you want them all", INPUT=str(folder)),
             )
         scenes = scenes or [one for one in self._above(folder) if _keeps_bands_in(one, folder)]
+        if not scenes and (unlisted := folder.why_unlisted()):
+            raise RadiometryError(unlisted)
         if not scenes:
-            raise RadiometryError(
-                folder.why_unlisted()
-                or f"{folder} holds no scene's metadata, such as an MTL file. Pick that file, as "
-                "`METADATA` if the rasters in this folder are to be calibrated."
-            )
+            raise no_metadata(f"{folder} holds no scene's metadata.")
         return scenes[0]
 
     def _nearest_below(self, folder: Entry) -> FolderIndex:
@@ -174,9 +171,11 @@ class MetadataFinder(FileFinder):
         if not owners and not acquisition:
             owners = originals  # the name says nothing, so the folder decides
         if len(owners) > 1:
-            raise RadiometryError(
+            raise refusal(
+                "which-scene",
                 f"{raster} could belong to {len(owners)} scenes beside it "
-                f"({_some([scene.id for scene in owners])}). Pick its metadata file as `METADATA`."
+                f"({_some([scene.id for scene in owners])}).",
+                stating_metadata(),
             )
         if owners:
             return owners[0]

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from .. import steps
-from ..errors import RadiometryError
+from ..common_refusals import calibrated_already
+from ..errors import RadiometryError, refusal
 from ..feedback import Feedback
+from ..messages import warning
 from ..products.scene import Scaling, Scene
 from ..quantity import Quantity
+from ..remedies import Remedy, Tool, advice, setting, supplying
 from . import band_names, hints
 from .band_lists import LEFT_OUT
 from .evidence import Claim, Evidence, Rank
@@ -20,8 +24,6 @@ from .value_checks import (
     sign_of_stretched_result,
 )
 
-_SCALE_IT = "Use Calibrate scene with its own metadata, or Apply scale factors, to scale it."
-_USE_IT = "It is calibrated already, so use it as it is."
 _STATISTICAL_STEPS = (steps.TERRAIN_CORRECTION, steps.CROSS_CALIBRATION)
 
 
@@ -32,34 +34,45 @@ class Guard:
     force: bool
     feedback: Feedback
 
-    def refuse(self, message: str) -> None:
+    def refuse(self, error: RadiometryError) -> None:
         if not self.force:
-            raise RadiometryError(f"{message} `FORCE` only skips this check.")
-        self.feedback.warn(f"{message} Going ahead, as `FORCE` is set.")
+            raise RadiometryError(error.message.with_remark("`FORCE` only skips this check."))
+        self.feedback.warn(error.message.with_remark("Going ahead, as `FORCE` is set."))
 
-    def accept(self, identification: Identification) -> tuple[IdentifiedLayer, ...]:
-        """The identification's layers, once its conflicts are refused and its assumptions are told."""
+    def accept(
+        self, identification: Identification, offset_remedy: Remedy | None = None
+    ) -> tuple[IdentifiedLayer, ...]:
+        """The layers, once their conflicts are refused and what was assumed is told.
+
+        `offset_remedy` says that an offset is gone. A job that applies no offset has none.
+        """
         self.feedback.mode.identified(identification)
         for layer in identification.layers:
             self.expect_spectral(layer, identification.stated_input.bands_key)
         for conflict in identification.conflicts:
-            self.refuse(conflict)
+            self.refuse(RadiometryError(conflict))
         for scene in identification.scenes:
-            announce(scene, self.feedback)
-        for warning in identification.warnings:
-            self.feedback.warn(warning)
+            announce(scene.with_offset_warning(None), self.feedback)
+            if scene.offset_warning and offset_remedy:
+                self.feedback.warn(scene.offset_warning.with_remedies([offset_remedy]))
+        for message in identification.warnings:
+            self.feedback.warn(message)
         return identification.layers
 
     def expect_spectral(self, layer: IdentifiedLayer, bands_key: str = "") -> None:
         if not layer.is_ancillary:
             return
-        remedy = "Pick a spectral band."
+        remedy = advice("Pick a spectral band.")
         if bands_key and layer.source.band_count > 1:
-            remedy = f"List the bands in `{bands_key}`, with {LEFT_OUT} for this layer."
+            remedy = supplying(bands_key, what=f"the layers' bands, with {LEFT_OUT} for this one")
         subject = f"{hints.original_name(layer.source)} {layer.source.description}".strip()
         self.refuse(
-            f"{subject} is a quality (QA), angle or other supporting band, with nothing to "
-            f"calibrate. {remedy}"
+            refusal(
+                "ancillary-band",
+                f"{subject} is a quality (QA), angle or other ancillary band, with nothing to "
+                "calibrate.",
+                remedy,
+            )
         )
 
     def expect(self, layer: IdentifiedLayer, wanted: Quantity, dim: bool = False) -> None:
@@ -72,17 +85,28 @@ class Guard:
             self._expect_not_stretched(layer, as_delivered=wanted is Quantity.DN)
             if wanted is Quantity.DN and _has_untagged_fractions(layer):
                 self.feedback.warn(
-                    f"The values of {layer.file_and_layer} are not whole numbers, and are assumed to be "
-                    "resampled DN. If they are radiance, go on with Radiance to TOA reflectance."
+                    warning(
+                        "fractional-dn",
+                        f"The values of {layer.name} are not whole numbers, and are assumed to be "
+                        "resampled DN.",
+                        *_from_radiance(layer, "they are radiance"),
+                    )
                 )
             return
         found, reason = objection.value, objection.evidence.reason
         if dim and found is Quantity.TOA_REFLECTANCE and objection.evidence.rank is Rank.VALUES:
-            self.feedback.warn(f"{layer.name} may be reflectance already, not radiance: {reason}.")
+            self.feedback.warn(
+                warning(
+                    "may-be-reflectance",
+                    f"{layer.name} may be reflectance already, not radiance: {reason}.",
+                )
+            )
             return
         self.refuse(
-            f"{layer.name} holds {found.label}, not {wanted.label}: {reason}. "
-            + _advice(layer, found, wanted)
+            wrong_quantity(
+                f"{layer.name} holds {found.label}, not {wanted.label}: {reason}.",
+                *_ways_on(layer, found, wanted),
+            )
         )
 
     def expect_reflectance(self, layer: IdentifiedLayer) -> None:
@@ -98,11 +122,15 @@ class Guard:
             name = step.label
             if layer.provenance.has_been_through(step):
                 self.refuse(
-                    f"{layer.source.name} has been through {name}, so it no longer holds what its "
-                    f"sensor saw. Run this step on the raster from before that, and {name} last."
+                    refusal(
+                        "adjusted-already",
+                        f"{layer.source.name} has been through {name}, so it no longer holds what "
+                        "its sensor saw.",
+                        advice("Run this step on the raster from before that."),
+                    )
                 )
 
-    def expect_stored(self, layer: IdentifiedLayer, quantity: Quantity, remedy: str) -> None:
+    def expect_stored(self, layer: IdentifiedLayer, quantity: Quantity, remedy: Remedy) -> None:
         """Refuse `layer` unless it holds the numbers in which a vendor stores `quantity`.
 
         `remedy` is for a layer that shows another quantity.
@@ -111,31 +139,45 @@ class Guard:
             self.expect(layer, Quantity.DN)
         elif _is_scaled_already(layer, quantity):
             self.refuse(
-                f"{layer.source.name} has had its scale factors applied already. Use it as it is."
+                calibrated_already(
+                    f"{layer.source.name} has had its scale factors applied already."
+                )
             )
         elif layer.quantity_evidence and layer.quantity is not quantity:
             self.refuse(
-                f"{layer.name} holds {layer.quantity.label}, not {quantity.label}: "
-                f"{layer.quantity_evidence.reason}. {remedy}"
+                wrong_quantity(
+                    f"{layer.name} holds {layer.quantity.label}, not {quantity.label}: "
+                    f"{layer.quantity_evidence.reason}.",
+                    remedy,
+                )
             )
         else:
             self._expect_not_stretched(layer, as_delivered=True)
 
-    def expect_offset(self, layer: IdentifiedLayer, scaling: Scaling, remedy: str) -> None:
+    def expect_offset(self, layer: IdentifiedLayer, scaling: Scaling, remedy: Remedy) -> None:
         """Some providers take an offset out of the pixels, and leave it in the metadata."""
         if not scaling.offset_may_be_removed:
             return
         if hints.is_jpeg_2000(layer.source):
             if scaling.offset.origin == OFFSET_REMOVED:
                 self.feedback.warn(
-                    "`OFFSET_REMOVED` is set, but these are JPEG 2000 files, which providers pass "
-                    "on with the offset still in them. If so, the results are too bright."
+                    warning(
+                        "offset-still-there",
+                        "`OFFSET_REMOVED` is set, but these are JPEG 2000 files, which providers "
+                        "pass on with the offset still in them. If so, the results are too "
+                        "bright.",
+                        setting("OFFSET_REMOVED", False),
+                    )
                 )
             return
         if sign := sign_of_removed_offset(layer.source, scaling):
             self.refuse(
-                f"The offset of {scaling.offset.value:g} seems to have been taken out of "
-                f"{layer.file_and_layer} already: {sign}. {remedy}"
+                refusal(
+                    "offset-gone",
+                    f"The offset of {scaling.offset.value:g} seems to have been taken out of "
+                    f"{layer.file_and_layer} already: {sign}.",
+                    remedy,
+                )
             )
 
     def _expect_not_stretched(self, layer: IdentifiedLayer, as_delivered: bool) -> None:
@@ -146,8 +188,11 @@ class Guard:
             sign = sign_of_rescaling(layer.source, layer.band)
         if sign:
             self.refuse(
-                f"{layer.source.name} has been stretched or rescaled: {sign}. Use the raster as "
-                "it was before that."
+                refusal(
+                    "rescaled",
+                    f"{layer.source.name} has been stretched or rescaled: {sign}.",
+                    advice("Use the raster as it was before that."),
+                )
             )
 
 
@@ -156,8 +201,8 @@ def announce(scene: Scene, feedback: Feedback) -> None:
     feedback.info(f"{scene.id}: {scene.sensor}, level {scene.level}, from {scene.metadata}")
     for note in scene.notes:
         feedback.info(note)
-    for warning in scene.warnings:
-        feedback.warn(warning)
+    for message in scene.warnings:
+        feedback.warn(message)
 
 
 def _objection(layer: IdentifiedLayer, wanted: Quantity, dim: bool) -> Claim[Quantity] | None:
@@ -228,27 +273,49 @@ def _looks_scaled(layer: IdentifiedLayer, quantity: Quantity) -> bool:
     return bool(looks and looks.value.is_reflectance and quantity.is_reflectance)
 
 
-def _advice(layer: IdentifiedLayer, found: Quantity, wanted: Quantity) -> str:
-    """The way on from what the layer holds."""
+def wrong_quantity(cause: str, *remedies: Remedy) -> RadiometryError:
+    return refusal("wrong-quantity", cause, *remedies)
+
+
+def calibrating_dn(layer: IdentifiedLayer) -> list[Remedy]:
+    """The two ways from raw DN to reflectance."""
+    return [layer.in_another(Tool.CALIBRATE_SCENE), layer.in_another(Tool.DN_TO_RADIANCE)]
+
+
+def _ways_on(layer: IdentifiedLayer, found: Quantity, wanted: Quantity) -> list[Remedy]:
+    """From what the layer holds."""
     is_tagged = hints.tagged_quantity(layer.source)
     is_vendors = layer.quantity.is_reflectance or layer.quantity.is_temperature
+    use_it = [advice("It is calibrated already, so use it as it is.")]
+    scale_it = partial(layer.in_another, Tool.APPLY_SCALE_FACTORS)
     if wanted.is_reflectance and (found.is_temperature or found is Quantity.NDVI):
-        return "Pick a band of reflectance."
+        return [advice("Pick a band of reflectance.")]
     if found is Quantity.EMISSIVITY_CORRECTED:
-        return "Start again from the band's brightness temperature or radiance."
+        return [advice("Start again from the band's brightness temperature or radiance.")]
     if is_vendors and not is_tagged:
-        return _USE_IT if _looks_scaled(layer, layer.quantity) else _SCALE_IT
+        if _looks_scaled(layer, layer.quantity):
+            return use_it
+        has_its_metadata = layer.scene and layer.scene.stores(layer.quantity)
+        return [scale_it(), *([layer.in_another(Tool.CALIBRATE_SCENE)] if has_its_metadata else [])]
     if found is Quantity.UNKNOWN:
-        return "Use Apply scale factors."
-    if found is Quantity.RADIANCE and wanted.is_reflectance and not layer.quantity_evidence:
-        return "Run Radiance to TOA reflectance or, if it is scaled, Apply scale factors."
+        return [scale_it()]
     if found is Quantity.RADIANCE:
-        return "Go on with Radiance to TOA reflectance, or Radiance to brightness temperature."
+        is_unproven = wanted.is_reflectance and not layer.quantity_evidence
+        return [*_from_radiance(layer), *([scale_it("it is scaled")] if is_unproven else [])]
     if found is not Quantity.DN:
-        return _USE_IT
+        return use_it
     if wanted is Quantity.RADIANCE:
-        return "Run DN to radiance first, or use Calibrate scene."
-    route = "Use Calibrate scene, or DN to radiance and then Radiance to TOA reflectance."
+        whole_scene, step = calibrating_dn(layer)
+        return [replace(step, result_key="INPUT"), whole_scene]
     if is_tagged or hints.is_delivered_band(layer.source):
-        return route
-    return f"{route} If it is reflectance stored as large numbers, use Apply scale factors."
+        return calibrating_dn(layer)
+    return [*calibrating_dn(layer), scale_it("it is reflectance stored as large numbers")]
+
+
+def _from_radiance(layer: IdentifiedLayer, when: str = "") -> list[Remedy]:
+    """The third step, which depends on the kind of band."""
+    to_reflectance = layer.in_another(Tool.RADIANCE_TO_REFLECTANCE, when)
+    to_temperature = partial(layer.in_another, Tool.RADIANCE_TO_TEMPERATURE)
+    if layer.thermal is None:
+        return [to_reflectance, to_temperature(f"{when} and thermal" if when else "it is thermal")]
+    return [to_temperature(when) if layer.thermal else to_reflectance]

@@ -7,16 +7,18 @@ from functools import cached_property
 
 from .. import steps
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..errors import RadiometryError, refusal
 from ..files.file_finder import AnyPath
 from ..files.folder import Entry
 from ..files.names import name_of
+from ..messages import Message, warning
 from ..products.scene import THERMAL_FROM, Band, Scaling, Scene
 from ..quantity import Quantity
 from ..raster.downloads import Downloads
 from ..raster.source import Source
 from ..raster.tags import Provenance
 from ..raster.vrt_parts import Part
+from ..remedies import Remedy, Tool, running, supplying
 from . import hints
 from .evidence import Claim, Evidence, Rank
 from .sensor_hints import centre_of, usual_centre
@@ -29,13 +31,22 @@ LAYER_BANDS = "LAYER_BANDS"
 OFFSET_REMOVED = "OFFSET_REMOVED is set"  # the origin of the offset of 0 that this gives
 
 
+def stating_metadata(when: str = "") -> Remedy:
+    return supplying("METADATA", what="the metadata that came with the raster", when=when)
+
+
+def no_metadata(cause: str, *other_remedies: Remedy) -> RadiometryError:
+    pick = supplying("METADATA", what="the scene's MTL or other metadata file")
+    return refusal("no-metadata", cause, pick, *other_remedies)
+
+
 @dataclass(frozen=True)
 class StatedInput:
     """What the user has said about an input."""
 
     metadata: AnyPath | None = None
     bands: str | None = None  # one for each layer
-    bands_key: str = BAND
+    bands_key: str = BAND  # empty where the job does not care which bands they are
     force: bool = False
     offset_removed: bool = False
 
@@ -54,10 +65,11 @@ class IdentifiedLayer:
     named_scaling: Scaling | None = None  # the scale factors that a vendor's naming implies
     is_tied: bool = False  # its own tags or names show that it is from `scene`
     stated_band: str = ""
-    why_no_scene: str = ""
-    why_no_band: str = ""
-    conflicts: tuple[str, ...] = ()  # contradictions, which a job refuses
-    warnings: tuple[str, ...] = ()
+    stated_bands: str = ""  # the whole list that `stated_band` is from
+    why_no_scene: Message | None = None
+    why_no_band: Message | None = None
+    conflicts: tuple[Message, ...] = ()  # contradictions, which a job refuses
+    warnings: tuple[Message, ...] = ()
 
     @property
     def name(self) -> str:
@@ -149,24 +161,33 @@ class IdentifiedLayer:
     is_supporting, origin, place = is_ancillary, provenance, file_and_layer
 
     @property
-    def doubts(self) -> tuple[str, ...]:
+    def doubts(self) -> tuple[Message, ...]:
         """The name of `conflicts` up to version 1.1."""
         return self.conflicts
 
-    def with_conflict(self, conflict: str) -> IdentifiedLayer:
-        return replace(self, conflicts=(*self.conflicts, conflict))
+    def with_conflict(self, conflict: RadiometryError) -> IdentifiedLayer:
+        return replace(self, conflicts=(*self.conflicts, conflict.message))
 
-    def warning(self, warning: str) -> IdentifiedLayer:
-        return replace(self, warnings=(*self.warnings, warning))
+    def with_warning(self, message: Message) -> IdentifiedLayer:
+        return replace(self, warnings=(*self.warnings, message))
 
-    def require_scene(self) -> Scene:
-        if not self.scene:
-            raise RadiometryError(
-                self.why_no_scene
-                or f"No metadata was found for {hints.original_name(self.source)}. Pick its MTL "
-                "or other metadata file as `METADATA`, or type every number."
-            )
-        return self.scene
+    def in_another(self, tool: Tool, when: str = "") -> Remedy:
+        """The remedy of giving this raster to another algorithm, with what was stated of it."""
+        is_picked = self.scene_evidence and self.scene_evidence.rank is Rank.STATED
+        metadata = str(self.scene.metadata) if self.scene and is_picked else ""
+        key = LAYER_BANDS if tool is Tool.CALIBRATE_SCENE else BAND
+        return running(
+            tool, when, INPUT=self.source.name, METADATA=metadata, **{key: self.stated_bands}
+        )
+
+    def require_scene(self, *numbers: str) -> Scene:
+        """`numbers` are the keys that the user could set in place of metadata."""
+        if self.scene:
+            return self.scene
+        if self.why_no_scene:
+            raise RadiometryError(self.why_no_scene)
+        others = [supplying(*numbers)] if numbers else []
+        raise no_metadata(f"No metadata was found for {hints.original_name(self.source)}.", *others)
 
     def require_band(self) -> Band:
         self.require_scene()
@@ -187,7 +208,7 @@ class Identification:
         return list({layer.scene.id: layer.scene for layer in self.layers if layer.scene}.values())
 
     @property
-    def conflicts(self) -> list[str]:
+    def conflicts(self) -> list[Message]:
         """The contradictions in the evidence. A job refuses each, unless it is forced."""
         return list(
             dict.fromkeys(conflict for layer in self.layers for conflict in layer.conflicts)
@@ -196,26 +217,29 @@ class Identification:
     doubts = conflicts  # its name up to version 1.1
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         """Everything that was assumed or overruled."""
         of_layers = (warning for layer in self.layers for warning in layer.warnings)
         assumed = (*self._assumed_scenes(), self._assumed_bands())
         return list(dict.fromkeys(filter(None, (*assumed, *of_layers))))
 
-    def _assumed_scenes(self) -> list[str]:
+    def _assumed_scenes(self) -> list[Message]:
         warnings = []
         for scene in self.scenes:
             own = (layer for layer in self.layers if layer.scene and layer.scene.id == scene.id)
             names = dict.fromkeys(name_of(layer.name) for layer in own if not layer.is_tied)
             if names and not scene.is_table:
                 warnings.append(
-                    f"No name or tag ties {', '.join(names)} to a product. The pixels are assumed "
-                    f"to be those of {scene.id}, level {scene.level}. For another date or level, "
-                    "pick the metadata that came with them."
+                    warning(
+                        "scene-assumed",
+                        f"No name or tag ties {', '.join(names)} to a product. The pixels are "
+                        f"assumed to be those of {scene.id}, level {scene.level}.",
+                        stating_metadata("they are of another date or level"),
+                    )
                 )
         return warnings
 
-    def _assumed_bands(self) -> str:
+    def _assumed_bands(self) -> Message | None:
         readings: dict[tuple[str, str], list[str]] = {}
         for layer in self.layers:
             evidence = layer.band_evidence
@@ -227,19 +251,20 @@ class Identification:
         sentences = [
             f"Assumed {'; '.join(files)}: {reason}." for reason, files in by_reason.items()
         ]
-        if not sentences:
-            return ""
-        return f"{' '.join(sentences)} If that is wrong, set `{self.stated_input.bands_key}`."
+        key = self.stated_input.bands_key
+        if not sentences or not key:
+            return None
+        return warning("band-assumed", " ".join(sentences), supplying(key, when="that is wrong"))
 
 
 @dataclass(frozen=True)
 class SceneIdentification(Identification):
-    """The identification of a whole scene, with a layer for each of the `wanted` bands that is there."""
+    """That of a whole scene, with a layer for each of the `wanted` bands that is there."""
 
     scene: Scene
     wanted: tuple[Band, ...]
     folder: Entry  # where the bands lie
-    remarks: tuple[str, ...]  # on the rasters that were passed over
+    remarks: tuple[Message, ...]  # on the rasters that were passed over
     downloads: Downloads | None = None  # if what is not on disk may be read from the web
 
     @property
@@ -247,5 +272,5 @@ class SceneIdentification(Identification):
         return [self.scene]
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         return [*super().warnings, *self.remarks]

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from ..errors import RadiometryError, refusal
 from ..files.names import name_of
 from ..products.scene import Band, Scene
 from ..raster.vrt_parts import Part
+from ..remedies import Tool, advice, running, supplying
 from . import band_names, hints
 from .band_lists import band_named, bands_called
 from .evidence import Claim, Evidence, Rank, weigh
-from .identification import LAYER_BANDS, IdentifiedLayer, StatedInput
+from .identification import LAYER_BANDS, IdentifiedLayer, StatedInput, stating_metadata
 from .identify_quantity import own_quantity
 from .layer_order import Order, order_of
 from .value_checks import USUAL_KELVIN, median_kelvin
@@ -25,14 +27,21 @@ def with_bands(
 ) -> list[IdentifiedLayer]:
     """`layers`, which are all of one raster, each with its band where the evidence shows it."""
     stacks = {part.path for layer in layers for part in _parts(layer) if part.layer > 1}
-    weighed = []
+    weighed, cautions = [], []
     for layer, described in zip(layers, _described_bands(layers)):
+        caution = ""
         if layer.scene:
             named, caution = _named_bands(layer, layer.scene, stacks, neighbours)
-            layer = _weighed(layer, [*described, *named], caution, stated_input)
+            layer = _weighed(layer, [*described, *named], stated_input.bands_key)
+            if not caution and (described or named):
+                caution = "Its names and description disagree."
         weighed.append(layer)
+        cautions.append(caution)
     order = order_of([layer for layer in weighed if not layer.is_ancillary], stated_input.force)
-    return [_finished(layer, order, stated_input) for layer in weighed]
+    return [
+        _finished(layer, caution, order, stated_input.bands_key)
+        for layer, caution in zip(weighed, cautions)
+    ]
 
 
 def _parts(layer: IdentifiedLayer) -> tuple[Part, ...]:
@@ -107,75 +116,86 @@ def _count_from_one(numbers: Sequence[str]) -> bool:
     }
 
 
-def _weighed(
-    layer: IdentifiedLayer, claims: list[Claim[Band]], caution: str, stated_input: StatedInput
-) -> IdentifiedLayer:
-    scene, record, key = layer.require_scene(), layer.source.record, stated_input.bands_key
+def _weighed(layer: IdentifiedLayer, claims: list[Claim[Band]], key: str) -> IdentifiedLayer:
+    scene, record = layer.require_scene(), layer.source.record
     if record and record.band and len(tagged := bands_called(scene, record.band)) == 1:
         # Its names are those of the first input, and have been weighed once already.
         claims = [Claim(tagged[0], Evidence(Rank.TAGS, "its tags say so"))]
     if layer.stated_band:
-        stated = band_named(scene, layer.stated_band)
+        stated = band_named(scene, layer.stated_band, key)
         claims = [*claims, Claim(stated, Evidence(Rank.STATED, f"`{key}` says so"))]
     verdict = weigh(claims)
     winner, dissent = verdict.winner, verdict.dissent
     if not winner:
-        disagreement = "Its names and description disagree." if dissent else ""
-        return replace(layer, why_no_band=caution or disagreement)
-    layer = replace(layer, band=winner.value, band_evidence=winner.evidence)
-    if not dissent:
         return layer
-    against = f"band {dissent.value.id}: {dissent.evidence.reason}."
-    if layer.stated_band:
-        dispute = f"`{key}` is {winner.value.id}, but {layer.file_and_layer} shows {against}"
-        remedy = f"Correct `{key}`, or else the file's name or the layer's description."
-    else:
-        dispute = (
-            f"{layer.file_and_layer} is band {winner.value.id}, as {winner.evidence.reason}, but also "
-            f"shows {against}"
-        )
-        remedy = f"Set `{key}` to the right one."
+    layer = replace(layer, band=winner.value, band_evidence=winner.evidence)
+    if not dissent or not key:
+        return layer
+    conflict = _band_conflict(layer, winner, dissent, key)
     return (
-        layer.with_conflict(f"{dispute} {remedy}")
+        layer.with_conflict(conflict)
         if verdict.contradicted
-        else layer.warning(dispute)
+        else layer.with_warning(conflict.message)
     )
 
 
-def _finished(layer: IdentifiedLayer, order: Order, stated_input: StatedInput) -> IdentifiedLayer:
-    """Where nothing else shows a layer's band, its place in the raster may."""
+def _band_conflict(
+    layer: IdentifiedLayer, winner: Claim[Band], dissent: Claim[Band], key: str
+) -> RadiometryError:
+    where = layer.file_and_layer
+    cause = f"{where} is band {winner.value.id}, as {winner.evidence.reason}, but also"
+    remedies = [supplying(key, what="the right band")]
+    if layer.stated_band:
+        cause = f"`{key}` is {winner.value.id}, but {where}"
+        remedies.append(
+            advice("If that is right, correct the file's name or the layer's description.")
+        )
+    against = f"shows band {dissent.value.id}: {dissent.evidence.reason}."
+    return refusal("band-conflict", f"{cause} {against}", *remedies)
+
+
+def _finished(layer: IdentifiedLayer, caution: str, order: Order, key: str) -> IdentifiedLayer:
+    """Where nothing else shows a layer's band, its position in the raster may.
+
+    `caution` says why the layer's names are not believed.
+    """
     if not layer.scene:
         return layer
     claim = order.claims.get(layer.source.index)
-    if layer.band:
+    if layer.band and layer.band_evidence:
         if layer.stated_band and claim and claim.evidence.is_firm and claim.value != layer.band:
-            return layer.warning(
-                f"`{stated_input.bands_key}` is {layer.band.id}, but {layer.file_and_layer} shows band "
-                f"{claim.value.id}: {claim.evidence.reason}."
-            )
+            stated = Claim(layer.band, layer.band_evidence)
+            return layer.with_warning(_band_conflict(layer, stated, claim, key).message)
         return layer
-    if claim and order.fits and not layer.why_no_band:
+    if claim and order.fits and not caution:
         return replace(layer, band=claim.value, band_evidence=claim.evidence)
-    return replace(layer, why_no_band=_request(layer, layer.scene, order, stated_input.bands_key))
+    question = _which_band(layer, layer.scene, caution or order.caution, key)
+    return replace(layer, why_no_band=question.message)
 
 
-def _request(layer: IdentifiedLayer, scene: Scene, order: Order, key: str) -> str:
+def _which_band(layer: IdentifiedLayer, scene: Scene, caution: str, key: str) -> RadiometryError:
     name, count = hints.original_name(layer.source), layer.source.band_count
     own = None if hints.is_result(layer.source) else own_quantity(layer.source)
     if own and scene.bands[0].scaling and not scene.stores(own.value):
-        return (
+        scaling = running(Tool.APPLY_SCALE_FACTORS, INPUT=layer.source.name)
+        return refusal(
+            "not-in-product",
             f"{name} holds {own.value.label}, as {own.evidence.reason}, and {scene.metadata.name} "
-            "describes no such band. Pick the metadata that came with it, or use Apply scale "
-            "factors."
+            "describes no such band.",
+            stating_metadata(),
+            scaling.also(supplying("PRESET", what="its product")),
         )
     ids = ", ".join(band.id for band in scene.bands)
-    if count == 1:
-        example = scene.bands[0].label
-        question = f"Cannot tell which band of {scene.id} is in {name}."
-        remedy = f"Set `{key}` to one of {ids}, or add the band to its name, as in _{example}."
-        if key == LAYER_BANDS:
-            remedy += " For a set of numbered files, list their bands in order."
-    else:
+    if count > 1:
         question = f"Cannot tell which bands of {scene.id} are in {name}."
-        remedy = f"Set `{key}` to a comma-separated list of {count} of {ids}, in the layers' order."
-    return " ".join(filter(None, (question, layer.why_no_band or order.caution, remedy)))
+        remedies = [
+            supplying(key, what=f"a comma-separated list of {count} of {ids}, in the layers' order")
+        ]
+    else:
+        question = f"Cannot tell which band of {scene.id} is in {name}."
+        of_set = ", or for numbered files to their bands in order" if key == LAYER_BANDS else ""
+        remedies = [
+            supplying(key, what=f"one of {ids}{of_set}"),
+            advice(f"Add the band to its name, as in _{scene.bands[0].label}."),
+        ]
+    return refusal("which-band", f"{question} {caution}".strip(), *remedies)

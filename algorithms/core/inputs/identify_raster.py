@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import Cancelled, RadiometryError
+from ..errors import Cancelled, RadiometryError, refusal
 from ..feedback import Feedback
 from ..products.scene import Band, Scene
 from ..raster.source import Source
+from ..remedies import supplying
 from . import hints
 from .band_lists import LEFT_OUT, band_list
 from .evidence import Evidence, Rank
@@ -53,9 +54,11 @@ def identify_layers(
 def identify_listed(sources: Sequence[Source], scene: Scene, band: Band) -> IdentifiedLayer:
     """The layer of `band`, in a raster that was read from the address that the metadata gives."""
     if band.index > len(sources):
-        raise RadiometryError(
+        raise refusal(
+            "layer-missing",
             f"{scene.metadata} lists band {band.id} as layer {band.index} of {sources[0].name}, "
-            f"which has {len(sources)}. Leave that band out with `BANDS`."
+            f"which has {len(sources)}.",
+            supplying("BANDS", what="the others"),
         )
     listed = Evidence(Rank.LISTED, "the metadata gives its address")
     layer = IdentifiedLayer(sources[band.index - 1], scene, listed, band, listed, is_tied=True)
@@ -75,7 +78,7 @@ def _with_its_scene(
         except Cancelled:
             raise
         except RadiometryError as error:
-            return IdentifiedLayer(source, why_no_scene=str(error))
+            return IdentifiedLayer(source, why_no_scene=error.message)
     if not scene:
         return IdentifiedLayer(source)
     return with_scene(source, scene, bool(stated_input.metadata), finder.scenes_of_parts(source))
@@ -85,22 +88,32 @@ def _with_stated_bands(
     layers: list[IdentifiedLayer], stated_input: StatedInput
 ) -> list[IdentifiedLayer]:
     """The layers that the user has not left out, each with the band that they gave it."""
-    stated = band_list(stated_input.bands, layers[0].scene)
+    key, stated = stated_input.bands_key, band_list(stated_input.bands, layers[0].scene)
     if not stated:
         return layers
     spectral = [layer for layer in layers if not hints.is_ancillary(layer.source)]
     named = spectral if len(stated) == len(spectral) else layers
     if len(stated) != len(named):
-        raise RadiometryError(
-            f"`{stated_input.bands_key}` names {len(stated)} band(s), but {layers[0].source.name} has "
-            f"{len(layers)}. Give one for each, separated by commas, with {LEFT_OUT} for a layer "
-            "to leave out."
+        raise refusal(
+            "band-count",
+            f"`{key}` names {len(stated)} band(s), but {layers[0].source.name} has {len(layers)}.",
+            supplying(
+                key,
+                what=(
+                    f"one band for each, separated by commas, with {LEFT_OUT} for a layer to "
+                    "leave out"
+                ),
+            ),
         )
     kept = [
-        replace(layer, stated_band=text) for layer, text in zip(named, stated) if text != LEFT_OUT
+        replace(layer, stated_band=text, stated_bands=",".join(stated))
+        for layer, text in zip(named, stated)
+        if text != LEFT_OUT
     ]
     if not kept:
-        raise RadiometryError(
-            f"`{stated_input.bands_key}` leaves out every layer. Name a band in it."
+        raise refusal(
+            "all-left-out",
+            f"`{key}` leaves out every layer.",
+            supplying(key, what="a list with at least one band"),
         )
     return kept

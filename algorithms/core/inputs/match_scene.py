@@ -6,19 +6,23 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..errors import RadiometryError, refusal
 from ..files.file_finder import file_on_disk, is_layer_of_file
 from ..files.names import stem_of
+from ..messages import warning
 from ..products import conventions
 from ..products.conventions import acquisition_of
 from ..products.scene import Scene
 from ..quantity import Quantity
 from ..raster.source import Source
+from ..raster.tags import SEVERAL_SCENES
+from ..remedies import Tool, advice, running, supplying
 from . import band_names, footprint_checks, hints
 from .evidence import Evidence, Rank
-from .identification import IdentifiedLayer
+from .identification import IdentifiedLayer, stating_metadata
 from .identify_quantity import own_quantity
 
-_MERGE_LATER = "Each scene has its own coefficients and sun: calibrate first, then merge."
+SCENES_MERGED = "scenes-merged"
 
 
 def with_scene(
@@ -37,26 +41,30 @@ def with_scene(
         layer = layer.with_conflict(unsure_variant)
     for name in () if hints.is_result(source) else scene.conflicting_names:
         if any(map(name.fits, hints.file_names(source))):
-            layer = layer.with_conflict(f"{layer.name} {name.why}")
+            layer = layer.with_conflict(name.refusal_of(layer.name))
     if not scene.acquired or (tie and tie.rank is Rank.TAGS):
         return layer
     if merged := _merged_scenes(source, scenes_of_parts):
         return layer.with_conflict(
-            f"{layer.name} merges {' and '.join(merged[:2])}. {_remedy_for_mosaic(scene)}"
+            _mosaic(layer, scene, f"{layer.name} merges {' and '.join(merged[:2])}.")
         )
     return _checked_against(layer, scene)
 
 
-def variant_of(scene: Scene, path: str, holds: Quantity | None) -> tuple[Scene, str]:
-    """Which of the products of one metadata file a raster is, and the doubt if that is unsure."""
+def variant_of(
+    scene: Scene, path: str, holds: Quantity | None
+) -> tuple[Scene, RadiometryError | None]:
+    """Which of the products of one metadata file a raster is, with a conflict if unsure."""
     raw = scene.holding(Quantity.DN)
     if holds or band_names.names_scene(raw, path):
-        return scene.holding(holds or Quantity.DN), ""
+        return scene.holding(holds or Quantity.DN), None
     if not scene.variants or scene.bands != raw.bands:
-        return scene, ""
-    return scene, (
+        return scene, None
+    return scene, refusal(
+        "which-product",
         f"{scene.metadata.name} lies with radiance and with reflectance, and the name of {path} "
-        "does not say which this is. Keep the vendor's name in it."
+        "does not say which this is.",
+        advice("Keep the vendor's name in it."),
     )
 
 
@@ -87,10 +95,14 @@ def _lies_with(scene: Scene, path: str) -> bool:
     return path.startswith(os.path.join(str(scene.metadata.parent), ""))
 
 
-def _remedy_for_mosaic(scene: Scene) -> str:
-    if not scene.bands[0].scaling:
-        return _MERGE_LATER
-    return f"{_MERGE_LATER} If all have the same factors, Apply scale factors can take a `PRESET`."
+def _mosaic(layer: IdentifiedLayer, scene: Scene, sign: str) -> RadiometryError:
+    remedies = [advice("Calibrate each scene first, then merge the results.")]
+    if scene.bands[0].scaling and not hints.is_result(layer.source):
+        scaling = running(
+            Tool.APPLY_SCALE_FACTORS, "all have the same scale factors", INPUT=layer.source.name
+        )
+        remedies.append(scaling.also(supplying("PRESET", what="their product")))
+    return refusal(SCENES_MERGED, f"{sign} Each scene has its own coefficients and sun.", *remedies)
 
 
 def _merged_scenes(source: Source, scenes_of_parts: Sequence[Scene]) -> list[str]:
@@ -113,21 +125,32 @@ def _checked_against(layer: IdentifiedLayer, scene: Scene) -> IdentifiedLayer:
             return _of_another_processing(layer, scene)
         if theirs and ours:
             return _of_another_scene(layer, scene, f"it is from {theirs}")
+    if tagged == SEVERAL_SCENES:
+        return layer.with_conflict(_mosaic(layer, scene, f"{source.name} merges several scenes."))
     if tagged:
         return _of_another_scene(layer, scene, f"its tags name {tagged}")
     if not layer.is_tied and footprint_checks.lies_apart(source, scene):
         return _of_another_scene(layer, scene, "it lies outside that scene's footprint")
     if _is_bare(scene, layer.name) and footprint_checks.lies_apart(source, scene):
-        return layer.warning(
-            f"{layer.name} lies outside the footprint of {scene.id}. Other scenes have files of "
-            "that name too: check that it came with this one."
+        return layer.with_warning(
+            warning(
+                "outside-footprint",
+                f"{layer.name} lies outside the footprint of {scene.id}.",
+                advice(
+                    "Check that it came with this scene, since others have files of that name too."
+                ),
+            )
         )
     if not band_names.is_listed(scene, layer.name) and footprint_checks.reaches_outside(
         source, scene
     ):
         return layer.with_conflict(
-            f"{layer.name} has pixels far outside the footprint of {scene.id}, as a mosaic of "
-            f"several scenes does. {_remedy_for_mosaic(scene)}"
+            _mosaic(
+                layer,
+                scene,
+                f"{layer.name} has pixels far outside the footprint of {scene.id}, as a mosaic of "
+                "several scenes does.",
+            )
         )
     return layer
 
@@ -135,20 +158,29 @@ def _checked_against(layer: IdentifiedLayer, scene: Scene) -> IdentifiedLayer:
 def _of_another_processing(layer: IdentifiedLayer, scene: Scene) -> IdentifiedLayer:
     own = own_quantity(layer.source)
     if scene.stores(Quantity.DN) or layer.is_tied or (own and scene.stores(own.value)):
-        return replace(layer, is_tied=True).warning(
-            f"{layer.name} is named as another processing of {scene.id}, whose coefficients "
-            "may differ."
+        return replace(layer, is_tied=True).with_warning(
+            warning(
+                "another-processing",
+                f"{layer.name} is named as another processing of {scene.id}, whose coefficients "
+                "may differ.",
+                stating_metadata(),
+            )
         )
     return layer.with_conflict(
-        f"{layer.name} is named as another level of {scene.id}. Pick the metadata that came "
-        "with the raster."
+        refusal(
+            "another-level",
+            f"{layer.name} is named as another level of {scene.id}.",
+            stating_metadata(),
+        )
     )
 
 
 def _of_another_scene(layer: IdentifiedLayer, scene: Scene, reason: str) -> IdentifiedLayer:
-    is_mosaic = reason.endswith("several scenes")
-    remedy = _MERGE_LATER if is_mosaic else "Pick the metadata that came with the raster."
     return layer.with_conflict(
-        f"{scene.metadata} describes {scene.id}, but {layer.source.name} is from another scene: "
-        f"{reason}. {remedy}"
+        refusal(
+            "another-scene",
+            f"{scene.metadata} describes {scene.id}, but {layer.source.name} is from another "
+            f"scene: {reason}.",
+            stating_metadata(),
+        )
     )

@@ -8,14 +8,14 @@ from ..errors import Cancelled, RadiometryError
 from ..feedback import Feedback
 from ..files.disk import same_file
 from ..files.file_finder import AnyPath
+from ..raster.output.destinations import replaces_input
 from .identify_raster import identify_raster
 
 
 def refuse_to_replace_a_product(output: AnyPath | None, feedback: Feedback) -> None:
     if output and os.path.isfile(output) and (scene_id := _product_of(output, feedback)):
-        raise RadiometryError(
-            f"The output would replace the input data {output}, a file of the product {scene_id}. "
-            "Choose another name."
+        raise replaces_input(
+            f"The output would replace the input data {output}, a file of the product {scene_id}."
         )
 
 

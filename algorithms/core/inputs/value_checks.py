@@ -12,14 +12,14 @@ from ..raster.source import Source, nonzero_sample, sample
 from .evidence import Claim, Evidence, Rank
 from .hints import is_result, tagged_quantity
 
-_BRIGHTEST_REFLECTANCE = 1.6
+BRIGHTEST_REFLECTANCE = 1.6
 _BRIGHTEST_RADIANCE = 1500.0  # twice that of snow under an overhead sun
 _POSSIBLE_KELVIN = (150.0, 400.0)
 _HOTTEST_CELSIUS = 100.0
 USUAL_KELVIN = (250.0, 335.0)
 _WHOLE_VALUES_OF_DN = 8  # so many distinct whole numbers are no accident
 _OVERSHOOT = 1.05  # of the top DN, which cubic resampling can pass
-_LOWEST_REFLECTANCE = -0.04  # an atmospheric correction leaves dark water a little below 0
+LOWEST_REFLECTANCE = -0.04  # an atmospheric correction leaves dark water a little below 0
 _SHARE_OF_OUTLIERS = 0.05
 _FEWEST_TO_JUDGE = 16
 
@@ -44,7 +44,7 @@ def appearance(source: Source) -> Claim[Quantity] | None:
             return None
     if high > _BRIGHTEST_RADIANCE:
         return looks_like(Quantity.DN, span)
-    if high <= _BRIGHTEST_REFLECTANCE:
+    if high <= BRIGHTEST_REFLECTANCE:
         return looks_like(Quantity.TOA_REFLECTANCE, span)
     if _POSSIBLE_KELVIN[0] < low and high < _POSSIBLE_KELVIN[1]:
         return looks_like(Quantity.BRIGHTNESS_TEMPERATURE, span)
@@ -106,7 +106,7 @@ def sign_of_removed_offset(source: Source, scaling: Scaling) -> str:
     if scaling.offset.value >= 0:
         return ""
     values = _positive_stored(source)
-    lowest = (_LOWEST_REFLECTANCE - scaling.offset.value) / scaling.scale.value
+    lowest = (LOWEST_REFLECTANCE - scaling.offset.value) / scaling.scale.value
     share = np.mean(values < lowest) if values.size >= _FEWEST_TO_JUDGE else 0
     if share <= _SHARE_OF_OUTLIERS:
         return ""

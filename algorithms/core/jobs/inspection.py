@@ -10,11 +10,12 @@ from ..files.file_finder import AnyPath
 from ..inputs.band_lists import band_named
 from ..inputs.find_metadata import MetadataFinder, read_scene
 from ..inputs.guards import announce
-from ..inputs.identification import LAYER_BANDS, Identification, StatedInput
+from ..inputs.identification import BAND, LAYER_BANDS, Identification, StatedInput
 from ..inputs.identify_raster import identify_raster
 from ..inputs.scene.identify_scene import identify_scene
-from ..raster.output.staging import staged_outputs
+from ..messages import warning
 from ..reports.metadata_report import BAND_KEYS, band_remark, band_terms, metadata_report
+from .writing import checked_outputs
 
 
 def identify(
@@ -52,16 +53,16 @@ def read_calibration(
     terms = {"SUN_ELEVATION": scene.sun_elevation, "EARTH_SUN_DISTANCE": scene.distance}
     terms.update(dict.fromkeys(BAND_KEYS))
     if band:
-        chosen = band_named(scene, band)
+        chosen = band_named(scene, band, BAND)
         terms.update(band_terms(chosen, chander_esun))
         if remark := band_remark(chosen):
-            feedback.warn(f"Band {chosen.id}: {remark}.")
+            feedback.warn(warning("band-remark", f"Band {chosen.id}: {remark}."))
     feedback.mode.has_only_metadata(lambda: scene, chander_esun)
     for key, term in terms.items():
         if term:
             feedback.info(f"{key} = {term}")
     if report:
-        with staged_outputs(scene.files(), feedback) as staging:
+        with checked_outputs([report], scene.files(), feedback) as staging:
             staging.write_text(
                 os.fspath(report), metadata_report(scene, chander_esun, feedback.wording)
             )

@@ -6,14 +6,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..common_refusals import calibrated_already
+from ..errors import RadiometryError, refusal
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.file_finder import AnyPath
 from ..inputs import hints
-from ..inputs.guards import Guard
-from ..inputs.identification import Identification, IdentifiedLayer, StatedInput
+from ..inputs.guards import Guard, calibrating_dn
+from ..inputs.identification import Identification, IdentifiedLayer, StatedInput, stating_metadata
 from ..inputs.identify_raster import identify_raster
 from ..inputs.open_rasters import Raster
+from ..messages import EACH, warning
 from ..plans import stages
 from ..plans.band_plan import BandPlan
 from ..plans.choose_coefficients import choose
@@ -21,12 +23,15 @@ from ..plans.draft import Draft
 from ..products.presets import Preset
 from ..products.scene import Scaling
 from ..quantity import Quantity
+from ..remedies import Remedy, setting, supplying
+from ..warning_log import warns_once
 from .result import Written
 from .writing import run_plans
 
 _OWN = "the raster's own"
 
 
+@warns_once
 def apply_scale_factors(
     raster: Raster,
     output: AnyPath,
@@ -47,7 +52,10 @@ def apply_scale_factors(
         raster, StatedInput(metadata, band, force=force), factors_are_stated, feedback
     )
     plans = []
-    for layer in guard.accept(_without_ancillary(identification, feedback)):
+    for layer in guard.accept(
+        _without_ancillary(identification, feedback),
+        _no_offset("it is gone") if offset is None else None,
+    ):
         _expect_calibrated_product(layer, guard)
         scaling = _own_scaling(layer)
         if preset.scaling:
@@ -81,8 +89,11 @@ def _without_ancillary(identification: Identification, feedback: Feedback) -> Id
     for layer in identification.layers:
         if layer.is_ancillary:
             feedback.warn(
-                f"Layer {layer.source.index} {layer.source.description} is a quality or other "
-                "supporting band, and is left out."
+                warning(
+                    "ancillary-left-out",
+                    f"Quality and other ancillary layers are left out: {EACH}.",
+                    each=f"{layer.source.index} {layer.source.description}".strip(),
+                )
             )
     return replace(identification, layers=spectral)
 
@@ -91,8 +102,11 @@ def _expect_calibrated_product(layer: IdentifiedLayer, guard: Guard) -> None:
     is_raw = layer.scene and all(band.stores is Quantity.DN for band in layer.scene.bands)
     if layer.quantity is Quantity.DN or (is_raw and layer.quantity is Quantity.UNKNOWN):
         guard.refuse(
-            f"{layer.name} holds raw DN, which no scale factor turns into reflectance. Use "
-            "Calibrate scene, or DN to radiance and then Radiance to TOA reflectance."
+            refusal(
+                "raw-dn",
+                f"{layer.name} holds raw DN, which no scale factor turns into reflectance.",
+                *calibrating_dn(layer),
+            )
         )
 
 
@@ -117,10 +131,17 @@ def _expect_agreement(
 ) -> None:
     if own and not own.agrees_with(preset.scale.value, preset.offset.value):
         guard.refuse(
-            f"`PRESET` has the scale {preset.scale} and offset {preset.offset.value:g}, but "
-            f"{layer.file_and_layer} has {own.scale} and {own.offset.value:g}. Set `PRESET` to its first "
-            "option, which takes them from the input. If it was rescaled since, type `SCALE` and "
-            "`OFFSET`."
+            refusal(
+                "preset-conflict",
+                f"`PRESET` has the scale {preset.scale} and offset {preset.offset.value:g}, but "
+                f"{layer.file_and_layer} has {own.scale} and {own.offset.value:g}.",
+                setting(
+                    "PRESET",
+                    Preset.AUTOMATIC.value,
+                    "its first option, which takes them from the input",
+                ),
+                supplying("SCALE", "OFFSET", when="it was rescaled since"),
+            )
         )
 
 
@@ -128,11 +149,19 @@ def _no_factors(layer: IdentifiedLayer) -> RadiometryError:
     if layer.scene and not layer.band and layer.scene.bands[0].scaling:
         return RadiometryError(layer.why_no_band)
     if hints.is_result(layer.source):
-        return RadiometryError(f"{layer.name} is calibrated already. Use it as it is.")
-    return RadiometryError(
-        f"Nothing shows the scale factors of {layer.file_and_layer}. Choose its product in `PRESET`, pick "
-        f"its metadata as `METADATA`, or type `SCALE` and `OFFSET`. {layer.why_no_scene}".strip()
+        return calibrated_already(f"{layer.name} is calibrated already.")
+    why = layer.why_no_scene.cause if layer.why_no_scene else ""
+    return refusal(
+        "no-scale-factors",
+        f"Nothing shows the scale factors of {layer.file_and_layer}. {why}".strip(),
+        supplying("PRESET", what="its product"),
+        stating_metadata(),
+        supplying("SCALE", "OFFSET"),
     )
+
+
+def _no_offset(when: str = "") -> Remedy:
+    return setting("OFFSET", 0, when=when)
 
 
 def _plan(
@@ -146,12 +175,16 @@ def _plan(
     if quantity in (Quantity.DN, Quantity.UNKNOWN):
         quantity = Quantity.UNKNOWN
         guard.feedback.warn(
-            f"Nothing shows what quantity {layer.name} holds, so the result is not tagged as one. "
-            "Choose `PRESET` to say it."
+            warning(
+                "quantity-unknown",
+                f"Nothing shows what quantity {layer.name} holds, so the result is not tagged as "
+                "one.",
+                supplying("PRESET", what="a product of its quantity"),
+            )
         )
     # Our own Int16 results are tagged, and their scale is still to be applied.
     if not (hints.is_result(layer.source) and layer.source.is_scaled):
-        guard.expect_stored(layer, quantity, "Choose the `PRESET` of that quantity.")
+        guard.expect_stored(layer, quantity, supplying("PRESET", what="a product of that quantity"))
     known_offset = scaling.offset if scaling else None
     if offset is None and not known_offset:
         known_offset = Coefficient(0.0, "none was given")
@@ -161,6 +194,6 @@ def _plan(
         quantity,
     )
     if scaling and offset is None:
-        guard.expect_offset(layer, scaling, "Type 0 as `OFFSET`.")
+        guard.expect_offset(layer, scaling, _no_offset())
     source = layer.source.as_stored(scaling.invalid if scaling else ())
     return BandPlan.of(replace(layer, source=source), *stages.fill(source, scaling), rescale)

@@ -7,24 +7,26 @@ when they are needed and left out. `force` turns refusals of doubtful input into
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 
 from .. import steps
 from ..calibration import Array
 from ..coefficient import STATED_ORIGIN, Coefficient, stated_coefficient
-from ..errors import RadiometryError
+from ..common_refusals import both_given
+from ..errors import RadiometryError, refusal
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.file_finder import AnyPath
 from ..inputs.band_lists import LEFT_OUT
 from ..inputs.guards import Guard
 from ..inputs.hints import is_result
-from ..inputs.identification import IdentifiedLayer, StatedInput
+from ..inputs.identification import BAND, IdentifiedLayer, StatedInput
 from ..inputs.identify_raster import identify_raster
 from ..inputs.open_rasters import Raster
+from ..messages import one_for_all_bands, warning
 from ..plans import stages
 from ..plans.band_plan import BandPlan
 from ..plans.block_kernel import Pointwise
@@ -35,12 +37,17 @@ from ..products.published import earth_sun_distance
 from ..quantity import Quantity
 from ..raster.blocks import Block
 from ..raster.target import Target, TargetBand
+from ..remedies import Tool, advice, supplying
+from ..warning_log import warns_once
 from .result import Written
 from .writing import Extras, run_plans, write_target
 
+Numbers = Mapping[str, Optional[float]]  # what the user has stated, by key
+_NO_NUMBERS: Numbers = {}
 _DIM_BELOW_ESUN = 800.0  # beyond 1 µm, real radiance can be as small as a reflectance
 
 
+@warns_once
 def zeros_to_nodata(
     raster: Raster,
     output: AnyPath,
@@ -54,7 +61,10 @@ def zeros_to_nodata(
     first = sources[0]
     if first.record and is_result(first):
         feedback.warn(
-            f"{first.name} holds {first.record.quantity.label}, where 0 is a valid value."
+            warning(
+                "zero-is-valid",
+                f"{first.name} holds {first.record.quantity.label}, where 0 is a valid value.",
+            )
         )
     dtype = np.result_type(*(source.dtype for source in sources))
     if dtype == np.int8:  # which GDAL before 3.7 would write as unsigned
@@ -68,6 +78,7 @@ def zeros_to_nodata(
     return write_target(target, sources, feedback, plans)
 
 
+@warns_once
 def dn_to_radiance(
     raster: Raster,
     output: AnyPath,
@@ -88,9 +99,9 @@ def dn_to_radiance(
         bias = 0.0  # the dark level is the offset
     guard = Guard(force, feedback)
     plans = []
-    for layer in _layers(raster, metadata, band, guard, per_band=(gain, bias)):
+    for layer in _layers(raster, metadata, band, guard, {"GAIN": gain, "BIAS": bias}):
         guard.expect(layer, Quantity.DN)
-        _require_what_is_not_stated(layer, per_band=(gain, bias))
+        _require_what_is_not_stated(layer, {"GAIN": gain, "BIAS": bias})
         if layer.band:
             layer = replace(layer, band=layer.band.with_adjustment(adjust))
         stage = stages.radiance(
@@ -107,6 +118,7 @@ def dn_to_radiance(
     return run_plans(Draft(plans), output, create_options, feedback)
 
 
+@warns_once
 def radiance_to_reflectance(
     raster: Raster,
     output: AnyPath,
@@ -124,15 +136,18 @@ def radiance_to_reflectance(
 ) -> Written:
     """TOA reflectance = π L d² / (ESUN sin e), with the sun elevation e in degrees."""
     guard = Guard(force, feedback)
-    per_scene = sun_elevation, doy if earth_sun_distance is None else earth_sun_distance
+    per_band = {"ESUN": esun}
+    day = doy if earth_sun_distance is None else earth_sun_distance
+    per_scene = {"SUN_ELEVATION": sun_elevation, "DOY": day}
     plans: list[BandPlan] = []
-    for layer in _layers(raster, metadata, band, guard, (esun,), per_scene):
+    for layer in _layers(raster, metadata, band, guard, per_band, per_scene):
         _expect_no_other_quantity(layer, guard)
-        _require_what_is_not_stated(layer, (esun,), per_scene)
+        _require_what_is_not_stated(layer, per_band, per_scene)
         if layer.thermal:
             guard.refuse(
-                f"{layer.title or layer.source.name} is a thermal band, which has no reflectance. "
-                f"Use Radiance to brightness temperature.{_how_to_leave_out(layer)}"
+                _wrong_kind(
+                    layer, "a thermal band, which has no reflectance", Tool.RADIANCE_TO_TEMPERATURE
+                )
             )
         declared = (
             layer.band.solar_irradiance(chander_esun and esun is None) if layer.band else None
@@ -149,6 +164,7 @@ def radiance_to_reflectance(
     return run_plans(Draft(plans), output, create_options, feedback)
 
 
+@warns_once
 def radiance_to_temperature(
     raster: Raster,
     output: AnyPath,
@@ -164,18 +180,22 @@ def radiance_to_temperature(
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
     """Brightness temperature = K2 / ln(K1 / L + 1), or exactly, given the band's `response`."""
-    if response and (k1, k2) != (None, None):
-        raise RadiometryError("Both `RESPONSE` and `K1` or `K2` are given. Give one or the other.")
+    constants = {"K1": k1, "K2": k2}
+    if response and (stated := _stated_keys(constants)):
+        raise both_given(["RESPONSE"], stated)
     guard = Guard(force, feedback)
     plans = []
-    per_band = () if response else (k1, k2)
+    per_band = {} if response else constants
     for layer in _layers(raster, metadata, band, guard, per_band):
         _expect_no_other_quantity(layer, guard)
         _require_what_is_not_stated(layer, per_band)
         if layer.thermal is False:
             guard.refuse(
-                f"{layer.title or layer.source.name} is a reflective band, which has no "
-                f"temperature. Use Radiance to TOA reflectance.{_how_to_leave_out(layer)}"
+                _wrong_kind(
+                    layer,
+                    "a reflective band, which has no temperature",
+                    Tool.RADIANCE_TO_REFLECTANCE,
+                )
             )
         guard.expect(layer, Quantity.RADIANCE, dim=True)
         if response:
@@ -190,6 +210,7 @@ def radiance_to_temperature(
     return run_plans(Draft(plans), output, create_options, feedback, extras=Extras([response]))
 
 
+@warns_once
 def clamp_negatives(
     raster: Raster,
     output: AnyPath,
@@ -200,7 +221,12 @@ def clamp_negatives(
     """Negative values become 0, which stays valid. `counts["clamped"]` says how many."""
     plans = [BandPlan.of(layer, stages.CLAMP) for layer in identify_raster(raster, feedback).layers]
     if plans[0].unit == stages.CELSIUS or plans[0].record.quantity is Quantity.NDVI:
-        feedback.warn(f"In {plans[0].description}, negative values are real. They become 0.")
+        feedback.warn(
+            warning(
+                "negatives-real",
+                f"In {plans[0].description}, negative values are real. They become 0.",
+            )
+        )
     written = run_plans(Draft(plans), output, create_options, feedback, counting=True)
     feedback.info(f"{written.counts['clamped']:,} negative pixels became 0.")
     return written
@@ -211,24 +237,29 @@ def _layers(
     metadata: AnyPath | None,
     band: str | None,
     guard: Guard,
-    per_band: tuple[float | None, ...],
-    per_scene: tuple[float | None, ...] = (),
+    per_band: Numbers,
+    per_scene: Numbers = _NO_NUMBERS,
 ) -> tuple[IdentifiedLayer, ...]:
     """The raster's layers. Metadata is looked for only if one of the numbers is not typed."""
     stated_input = StatedInput(metadata, band, force=guard.force)
-    search = None in (*per_band, *per_scene)
+    search = None in (*per_band.values(), *per_scene.values())
     layers = guard.accept(identify_raster(raster, guard.feedback, stated_input, search))
     for layer in layers:
         guard.expect_as_measured(layer)
-    if len(layers) > 1 and any(number is not None for number in per_band):
-        guard.feedback.warn(f"The typed coefficients apply to all {len(layers)} bands alike.")
+    if len(layers) > 1 and (stated := _stated_keys(per_band)):
+        guard.feedback.warn(one_for_all_bands(stated, len(layers)))
     return layers
 
 
-def _how_to_leave_out(layer: IdentifiedLayer) -> str:
-    if layer.source.band_count == 1:
-        return ""
-    return f" For the other layers, list the bands in `BAND`, with {LEFT_OUT} for each such layer."
+def _stated_keys(numbers: Numbers) -> list[str]:
+    return [key for key, number in numbers.items() if number is not None]
+
+
+def _wrong_kind(layer: IdentifiedLayer, kind: str, other_step: Tool) -> RadiometryError:
+    remedy = layer.in_another(other_step)
+    if layer.source.band_count > 1:  # of which the other step would refuse the rest
+        remedy = supplying(BAND, what=f"the layers' bands, with {LEFT_OUT} for each such layer")
+    return refusal("wrong-kind-of-band", f"{layer.title or layer.source.name} is {kind}.", remedy)
 
 
 def _expect_no_other_quantity(layer: IdentifiedLayer, guard: Guard) -> None:
@@ -239,13 +270,11 @@ def _expect_no_other_quantity(layer: IdentifiedLayer, guard: Guard) -> None:
 
 
 def _require_what_is_not_stated(
-    layer: IdentifiedLayer,
-    per_band: tuple[float | None, ...],
-    per_scene: tuple[float | None, ...] = (),
+    layer: IdentifiedLayer, per_band: Numbers, per_scene: Numbers = _NO_NUMBERS
 ) -> None:
-    if None in per_scene:
-        layer.require_scene()
-    if None in per_band:
+    if lacking := [key for key, number in {**per_band, **per_scene}.items() if number is None]:
+        layer.require_scene(*lacking)
+    if None in per_band.values():
         layer.require_band()
 
 
@@ -253,8 +282,12 @@ def _expect_one_dark_level(layer: IdentifiedLayer, radiance: stages.Stage, guard
     removed = layer.provenance.coefficients.get(stages.DARK_LEVEL)
     if removed and removed.value > 0 and radiance.apply(np.array(removed.value / 2)) < 0:
         guard.refuse(
-            f"{layer.source.name} has had a dark level of {removed.value:.4g} DN subtracted, and "
-            "these coefficients would subtract one again. Fit them to frames treated the same way."
+            refusal(
+                "dark-twice",
+                f"{layer.source.name} has had a dark level of {removed.value:.4g} DN subtracted, "
+                "and these coefficients would subtract one again.",
+                advice("Fit them to frames treated the same way."),
+            )
         )
 
 

@@ -15,6 +15,7 @@ from ..inputs.overwrite_protection import refuse_to_replace_a_product
 from ..plans.band_plan import BandPlan
 from ..plans.block_kernel import Kernel
 from ..plans.draft import Draft
+from ..plans.plausibility import warn_if_implausible
 from ..raster.output.formats import driver_for
 from ..raster.output.staging import Staging, staged_outputs
 from ..raster.output.writer import write
@@ -85,7 +86,7 @@ def run_plans(
             if path:
                 staging.write_text(os.fspath(path), make_text())
     for kernel in kernels:
-        kernel.warn_if_implausible(feedback)
+        warn_if_implausible(kernel.plan, kernel.statistics, feedback)
     counts = sum((kernel.statistics.counts for kernel in kernels), Counter[str]())
     return replace(describe_output(targets[0]), counts=counts)
 

@@ -17,6 +17,7 @@ from ..raster.blocks import Block
 from ..raster.grid import Grid
 from ..raster.source import Source
 from ..raster.tags import Provenance
+from ..remedies import Remedy, Tool, running, supplying
 from ..steps import SAMPLING, Step
 from .output_encoding import FLOAT32, Encoding
 from .stages import CLAMP, Stage
@@ -35,7 +36,8 @@ class BandPlan:
     masks_saturated: bool = False
     masks: tuple[Callable[[Block], Array], ...] = ()
     encoding: Encoding = FLOAT32
-    layer: IdentifiedLayer | None = None  # the identification that it was made from
+    layer: IdentifiedLayer | None = None  # what it was made from
+    in_whole_scene: bool = False  # whose parameters differ from those of a step
 
     @classmethod
     def of(cls, layer: IdentifiedLayer, *stages: Stage) -> BandPlan:
@@ -108,6 +110,13 @@ class BandPlan:
     def formulas(self) -> list[str]:
         """The arithmetic of each stage that has any, with its numbers in it."""
         return [stage.formula for stage in self.stages if stage.formula]
+
+    def stating(self, key: str, step: Tool, when: str = "") -> Remedy:
+        """The remedy of setting a parameter that `step` has, and Calibrate scene does not."""
+        remedy = supplying(key, when=when)
+        if not self.in_whole_scene:
+            return remedy
+        return running(step).also(supplying("INPUT", what="the TOA reflectance")).also(remedy)
 
     def log(self, feedback: Feedback) -> None:
         """Say which coefficients are used, and where each came from."""

@@ -135,10 +135,6 @@ class Kernel:
         band = TargetBand(self, plan.record, plan.description, plan.unit, *scaling)
         return Target(path, plan.grid, [band], plan.source.block, encoding.dtype, encoding.nodata)
 
-    def warn_if_implausible(self, feedback: Feedback) -> None:
-        plan = self.plan
-        self.statistics.warn_if_implausible(plan.name, plan.record, plan.unit, feedback)
-
     def _folded(self) -> Pointwise | None:
         """The whole plan as one table, where each result depends on its own DN alone."""
         plan, table = self.plan, self._early.table

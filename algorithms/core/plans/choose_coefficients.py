@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 
 from ..coefficient import STATED_ORIGIN, Coefficient
-from ..errors import RadiometryError
+from ..errors import refusal
 from ..feedback import Feedback
 from ..files.units import is_radiance_unit, radiance_factor
 from ..inputs.guards import Guard
-from ..inputs.identification import IdentifiedLayer
+from ..inputs.identification import IdentifiedLayer, stating_metadata
+from ..messages import EACH, warning
 from ..products.scene import Scene
+from ..remedies import Tool, advice, clearing, supplying
 from . import stages
 from .band_plan import BandPlan
 
@@ -32,8 +34,12 @@ def choose(
         and not math.isclose(stated, declared.value, rel_tol=_FAR_APART)
     ):
         feedback.warn(
-            f"The typed {stated:g} is far from the product's {declared}. "
-            f"Leave `{key}` empty to use the product's."
+            warning(
+                "far-from-product",
+                f"The typed {stated:g} is far from the product's {EACH}.",
+                clearing(key, when="you want the product's"),
+                each=str(declared),
+            )
         )
     if stated is not None:
         return Coefficient(float(stated), STATED_ORIGIN, overrides=declared)
@@ -42,7 +48,11 @@ def choose(
     where = layer.scene.metadata if layer.scene else "The metadata"
     band = f" for band {layer.band.id}" if layer.band else ""
     reason = f": {layer.band.problem}" if layer.band and layer.band.problem else ""
-    raise RadiometryError(f"{where} gives no {key}{band}{reason}. Type `{key}` if you know it.")
+    raise refusal(
+        "no-coefficient",
+        f"{where} gives no {key}{band}{reason}.",
+        supplying(key, when="you know it"),
+    )
 
 
 def choose_for_band(
@@ -58,9 +68,13 @@ def of_the_sun(key: str, stated: float | None, plan: BandPlan, feedback: Feedbac
     if not declared and plan.scene and key == "SUN_ELEVATION":
         declared = plan.scene.sun_elevation
     if stated is None and not declared:
-        raise RadiometryError(
+        picking = [] if plan.scene else [stating_metadata()]
+        raise refusal(
+            "no-sun",
             f"Neither tags nor metadata give the sun's {key.partition('_')[2].lower()} over "
-            f"{plan.source.name}. Type `{key}`, or pick the scene's metadata as `METADATA`."
+            f"{plan.source.name}.",
+            plan.stating(key, Tool.SURFACE_REFLECTANCE),
+            *picking,
         )
     return choose(key, stated, declared, plan.identified, feedback)
 
@@ -68,19 +82,31 @@ def of_the_sun(key: str, stated: float | None, plan: BandPlan, feedback: Feedbac
 def warn_of_sun(elevation: Coefficient, scene: Scene | None, feedback: Feedback) -> None:
     declared = scene.sun_elevation.value if scene and scene.sun_elevation else None
     value = elevation.value
+    correcting = supplying("SUN_ELEVATION", what="the angle above the horizon, in degrees")
     if elevation.origin == STATED_ORIGIN and value <= math.pi / 2:
         feedback.warn(
-            f"The sun elevation {value:g} looks like radians. It is read as degrees; "
-            f"in radians it would be {math.degrees(value):.2f}°."
+            warning(
+                "sun-in-radians",
+                f"The sun elevation {value:g} looks like radians. It is read as degrees; in "
+                f"radians it would be {math.degrees(value):.2f}°.",
+                correcting,
+            )
         )
     elif value < LOW_SUN:
         feedback.warn(
-            f"The sun is low ({value:.2f}°, under {LOW_SUN:g}°), so reflectance is unreliable."
+            warning(
+                "sun-low",
+                f"The sun is low ({value:.2f}°, under {LOW_SUN:g}°), so reflectance is unreliable.",
+            )
         )
     if declared is not None and abs(value + declared - 90) < 0.5 < abs(value - declared):
         feedback.warn(
-            f"The sun elevation {value:g}° looks like the zenith angle: the metadata's "
-            f"elevation is {declared:.2f}°."
+            warning(
+                "sun-is-zenith",
+                f"The sun elevation {value:g}° looks like the zenith angle: the metadata's "
+                f"elevation is {declared:.2f}°.",
+                correcting,
+            )
         )
 
 
@@ -89,14 +115,19 @@ def to_our_unit(layer: IdentifiedLayer, guard: Guard) -> tuple[stages.Stage, ...
     unit = layer.source.unit
     factor = radiance_factor(unit) if unit else 1.0
     if factor is None:
-        message = f"{layer.name} declares the unit {unit!r}"
+        cause = f"{layer.name} declares the unit {unit!r}"
         if is_radiance_unit(unit):
             guard.refuse(
-                f"{message}, which cannot be converted to W/(m² sr µm) here. Convert it with the "
-                "Raster calculator, whose result declares no unit."
+                refusal(
+                    "unit-unknown",
+                    f"{cause}, which cannot be converted to W/(m² sr µm) here.",
+                    advice("Convert it with the Raster calculator, whose result declares no unit."),
+                )
             )
         else:
-            guard.feedback.warn(f"{message}. It is assumed to be in W/(m² sr µm).")
+            guard.feedback.warn(
+                warning("unit-assumed", f"{cause}. It is assumed to be in W/(m² sr µm).")
+            )
     if factor is None or factor == 1:
         return ()
     return (stages.radiance_unit(Coefficient(factor, f"from {unit}")),)

@@ -11,9 +11,12 @@ import numpy as np
 from .. import calibration, steps
 from ..calibration import Array
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..common_refusals import no_valid_pixel, out_of_range
+from ..errors import refusal
 from ..feedback import Feedback
+from ..messages import EACH, warning
 from ..raster.blocks import Block
+from ..remedies import Tool, advice, running, setting
 from . import stages
 from .band_plan import BandPlan
 from .block_kernel import Kernel, sweep_kernels
@@ -37,14 +40,18 @@ def draft_dark_objects(
 ) -> Draft:
     """`plans`, which give TOA reflectance, with haze removal added."""
     if not 0 <= percentile <= _HIGHEST_PERCENTILE:
-        raise RadiometryError(
-            f"`PERCENTILE` is {percentile:g}, but must be from 0 to {_HIGHEST_PERCENTILE:g}."
-        )
+        raise out_of_range("PERCENTILE", percentile, f"from 0 to {_HIGHEST_PERCENTILE:g}")
     transmittances = [_transmittance(plan, method, feedback) for plan in plans]
     if method is Haze.COST:
+        physical = running(Tool.SURFACE_REFLECTANCE, INPUT=plans[0].source.name)
+        if plans[0].in_whole_scene:
+            physical = setting("HAZE", Haze.PHYSICAL.value, "the physical model")
         feedback.warn(
-            "COST overcorrects the near infrared, by up to 0.17 in vegetation under a low sun. "
-            "Surface reflectance, or the physical model in Calibrate scene, is far closer."
+            warning(
+                "cost-overcorrects",
+                "COST overcorrects the near infrared, by up to 0.17 in vegetation under a low sun.",
+                physical,
+            )
         )
     step = steps.COST if method is Haze.COST else steps.DOS1
 
@@ -69,16 +76,28 @@ def _transmittance(plan: BandPlan, method: Haze, feedback: Feedback) -> Coeffici
         return Coefficient(1.0, "DOS1")
     known = plan.record.coefficients
     if "SUN_ELEVATION" not in known:
-        raise RadiometryError(
-            f"COST needs the sun elevation, which the tags of {plan.source.name} do not give. "
-            "Use DOS1, or type `SUN_ELEVATION` in Dark object subtraction."
+        key, dos1 = ("HAZE", Haze.DOS1.value) if plan.in_whole_scene else ("METHOD", 0)
+        raise refusal(
+            "cost-needs-sun",
+            f"COST needs the sun elevation, which the tags of {plan.source.name} do not give.",
+            setting(key, dos1, "DOS1"),
+            plan.stating("SUN_ELEVATION", Tool.DARK_OBJECT_SUBTRACTION),
         )
     stages.require_sun(known["SUN_ELEVATION"])
     centre = known.get("WAVELENGTH")
     if centre:
-        stages.require("The wavelength", centre, 0.2 < centre.value < 3, "from 0.2 to 3 µm")
+        stages.require(
+            "The wavelength", centre, 0.2 < centre.value < 3, "from 0.2 to 3 µm", "WAVELENGTH"
+        )
     else:
-        feedback.warn(f"{plan.name}: its wavelength is unknown, and is taken to be below 1 µm.")
+        feedback.warn(
+            warning(
+                "wavelength-assumed",
+                f"{EACH}: the wavelength is unknown, and is taken to be below 1 µm.",
+                plan.stating("WAVELENGTH", Tool.DARK_OBJECT_SUBTRACTION),
+                each=plan.name,
+            )
+        )
     value = calibration.cost_transmittance(
         known["SUN_ELEVATION"].value, centre.value if centre else 0
     )
@@ -110,20 +129,32 @@ class _Darkest:
     def result(self, feedback: Feedback) -> Coefficient:
         name = self.kernel.plan.name
         if not self._valid:
-            raise RadiometryError(f"{name} has no valid pixel in which to find a dark object.")
+            raise no_valid_pixel(f"{name} has no valid pixel in which to find a dark object.")
         position = self._rank(self._valid) - 1
         dark = float(np.partition(self._lowest, position)[position])
         if dark > _BRIGHTEST_DARK_OBJECT or self._valid < _FEW_PIXELS:
             feedback.warn(
-                f"{name}: the dark value {dark:.4f} is from {self._valid:,} pixels, which may hold "
-                "no water or deep shadow. If so, too much is subtracted: take the dark value "
-                "from the whole scene."
+                warning(
+                    "no-dark-object",
+                    "The image may hold no water or deep shadow, and then too much is "
+                    f"subtracted. The dark value is {EACH}.",
+                    self.kernel.plan.stating(
+                        "DARK_VALUE",
+                        Tool.DARK_OBJECT_SUBTRACTION,
+                        "you know that of the whole scene",
+                    ),
+                    each=f"{dark:.4f} from {self._valid:,} pixels of {name}",
+                )
             )
         centre = self.kernel.plan.record.coefficients.get("WAVELENGTH")
         if dark <= 0 and (not centre or centre.value < _HAZY_BELOW):
             feedback.warn(
-                f"{name}: the dark value is {dark:.4g}, so no haze is removed. If the image has "
-                "a border of fill, declare that as NoData."
+                warning(
+                    "no-haze-removed",
+                    f"The dark value is {EACH}, so no haze is removed.",
+                    advice("If the image has a border of fill, declare that as NoData."),
+                    each=f"{dark:.4g} in {name}",
+                )
             )
         return Coefficient(dark, f"percentile {self._percentile:g} of {self._valid} pixels")
 

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..calibration import Array
-from ..errors import RadiometryError
+from ..errors import refusal
 from ..feedback import Feedback
 from ..files.units import metres_in
 from ..inputs.hints import is_delivered_band, is_result
 from ..inputs.open_rasters import Raster, open_raster
 from ..raster.blocks import Block
 from ..raster.grid import Grid
+from ..remedies import advice, supplying
 from .overlay_raster import Overlay
 
 HEIGHTS = (-500.0, 9000.0)  # m; from the Dead Sea's shore to Everest
@@ -27,9 +28,12 @@ class Dem(Overlay):
     def __init__(self, raster: Raster) -> None:
         source, *others = open_raster(raster)
         if others or is_delivered_band(source) or is_result(source):
-            raise RadiometryError(
-                f"`DEM` is {source.name}, which is an image. Pick a raster of one band that holds "
-                "the ground's heights in metres."
+            raise refusal(
+                "dem-is-image",
+                f"`DEM` is {source.name}, which is an image.",
+                supplying(
+                    "DEM", what="a raster of one band that holds the ground's heights in metres"
+                ),
             )
         unit = metres_in(source.unit)
         in_metres = replace(source, scale=source.scale * unit, offset=source.offset * unit)
@@ -42,10 +46,12 @@ class Dem(Overlay):
         heights = _on_land(values)
         share_too_high = np.mean(values > HEIGHTS[1])
         if share_too_high > _LARGEST_SHARE_TOO_HIGH or np.isnan(heights).all():
-            raise RadiometryError(
+            raise refusal(
+                "dem-not-metres",
                 f"`DEM` is {self.source.name}, whose values run from {np.nanmin(values):g} to "
                 f"{np.nanmax(values):g}. Heights must be in metres, from {HEIGHTS[0]:g} to "
-                f"{HEIGHTS[1]:g}: convert them with the Raster calculator, or declare its NoData."
+                f"{HEIGHTS[1]:g}.",
+                advice("Convert them with the Raster calculator, or declare its NoData."),
             )
         return heights
 

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..calibration import Array
-from ..errors import RadiometryError
+from ..errors import RadiometryError, refusal
 from ..feedback import Feedback
 from ..raster.blocks import Block, sweep
 from ..raster.extent import overlap
 from ..raster.grid import Grid
 from ..raster.source import Source, sample
 from ..raster.warping import pixel_area
+from ..remedies import advice, supplying
 from .pixel_sampling import sample_grid
 
 _USUAL_VOIDS = (-32768.0, -32767.0, -9999.0)
@@ -32,9 +33,11 @@ class Overlay:
             return
         for source in (image, self.source):
             if not source.grid.transform:
-                raise RadiometryError(
+                raise refusal(
+                    "not-on-map",
                     f"{source.name} is not on a map, so `{self.key}` cannot be laid over the "
-                    "image. Georeference or orthorectify it first."
+                    "image.",
+                    advice("Georeference or orthorectify it first."),
                 )
         if not overlap(self.source.grid, grid):
             raise self.elsewhere()
@@ -65,9 +68,10 @@ class Overlay:
         return float(pixel_area(grid, self.source.grid) ** -0.5)
 
     def elsewhere(self) -> RadiometryError:
-        return RadiometryError(
-            f"`{self.key}` is {self.source.name}, which has no value within the image. Check its "
-            "area and its CRS."
+        return refusal(
+            "lies-elsewhere",
+            f"`{self.key}` is {self.source.name}, which has no value within the image.",
+            supplying(self.key, what="a raster of the same area, with the right CRS"),
         )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import calibration
 from ..calibration import Array
-from ..errors import RadiometryError
+from ..errors import refusal
 from ..inputs.scene.ancillary_rasters import covers
 from ..products.scene import Scene, ZenithGrid
 from ..raster.blocks import Block
@@ -14,6 +14,7 @@ from ..raster.crs import longitude_latitude, same_crs
 from ..raster.grid import Grid
 from ..raster.lattice import Lattice
 from ..raster.source import Source
+from ..remedies import setting
 
 _NODES = 33  # a side; between them a straight line is good to 0.001°
 # Further than this from the computed sun, a zenith pixel is fill or is blended with fill.
@@ -59,7 +60,9 @@ def _computed(scene: Scene, grid: Grid) -> Lattice:
     location = longitude_latitude(grid, columns, rows[:, np.newaxis])
     if not location or not scene.acquired or not scene.timed:
         lacking = "a time of day in its metadata" if location else "georeferenced bands"
-        raise RadiometryError(
-            f"A per-pixel sun needs {lacking}, which {scene.id} lacks. Use the scene centre."
+        raise refusal(
+            "no-per-pixel-sun",
+            f"A per-pixel sun needs {lacking}, which {scene.id} lacks.",
+            setting("SUN", 0, "the scene centre"),
         )
     return Lattice(columns, rows, calibration.sun_elevation(scene.acquired.timestamp(), *location))

@@ -9,16 +9,22 @@ from itertools import groupby
 import numpy as np
 
 from ..calibration import Array
-from ..errors import RadiometryError
+from ..errors import refusal
 from ..feedback import Feedback
 from ..inputs.scene.ancillary_rasters import AncillaryRasters, require_cover
+from ..messages import warning
 from ..products.scene import Band, Flag, Mask, Scene
 from ..quantity import Quantity
 from ..raster.blocks import Block
 from ..raster.source import Source
+from ..remedies import Remedy, advice, setting, supplying
 from .band_plan import BandPlan
 
 Finder = Callable[[Block], Array]
+
+
+def _without_masks() -> Remedy:
+    return supplying("MASK", what="the other masks, or to none")
 
 
 def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> tuple[Mask, ...]:
@@ -30,12 +36,19 @@ def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> t
     lacking = [mask for mask in asked if mask not in possible]
     words = " or ".join(mask.value for mask in lacking)
     if lacking and (not flagged or len(lacking) == len(asked)):
-        raise RadiometryError(
-            f"{scene.id} has no quality band of a known layout that marks {words} pixels. "
-            "Leave that mask out, or download a current product of the same scene."
+        raise refusal(
+            "no-quality-band",
+            f"{scene.id} has no quality band of a known layout that marks {words} pixels.",
+            _without_masks(),
+            advice("Download a current product of the same scene."),
         )
     if lacking:
-        feedback.warn(f"{scene.sensor} does not mark {words} pixels, so those are not masked.")
+        feedback.warn(
+            warning(
+                "mask-unmarked",
+                f"{scene.sensor} does not mark {words} pixels, so those are not masked.",
+            )
+        )
     return tuple(mask for mask in Mask if mask in asked and mask in possible)
 
 
@@ -52,10 +65,13 @@ def finders(
             found.append((source, partial(_flagged, source, flags)))
         elif flags[0].mask is not Mask.SATURATED or band.stores is not Quantity.DN:
             # Only in raw DN does the top value show saturation too.
-            remote = ", set `REMOTE`" if file in ancillary.scene.addresses else ""
-            raise RadiometryError(
-                f"Masking {flags[0].mask.value} needs {file}, which is not in "
-                f"{ancillary.folder}. Download it{remote}, or leave that mask out."
+            remote = [setting("REMOTE")] if file in ancillary.scene.addresses else []
+            raise refusal(
+                "quality-band-missing",
+                f"Masking {flags[0].mask.value} needs {file}, which is not in {ancillary.folder}.",
+                advice("Download it."),
+                *remote,
+                _without_masks(),
             )
     return found
 

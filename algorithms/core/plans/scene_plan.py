@@ -9,15 +9,17 @@ import numpy as np
 
 from .. import steps
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..errors import refusal
 from ..feedback import Feedback
 from ..inputs.guards import Guard
-from ..inputs.identification import IdentifiedLayer, SceneIdentification
+from ..inputs.identification import IdentifiedLayer, SceneIdentification, stating_metadata
 from ..inputs.scene.ancillary_rasters import AncillaryRasters
+from ..messages import EACH, Message, no_effect, warning
 from ..products.scene import Band, Mask, Scene
 from ..quantity import Quantity
 from ..raster.extent import window_of
 from ..raster.source import Source
+from ..remedies import Remedy, advice, setting
 from . import quality_masks, stages
 from .band_plan import BandPlan, run_stages
 from .choose_coefficients import warn_of_sun
@@ -29,8 +31,12 @@ from .stages import Stage
 _TOP_DN = 65535
 
 
-class _Unusable(RadiometryError):
-    """This band cannot give what was asked, though others may."""
+class _Unusable(Exception):
+    """This band cannot give what was asked, though others may. `reason` is a clause."""
+
+    def __init__(self, reason: str, *remedies: Remedy) -> None:
+        cause = f"Skipped band {EACH}: {reason}."
+        self.message = warning("band-skipped", cause, *remedies)
 
 
 def plan_scene(
@@ -40,16 +46,20 @@ def plan_scene(
     scene = identification.scene
     layers = {layer.require_band().id: layer for layer in identification.layers}
     planner = _Planner(identification, options, feedback)
-    plans, skipped = [], dict[str, list[str]]()
+    plans, skipped = [], dict[Message, list[str]]()
     for band in identification.wanted:
         try:
             plans.append((band, planner.plan(band, layers.get(band.id))))
-        except _Unusable as reason:
-            skipped.setdefault(str(reason), []).append(band.id)
-    messages = [f"Skipped band {', '.join(ids)}: {reason}." for reason, ids in skipped.items()]
+        except _Unusable as unusable:
+            skipped.setdefault(unusable.message, []).append(band.id)
+    messages = [message.with_items(ids) for message, ids in skipped.items()]
     if not plans:
-        reasons = " ".join((*messages, *identification.remarks))
-        raise RadiometryError(f"No band of {scene.id} can be calibrated. {reasons}")
+        messages += identification.remarks
+        reasons = " ".join(message.cause for message in messages)
+        remedies = (remedy for message in messages for remedy in message.remedies)
+        raise refusal(
+            "no-usable-band", f"No band of {scene.id} can be calibrated. {reasons}", *remedies
+        )
     for message in messages:
         feedback.warn(message)
     _remark_on_sun(scene, [plan for _, plan in plans], options, feedback)
@@ -73,18 +83,19 @@ class _Planner:
         if band.problem:
             raise _Unusable(band.problem)
         if not layer:
-            raise _Unusable(self._why_absent(band))
+            raise self._absent(band)
         band = layer.require_band()  # whose factors can depend on its file
         fill = stages.fill(layer.source, band.scaling) if band.scaling else (stages.FILL,)
         chain = [*fill, *self._physics(band.with_adjustment(self._options.adjust))]
-        self._guard.expect_stored(layer, band.stores, "Pick the metadata that came with it.")
+        self._guard.expect_stored(layer, band.stores, stating_metadata())
         if band.scaling:
-            self._guard.expect_offset(layer, band.scaling, "Set `OFFSET_REMOVED`.")
+            self._guard.expect_offset(layer, band.scaling, setting("OFFSET_REMOVED"))
         source = layer.source.as_stored(band.invalid)
         plan = BandPlan.of(replace(layer, source=source), *chain)
         extent, grid = self._options.extent, source.grid
         plan = replace(
             plan,
+            in_whole_scene=True,
             saturation=band.saturation,
             saturation_is_flag=band.saturation_is_flag,
             crop=grid.cropped(window_of(extent, grid, source.name)) if extent else None,
@@ -100,11 +111,14 @@ class _Planner:
             plan = replace(plan, encoding=int16_for(plan.record.quantity, np.abs(ends).max()))
         return plan
 
-    def _why_absent(self, band: Band) -> str:
+    def _absent(self, band: Band) -> _Unusable:
         absent = f"no file for it is in {self._ancillary.folder}"
+        remedies = [advice("If you need it, download it.")]
         if self._scene.address_of(band):
-            return f"{absent}. Download it, or set `REMOTE` in Calibrate scene"
-        return f"{absent}, and it has no http(s) address" if self._ancillary.downloads else absent
+            remedies.append(setting("REMOTE"))
+        elif self._ancillary.downloads:
+            absent += ", and it has no http(s) address"
+        return _Unusable(absent, *remedies)
 
     def _physics(self, band: Band) -> list[Stage]:
         if band.scale and band.offset:
@@ -124,17 +138,25 @@ class _Planner:
             noted = {"SUN_ELEVATION": sun} if sun else {}  # for COST
             return [replace(rescale, coefficients={**rescale.coefficients, **noted})]
         if band.stores is not Quantity.TOA_REFLECTANCE:
-            raise _Unusable(f"the product holds {band.stores.label}, which gives no radiance")
+            raise _Unusable(
+                f"the product holds {band.stores.label}, which gives no radiance",
+                self._other_quantity(),
+            )
         return [rescale, stages.radiance_of_reflectance(*self._sun_terms(band))]
 
     def _sun_terms(self, band: Band) -> tuple[Coefficient, Coefficient, Coefficient]:
-        esun = _known(band.solar_irradiance(self._options.chander_esun), "ESUN")
-        elevation = _known(self._scene.sun_elevation, "sun elevation")
-        try:
-            stages.require_sun(elevation)
-        except RadiometryError as error:
-            raise _Unusable(str(error).replace("The", "the", 1).rstrip(".")) from error
-        return esun, elevation, _known(self._scene.distance, "date")
+        other = self._other_quantity()
+        esun = _known(band.solar_irradiance(self._options.chander_esun), "ESUN", other)
+        elevation = _known(self._scene.sun_elevation, "sun elevation", other)
+        if fault := stages.fault_of_sun(elevation):
+            raise _Unusable(fault, other)
+        return esun, elevation, _known(self._scene.distance, "date", other)
+
+    def _other_quantity(self) -> Remedy:
+        """A product holds one of the two, which then needs no sun."""
+        if self._options.radiance:
+            return setting("QUANTITY", 0, "reflectance")
+        return setting("QUANTITY", 1, "radiance")
 
     def _with_sunlight(self, plan: BandPlan) -> BandPlan:
         last = plan.stages[-1]
@@ -159,9 +181,9 @@ class _Planner:
         )
 
 
-def _known(coefficient: Coefficient | None, what: str) -> Coefficient:
+def _known(coefficient: Coefficient | None, what: str, *remedies: Remedy) -> Coefficient:
     if not coefficient:
-        raise _Unusable(f"the metadata gives no {what}")
+        raise _Unusable(f"the metadata gives no {what}", *remedies)
     return coefficient
 
 
@@ -178,6 +200,10 @@ def _remark_on_sun(
     if scene.sun_elevation and reflects:
         warn_of_sun(scene.sun_elevation, scene, feedback)
     if options.chander_esun and reflects and not uses_sun:
-        feedback.warn("`ESUN_SOURCE` changes nothing here: the product is reflectance already.")
+        feedback.warn(
+            no_effect("`ESUN_SOURCE` changes nothing here: the product is reflectance already.")
+        )
     if options.per_pixel_sun and not uses_sun:
-        feedback.warn("The per-pixel sun changes nothing here: these results have no sun term.")
+        feedback.warn(
+            no_effect("The per-pixel sun changes nothing here: these results have no sun term.")
+        )

@@ -10,12 +10,13 @@ import numpy as np
 
 from .. import calibration, steps
 from ..calibration import Array
-from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..coefficient import STATED_ORIGIN, Coefficient
+from ..errors import refusal
 from ..products.scene import Scaling
 from ..quantity import Quantity
 from ..raster.blocks import Block
 from ..raster.source import Source
+from ..remedies import advice, supplying
 from ..steps import Step
 from .formula_text import plus, symbol_of, to_celsius, written
 
@@ -62,11 +63,11 @@ def radiance(
     dark_dn: Coefficient | None = None,
     quadratic: Coefficient | None = None,
 ) -> Stage:
-    require("The gain", gain, gain.value > 0, "above 0")
+    require("The gain", gain, gain.value > 0, "above 0", "GAIN")
     given = {"GAIN": gain, "BIAS": bias, "DARK_DN": dark_dn, "QUADRATIC": quadratic}
     terms = {name: one for name, one in given.items() if one}
     for name, one in terms.items():
-        require(name, one, True, "a number")
+        require(name, one, True, "a number", name)
     numbers = [one.value if one else 0.0 for one in given.values()]
     signal = f"(DN{plus(-dark_dn.value)})" if dark_dn and dark_dn.value else "DN"
     curve = f"{plus(quadratic.value)} × {signal}²" if quadratic and quadratic.value else ""
@@ -94,8 +95,8 @@ def reflectance(esun: Coefficient, elevation: Coefficient, distance: Coefficient
 
 def rescale(scale: Coefficient, offset: Coefficient, quantity: Quantity) -> Stage:
     """The vendor's own scale factors, for pixels that the vendor has calibrated."""
-    require("The scale", scale, scale.value > 0, "above 0")
-    require("The offset", offset, True, "a number")
+    require("The scale", scale, scale.value > 0, "above 0", "SCALE")
+    require("The offset", offset, True, "a number", "OFFSET")
     return Stage(
         steps.RESCALE,
         lambda dn: calibration.rescale(dn, scale.value, offset.value),
@@ -140,7 +141,9 @@ def haze_removal(method: Step, dark: Coefficient, transmittance: Coefficient) ->
     terms = {"DARK_VALUE": dark, "TRANSMITTANCE": transmittance}
     if dark is NOT_FOUND_YET:
         return Stage(method, np.asarray, Quantity.DOS_REFLECTANCE, terms, formula("haze"))
-    require("The dark value", dark, -1 < dark.value < 1, "a reflectance between -1 and 1")
+    require(
+        "The dark value", dark, -1 < dark.value < 1, "a reflectance between -1 and 1", "DARK_VALUE"
+    )
     haze = Coefficient(calibration.haze_of(dark.value, transmittance.value), "from DARK_VALUE")
     return Stage(
         method,
@@ -167,8 +170,8 @@ def per_pixel_sun(
 
 
 def temperature(k1: Coefficient, k2: Coefficient, celsius: bool = False) -> Stage:
-    require("K1", k1, k1.value > 0, "above 0")
-    require("K2", k2, k2.value > 0, "above 0")
+    require("K1", k1, k1.value > 0, "above 0", "K1")
+    require("K2", k2, k2.value > 0, "above 0", "K2")
     return in_temperature_unit(
         lambda values: calibration.radiance_to_temperature(values, k1.value, k2.value),
         {"K1": k1, "K2": k2},
@@ -199,30 +202,50 @@ def in_temperature_unit(
     )
 
 
-def require(what: str, given: Coefficient, holds: bool, valid: str) -> None:
-    """Refuse an impossible coefficient, giving its value, its origin and the valid range."""
-    if not holds or not math.isfinite(given.value):
-        raise RadiometryError(f"{what} is {given}, but must be {valid}.")
+def require(what: str, given: Coefficient, holds: bool, valid: str, key: str) -> None:
+    """Refuse an impossible coefficient. `key` is its parameter, in case the user has set that."""
+    if holds and math.isfinite(given.value):
+        return
+    remedy = advice("Check the file that it comes from.")
+    if given.origin == STATED_ORIGIN:
+        remedy = supplying(key, what="such a value")
+    raise refusal("impossible-coefficient", f"{what} is {given}, but must be {valid}.", remedy)
 
 
 def require_within(
-    what: str, given: Coefficient, ends: tuple[float, float], unit: str = ""
+    key: str, given: Coefficient, ends: tuple[float, float], unit: str = "", what: str = ""
 ) -> None:
+    """`what` names the coefficient where it need not be from the parameter `key`."""
     low, high = ends
-    require(what, given, low <= given.value <= high, f"from {low:g} to {high:g} {unit}".strip())
+    valid = f"from {low:g} to {high:g} {unit}".strip()
+    require(what or f"`{key}`", given, low <= given.value <= high, valid, key)
+
+
+def fault_of_sun(elevation: Coefficient) -> str:
+    """Why a sun at this elevation lights nothing, as a clause, or else nothing."""
+    if elevation.value > 0:
+        return ""
+    return (
+        f"the sun elevation is {elevation}, and with the sun at or below the horizon, only "
+        "radiance and temperature exist"
+    )
 
 
 def require_sun(elevation: Coefficient) -> None:
+    if elevation.origin != STATED_ORIGIN and (fault := fault_of_sun(elevation)):
+        raise refusal(
+            "sun-down",
+            f"There is no reflectance: {fault}.",
+            advice("Use the radiance, or a scene taken by day."),
+        )
     valid = "above 0 and at most 90 degrees"
-    if elevation.value <= 0:
-        valid += ": with the sun at or below the horizon, only radiance and temperature exist"
-    require("The sun elevation", elevation, 0 < elevation.value <= 90, valid)
+    require("The sun elevation", elevation, 0 < elevation.value <= 90, valid, "SUN_ELEVATION")
 
 
 def _sun_terms(
     esun: Coefficient, elevation: Coefficient, distance: Coefficient
 ) -> dict[str, Coefficient]:
     require_sun(elevation)
-    require_within("The Earth–Sun distance", distance, DISTANCE_RANGE, "AU")
-    require_within("ESUN", esun, ESUN_RANGE, "W/(m² µm)")
+    require_within("EARTH_SUN_DISTANCE", distance, DISTANCE_RANGE, "AU", "The Earth–Sun distance")
+    require_within("ESUN", esun, ESUN_RANGE, "W/(m² µm)", "ESUN")
     return {"ESUN": esun, "SUN_ELEVATION": elevation, "EARTH_SUN_DISTANCE": distance}

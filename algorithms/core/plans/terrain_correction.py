@@ -15,8 +15,10 @@ from ..calibration.matching import correlation
 from ..coefficient import Coefficient
 from ..feedback import Feedback
 from ..files.names import name_of
+from ..messages import EACH, warning
 from ..raster.blocks import Block, row_chunks
 from ..raster.crs import ground_steps
+from ..remedies import advice
 from .band_plan import BandPlan
 from .dem import Dem
 from .pixel_sampling import sample_plans
@@ -103,7 +105,17 @@ class Shading:
         used, spare = lit & is_even, lit & ~is_even
         light, seen = cos_i[used].astype(float), values[used].astype(float)
         if reason := _why_unrelated(light, seen):
-            feedback.warn(f"{self.plan.name} is left as it is, since {reason}.")
+            feedback.warn(
+                warning(
+                    "not-corrected",
+                    f"{EACH} is left as it is, since {reason}.",
+                    advice(
+                        "If the ground is hilly and the sun is not high, check its azimuth and "
+                        "mask any cloud."
+                    ),
+                    each=self.plan.name,
+                )
+            )
             return self.plan
         fit = terrain.fit_minnaert if self._method is TerrainMethod.MINNAERT else terrain.fit_c
         constant = fit(light, seen)
@@ -173,8 +185,5 @@ def _why_unrelated(cos_i: Array, values: Array) -> str:
         return "the ground is flat, or all of one slope"
     found = correlation(cos_i, values)
     if found < max(_LEAST_CORRELATION, _LEAST_SIGMAS / np.sqrt(len(values))):
-        return (
-            f"it is not brighter where the slopes get more sun (correlation {found:.2f}). Unless "
-            "the sun is high, check its azimuth and mask any cloud"
-        )
+        return "it is not brighter where the slopes get more sun"
     return ""

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import RadiometryError
+from ..errors import RadiometryError, refusal
 from ..inputs.identification import SceneIdentification
 from ..raster import vrt
 from ..raster.source import read_last_pixel
 from ..raster.target import Target
+from ..remedies import setting
 from .band_plan import BandPlan, run_stages
-from .scene_options import Haze, Options
+from .scene_options import Format, Haze, Options
 from .stages import FILL
 
 _TOP_DN = 65535
@@ -31,27 +32,25 @@ def refuse_inexpressible(identification: SceneIdentification, options: Options) 
         ),
     }
     if refused := [what for what, asked in chosen.items() if asked]:
-        raise RadiometryError(
-            f"A VRT cannot express {' or '.join(refused)}. Choose a GeoTIFF format instead."
-        )
+        raise _inexpressible(f"A VRT cannot express {' or '.join(refused)}.")
 
 
 def virtual_band(plan: BandPlan, target: Target) -> str:
     source = plan.source
     is_too_wide = source.dtype.itemsize > 2 and (plan.saturation or np.inf) > _TOP_DN
     if is_too_wide or source.dtype == np.int8:  # which a VRT reads as unsigned before GDAL 3.7
-        raise RadiometryError(
-            f"A VRT cannot express the {source.dtype} DN of {source.name}, whose range is "
-            "unknown. Choose a GeoTIFF format instead."
+        raise _inexpressible(
+            f"A VRT cannot express the {source.dtype} DN of {source.name}, whose range is unknown."
         )
     if source.alpha:
-        raise RadiometryError(
-            f"A VRT cannot express the alpha band of {source.name}. "
-            "Choose a GeoTIFF format instead."
-        )
+        raise _inexpressible(f"A VRT cannot express the alpha band of {source.name}.")
     read_last_pixel(source)
     first = 0 if source.dtype.kind == "u" or FILL in plan.stages else _LOWEST_STORED
     dn = np.arange(first, 256.0 if source.dtype == np.uint8 else _TOP_DN + 1.0)
     # As Float64 whatever the band's type, which may not hold every entry of the table.
     table = run_stages(plan.stages, replace(source, dtype=dn.dtype).values(dn))
     return vrt.document(target, [vrt.looked_up(source, plan.grid, target.path, table, first)])
+
+
+def _inexpressible(cause: str) -> RadiometryError:
+    return refusal("vrt-cannot-express", cause, setting("FORMAT", Format.GEOTIFF.value, "GeoTIFF"))

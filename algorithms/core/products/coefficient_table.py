@@ -6,7 +6,7 @@ from functools import partial
 
 from .. import limits
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..common_refusals import invalid_table, past_limit
 from ..files.folder import Entry
 from ..files.spreadsheet import Row
 from ..files.text import has_time_of_day, parse_moment, quote
@@ -18,14 +18,15 @@ NUMBERS = (*COLUMNS[1:], "esun", "k1", "k2", "wavelength", "dark_dn", "quadratic
 
 def read(rows: list[Row], metadata: Entry) -> Scene:
     if len(rows) > limits.TABLE_BANDS:
-        raise RadiometryError(f"It is past the limit of {limits.TABLE_BANDS:,} bands.")
+        raise past_limit(f"It is past the limit of {limits.TABLE_BANDS:,} bands.")
     bands = [_band(row, index, metadata) for index, row in enumerate(rows, 1)]
     keys = [band_key(band.id) for band in bands]
     for row, key in zip(rows, keys):
         if not key or keys.count(key) > 1:
-            raise RadiometryError(
-                f"band in line {row.line} is {quote(row.text('band'))}, but each row needs a "
-                "band of its own."
+            raise invalid_table(
+                f"band in line {row.line} is {quote(row.text('band'))}, but each row needs a band "
+                "of its own.",
+                "Name each band once.",
             )
     dated, lit = _only(rows, "date"), _only(rows, "sun_elevation")
     return Scene(
@@ -73,5 +74,8 @@ def _only(rows: list[Row], column: str) -> Row | None:
     """A row that gives the scene's one value of `column`."""
     given = {row.text(column): row for row in rows if row.text(column)}
     if len(given) > 1:
-        raise RadiometryError(f"{column} differs between rows, but a scene has only one.")
+        raise invalid_table(
+            f"{column} differs between rows, but a scene has only one.",
+            "Give it in one row, or the same in all.",
+        )
     return next(iter(given.values()), None)

@@ -7,15 +7,16 @@ import re
 from dataclasses import replace
 
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..common_refusals import damaged, unsupported, wrong_metadata_file
 from ..files.document import Node
 from ..files.folder import Entry
 from ..files.text import has_time_of_day, parse_moment, parse_number, quote
+from ..messages import warning
 from ..quantity import Quantity
 from .angles import Angles
 from .naming import Naming
 from .published import table
-from .scene import Band, Scene, Tile
+from .scene import PAN_SHARPENED, Band, Scene, Tile
 
 _MISSIONS = {"PHR": "Pléiades", "PNEO": "Pléiades Neo", "SPOT": "SPOT"}
 _BANDS = {
@@ -30,10 +31,11 @@ _BANDS = {
 _ABSENT_ESUN = 999  # in Pléiades products of early 2012
 _CHANNELS = ("RED_CHANNEL", "GREEN_CHANNEL", "BLUE_CHANNEL", "ALPHA_CHANNEL")
 _WARNINGS = {
-    "REFLECTANCE": (
-        "Airbus's REFLECTANCE level is corrected for molecular scattering only, not for aerosols."
+    "REFLECTANCE": warning(
+        "rayleigh-only",
+        "Airbus's REFLECTANCE level is corrected for molecular scattering only, not for aerosols.",
     ),
-    "PMS": "This product is pan-sharpened, which changes its spectra: the results are approximate.",
+    "PMS": PAN_SHARPENED,
 }
 
 
@@ -54,20 +56,21 @@ def read(document: Node, metadata: Entry) -> Scene:
     mission = source.value("MISSION").upper()
     _refuse_other_missions(document)
     if mission not in _MISSIONS or not document.all("DATA_FILES"):
-        raise RadiometryError(
-            "It is DIMAP, but not the main file of a Pléiades, Pléiades Neo or SPOT 6/7 product. "
-            "Pick the file whose name starts with DIM_."
+        raise wrong_metadata_file(
+            "It is DIMAP, but not the main file of a Pléiades, Pléiades Neo or SPOT 6/7 product.",
+            "Pick the file whose name starts with DIM_.",
         )
     level = document.required("RADIOMETRIC_PROCESSING").upper()
     if level not in ("BASIC", "REFLECTANCE"):
-        raise RadiometryError(
-            f"Its radiometric processing is {quote(level)}, which is stretched and cannot "
-            "be calibrated. Order it as BASIC or REFLECTANCE."
+        raise unsupported(
+            f"Its radiometric processing is {quote(level)}, which is stretched and cannot be "
+            "calibrated.",
+            "Order it as BASIC or REFLECTANCE.",
         )
     if document.value("SPECTRAL_PROCESSING").upper().endswith("-X"):
-        raise RadiometryError(
-            "It is a three-band false-colour product, whose band order is uncertain. Order the "
-            "four-band product, or put its coefficients in a CSV table."
+        raise unsupported(
+            "It is a three-band false-colour product, whose band order is uncertain.",
+            "Order the four-band product, or put its coefficients in a CSV table.",
         )
     bands = tuple(
         replace(_band(document, band_id, level), tiles=_tiles(document, files), index=index)
@@ -75,7 +78,7 @@ def read(document: Node, metadata: Entry) -> Scene:
         for index, band_id in enumerate(_order(files, document), 1)
     )
     if not bands or len({band.id for band in bands}) != len(bands):
-        raise RadiometryError("It does not say which band is which. Download it again.")
+        raise damaged("It does not say which band is which.")
     moment = f"{source.required('IMAGING_DATE')} {source.value('IMAGING_TIME')}"
     kinds = level, document.value("SPECTRAL_PROCESSING").upper()[:3]
     return Scene(
@@ -100,9 +103,10 @@ def _refuse_other_missions(document: Node) -> None:
     mission, number = (document.group(key).text for key in ("MISSION", "MISSION_INDEX"))
     is_older_spot = mission.upper() == "SPOT" and number in ("1", "2", "3", "4", "5")
     if is_older_spot or (mission and mission.upper() not in _MISSIONS):
-        raise RadiometryError(
-            f"It is from {quote(f'{mission} {number}'.strip())}. Of DIMAP products, only Pléiades, "
-            "Pléiades Neo and SPOT 6/7 are supported. Put its coefficients in a CSV table."
+        raise unsupported(
+            f"It is from {quote(f'{mission} {number}'.strip())}. Of DIMAP products, only "
+            "Pléiades, Pléiades Neo and SPOT 6/7 are supported.",
+            "Put its coefficients in a CSV table.",
         )
 
 

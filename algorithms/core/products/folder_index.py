@@ -9,7 +9,7 @@ from ..errors import RadiometryError
 from ..files.folder import Entry
 from . import conventions
 from .metadata import is_another_programs, plainest_first, read_metadata
-from .reader import NotMetadata
+from .reader import NOT_METADATA
 from .scene import Scene
 from .vendors import FINDERS
 
@@ -71,7 +71,7 @@ def _first_readable(formats: list[Entry]) -> Scene | Unreadable | None:
         try:
             return read_metadata(file)
         except RadiometryError as error:
-            is_foreign = isinstance(error, NotMetadata)
+            is_foreign = error.code == NOT_METADATA
             if not (is_foreign and conventions.is_shared_metadata_name(file.name)):
                 failures.append(Unreadable(file, error))
     return failures[0] if failures else None

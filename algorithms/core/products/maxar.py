@@ -6,15 +6,16 @@ import re
 from dataclasses import replace
 
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..common_refusals import damaged, unsupported, wrong_metadata_file
 from ..files.document import Node
 from ..files.folder import Entry
 from ..files.syntax import parse_file
 from ..files.text import parse_moment, quote
+from ..messages import warning
 from .angles import Angles, complement
 from .naming import Naming
 from .published import table
-from .scene import Band, Scene, Tile
+from .scene import PAN_SHARPENED, Band, Scene, Tile
 
 _PRODUCT_NAME = r"\d\d[A-Z]{3}\d{8}-.*_P\d{3}"  # 14JUN20181517-M2AS-053792616010_01_P001
 _SATELLITES = {
@@ -28,10 +29,11 @@ _SATELLITES = {
 }
 _FACTORS = "absCalFactor / effectiveBandwidth"
 _WARNINGS = {
-    "panSharpenAlgorithm": (
-        "This product is pan-sharpened, which changes its spectra: the results are approximate."
+    "panSharpenAlgorithm": PAN_SHARPENED,
+    "IMAGE_2": warning(
+        "several-images",
+        "This product joins several images. The sun and date are those of the first.",
     ),
-    "IMAGE_2": "This product joins several images. The sun and date are those of the first.",
 }
 # The thresholds of the Polar Geospatial Center's imagery_utils.
 _GEOEYE_TENFOLD_BELOW = {"B": 0.004, "P": 0.01}
@@ -69,7 +71,7 @@ def read(document: Node, metadata: Entry) -> Scene:
     _refuse_uncalibratable(imd, satellite)
     groups = [group for group in imd.children if group.name.startswith("BAND_")]
     if not groups:
-        raise RadiometryError("It has no BAND_ group. Download the file again.")
+        raise damaged("It has no BAND_ group.")
     tiles = _tiles(document, metadata)
     time = image.value("firstLineTime") or imd.required("earliestAcqTime")
     return Scene(
@@ -110,27 +112,29 @@ def _metadata_beside(tile_list: Entry) -> Entry:
     for extension in ("IMD", "XML"):
         if file := tile_list.parent.find(f"{tile_list.stem}.{extension}"):
             return file
-    raise RadiometryError(
-        f"It only lists the tiles. Put the product's {tile_list.stem}.IMD or .XML beside it."
+    raise wrong_metadata_file(
+        "It only lists the tiles.", f"Put the product's {tile_list.stem}.IMD or .XML beside it."
     )
 
 
 def _refuse_uncalibratable(imd: Node, satellite: str) -> None:
     if satellite not in _SATELLITES:
-        raise RadiometryError(
+        raise unsupported(
             f"It is from {quote(satellite)}, which is not one of "
-            f"{', '.join(_SATELLITES.values())}. Put its coefficients in a CSV table."
+            f"{', '.join(_SATELLITES.values())}.",
+            "Put its coefficients in a CSV table.",
         )
     enhancement, level = imd.value("radiometricEnhancement"), imd.value("radiometricLevel")
     if "ACOMP" in f"{enhancement} {level}".upper():
-        raise RadiometryError(
-            "The product is atmospherically compensated (ACOMP), so its pixels are not DN. "
-            "Use it as it is."
+        raise unsupported(
+            "The product is atmospherically compensated (ACOMP), so its pixels are not DN.",
+            "Use it as it is.",
         )
     if enhancement.upper() not in ("", "OFF"):
-        raise RadiometryError(
-            f"The product is stretched for display (DRA): radiometricEnhancement is "
-            f"{quote(enhancement)}. It cannot be calibrated. Order it with DRA off."
+        raise unsupported(
+            "The product is stretched for display (DRA): radiometricEnhancement is "
+            f"{quote(enhancement)}. It cannot be calibrated.",
+            "Order it with DRA off.",
         )
     generated = imd.value("generationTime")
     if (
@@ -138,9 +142,10 @@ def _refuse_uncalibratable(imd: Node, satellite: str) -> None:
         and generated
         and parse_moment(generated, "generationTime") < _QUICKBIRD_REVISED
     ):
-        raise RadiometryError(
+        raise unsupported(
             "This QuickBird product was made before 2003-06-06, when its absCalFactor values "
-            "were revised. Put the revised coefficients in a CSV table."
+            "were revised.",
+            "Put the revised coefficients in a CSV table.",
         )
 
 
@@ -175,9 +180,10 @@ def _band(group: Node, satellite: str, imd: Node) -> Band:
     if factor <= 0 or width <= 0:
         return replace(band, problem=f"its {_FACTORS} is {factor:g} / {width:g}")
     if satellite == "GE01" and factor < _GEOEYE_TENFOLD_BELOW.get(band_id, 0):
-        raise RadiometryError(
-            f"The absCalFactor of band {band_id} is {factor:g}, a tenth of GeoEye-1's usual, as in "
-            "files that give it in mW/cm². Put the coefficients in W/m² in a CSV table."
+        raise unsupported(
+            f"The absCalFactor of band {band_id} is {factor:g}, a tenth of GeoEye-1's usual, as "
+            "in files that give it in mW/cm².",
+            "Put the coefficients in W/m² in a CSV table.",
         )
     return replace(
         band,

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from ..errors import RadiometryError
+from ..errors import RadiometryError, about_file
 from ..files.folder import Entry
 from . import conventions
 from .reader import read_file
@@ -19,10 +19,8 @@ from .stac.scenes import require_usable
 
 def read_metadata(file: Entry) -> Scene:
     """The scene that a metadata file describes."""
-    try:
+    with about_file(file):
         return _with_its_neighbours(file)
-    except RadiometryError as error:
-        raise type(error)(f"{file}: {error}") from error
 
 
 def plainest_first(files: list[Entry]) -> list[Entry]:

@@ -8,12 +8,15 @@ from dataclasses import replace
 
 from .. import calibration
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..common_refusals import damaged, unsupported
+from ..errors import RadiometryError, refusal
 from ..files.document import Node
 from ..files.folder import Entry
 from ..files.names import holds, stem_of
 from ..files.text import parse_moment, quote
+from ..messages import warning
 from ..quantity import Quantity
+from ..remedies import advice
 from .angles import Angles
 from .naming import Content, Naming
 from .scene import Band, ConflictingName, Flag, Mask, Scene, Tile, times_10000
@@ -33,24 +36,38 @@ _ALIASES = {"coastal": ("coastal_blue",), "green1": ("green_i",)}
 _UDM2_LAYERS = {Mask.SNOW: 2, Mask.SHADOW: 3, Mask.CLOUD: 6}
 _REFLECTANCE_STEP = Coefficient(1e-4, "Planet's reflectance × 10000")
 _SURFACE = times_10000(Quantity.SURFACE_REFLECTANCE)
-_BAND_MATH = ConflictingName(
-    r"BANDMATH",
-    "is the result of Planet's band math, which no factor of the scene fits. Order the scene "
-    "without that tool.",
-)
-_RAW_DN = ConflictingName(
-    r"ANALYTIC(MS)?(_8B)?_DN($|_)",
-    "holds Planet's uncalibrated DN, which the factors of the analytic product do not fit. "
-    "Download the analytic raster.",
-)
+
+
+def _band_math(path: str) -> RadiometryError:
+    return refusal(
+        "band-math",
+        f"{path} is the result of Planet's band math, which no factor of the scene fits.",
+        advice("Order the scene without that tool."),
+    )
+
+
+def _raw_dn(path: str) -> RadiometryError:
+    return refusal(
+        "uncalibrated-dn",
+        f"{path} holds Planet's uncalibrated DN, which the factors of the analytic product do not "
+        "fit.",
+        advice("Download the analytic raster."),
+    )
+
+
+def _composite(path: str) -> RadiometryError:
+    return refusal(
+        "composite",
+        f"{path} is a composite, and nothing shows whether of radiance or of surface reflectance.",
+        advice("If you ordered surface reflectance, add _SR to its name."),
+        advice("If you ordered the radiance of this one scene, add _AnalyticMS."),
+    )
+
+
+_BAND_MATH = ConflictingName(r"BANDMATH", _band_math)
+_RAW_DN = ConflictingName(r"ANALYTIC(MS)?(_8B)?_DN($|_)", _raw_dn)
 # An order calls its composite the same, whichever asset it was made of.
-_COMPOSITE = ConflictingName(
-    r"^(?!.*(ANALYTIC|BGRN)).*(?<![A-Z])COMPOSITE",
-    "is a composite, and nothing shows whether of radiance or of surface reflectance. If you "
-    "ordered surface reflectance, add _SR to its name, or use Apply scale factors with the "
-    "`PRESET` for surface reflectance × 10000. If you ordered the radiance of this one scene, add "
-    "_AnalyticMS.",
-)
+_COMPOSITE = ConflictingName(r"^(?!.*(ANALYTIC|BGRN)).*(?<![A-Z])COMPOSITE", _composite)
 
 
 def _acquisition_in(name: str) -> str:
@@ -83,9 +100,10 @@ def read(document: Node, metadata: Entry) -> Scene:
     platform = document.group("PLATFORM").value("shortName")
     groups = document.all("bandSpecificMetadata")
     if platform != "PlanetScope" or len(groups) not in _LAYOUTS:
-        raise RadiometryError(
+        raise unsupported(
             f"It is from {quote(platform)}, with coefficients for {len(groups)} bands. Only "
-            "PlanetScope analytic products of 3, 4 or 8 bands are supported, not visual ones."
+            "PlanetScope analytic products of 3, 4 or 8 bands are supported, not visual ones.",
+            "Order the analytic product.",
         )
     corners = document.group("geographicLocation").children
     scene = Scene(
@@ -110,7 +128,7 @@ def read(document: Node, metadata: Entry) -> Scene:
         scene = replace(scene, conflicting_names=(*scene.conflicting_names, _RAW_DN))
     numbered = {group.number("bandNumber"): group for group in groups}
     if sorted(numbered) != list(range(1, len(groups) + 1)):
-        raise RadiometryError("Its bandNumber values are not 1, 2, 3 and so on. Download it again.")
+        raise damaged("Its bandNumber values are not 1, 2, 3 and so on.")
     bands = [
         _band(numbered[number], number, name, listed, scene)
         for number, name in enumerate(_LAYOUTS[len(groups)], 1)
@@ -198,7 +216,10 @@ def _reflectance(scene: Scene, file: str, held: Quantity) -> Scene:
         )
         for band in scene.bands
     )
-    chosen = "A _toar raster is taken to have Planet's default scale factor, 10000."
+    chosen = warning(
+        "toar-scale-assumed",
+        "A _toar raster is taken to have Planet's default scale factor, 10000.",
+    )
     warnings = (chosen,) if held is Quantity.TOA_REFLECTANCE else ()
     return replace(scene, bands=tuple(bands), warnings=warnings, conflicting_names=(_BAND_MATH,))
 

@@ -7,8 +7,10 @@ import re
 from functools import cache
 
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..common_refusals import out_of_range
+from ..errors import refusal
 from ..paths import RESOURCES
+from ..remedies import Remedy, clearing, supplying
 
 CHANDER = "Chander et al. 2009"
 _TABLES = RESOURCES / "tables"
@@ -24,12 +26,22 @@ def table(name: str) -> tuple[dict[str, str], ...]:
 def earth_sun_distance(day_of_year: float) -> Coefficient:
     """The Earth–Sun distance in AU on a day of the year."""
     if day_of_year not in range(1, 367):
-        raise RadiometryError(
-            f"`DOY` is {day_of_year:g}, but must be a whole number from 1 to 366."
-        )
+        raise out_of_range("DOY", day_of_year, "a whole number from 1 to 366")
     day = int(day_of_year)
     distance = float(table("earth_sun_distance")[day - 1]["distance"])
     return Coefficient(distance, f"{CHANDER}, day {day}")
+
+
+def stating_thermal_terms() -> Remedy:
+    """The way on where water vapour cannot give a thermal band's atmosphere."""
+    return clearing("WATER_VAPOUR").also(
+        supplying(
+            "TRANSMITTANCE",
+            "UPWELLING",
+            "DOWNWELLING",
+            what="those of the scene, which its Level-2 product holds",
+        )
+    )
 
 
 def thermal_coefficients(sensor: str, band: str) -> tuple[list[list[float]], str]:
@@ -44,7 +56,8 @@ def thermal_coefficients(sensor: str, band: str) -> tuple[list[list[float]], str
             return [[float(word) for word in words] for words in texts], row["source"]
     known = ", ".join(f"{row['sensor']} band {row['band']}" for row in rows)
     this = f"band {band} of {sensor}" if band and sensor else "a raster of unknown sensor or band"
-    raise RadiometryError(
-        f"`WATER_VAPOUR` works only for {known}, and not for {this}. Type `TRANSMITTANCE`, "
-        "`UPWELLING` and `DOWNWELLING` instead: a Level-2 product of the scene holds them."
+    raise refusal(
+        "vapour-unsupported",
+        f"`WATER_VAPOUR` works only for {known}, and not for {this}.",
+        stating_thermal_terms(),
     )

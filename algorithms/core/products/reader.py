@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import RadiometryError
+from ..common_refusals import damaged, unsupported, wrong_metadata_file
+from ..errors import RadiometryError, refusal
 from ..files.document import Node
 from ..files.folder import Entry
 from ..files.spreadsheet import read_rows
 from ..files.syntax import parse
 from ..files.text import decode
+from ..remedies import advice
 from . import coefficient_table, maxar
 from .scene import Scene
 from .stac import item as stac
@@ -30,8 +32,12 @@ _WHAT_TO_PICK = (
 )
 
 
-class NotMetadata(RadiometryError):
+NOT_METADATA = "not-metadata"
+
+
+def _not_metadata(cause: str, cure: str = _WHAT_TO_PICK) -> RadiometryError:
     """The file is some other program's, not a damaged one of a vendor."""
+    return refusal(NOT_METADATA, cause, advice(cure))
 
 
 def is_raster(file: Entry) -> bool:
@@ -45,20 +51,20 @@ def read_file(file: Entry) -> tuple[Scene, bool]:
         with np.errstate(over="raise", divide="raise"):
             return _read(file)
     except ArithmeticError as error:
-        raise RadiometryError(f"Its numbers are out of range. {_WHAT_TO_PICK}") from error
+        raise damaged("Its numbers are out of range.") from error
 
 
 def _read(file: Entry) -> tuple[Scene, bool]:
     if is_raster(file):
-        raise RadiometryError(f"It is a raster, not a metadata file. {_WHAT_TO_PICK}")
+        raise wrong_metadata_file("It is a raster, not a metadata file.", _WHAT_TO_PICK)
     text = decode(file.read())
     if not text:
-        raise RadiometryError("The file is empty. Download it again.")
+        raise damaged("The file is empty.")
     if maxar.is_another_vendors_imd(file.name, text):
-        raise NotMetadata(f"It is the note that GDAL leaves beside a copy. {_WHAT_TO_PICK}")
+        raise _not_metadata("It is the note that GDAL leaves beside a copy.")
     for mark, what in _REFUSED_BY_NAME.items():
         if mark in text[:200]:
-            raise RadiometryError(f"It is {what}, which is not supported. {_WHAT_TO_PICK}")
+            raise unsupported(f"It is {what}, which is not supported.", _WHAT_TO_PICK)
     document = parse(text)
     if document and (document.member("stac_version").text or stac.features_in(document)):
         return scene_of(_only_item(document, file)), True
@@ -69,20 +75,21 @@ def _read(file: Entry) -> tuple[Scene, bool]:
         rows := read_rows(text, coefficient_table.COLUMNS, coefficient_table.NUMBERS)
     ):
         return coefficient_table.read(rows, file), False
-    raise NotMetadata(f"It is not metadata of a supported product. {_WHAT_TO_PICK}")
+    raise _not_metadata("It is not metadata of a supported product.")
 
 
 def _only_item(document: Node, file: Entry) -> stac.Item:
     features = stac.features_in(document)
     if len(features) != 1:
-        raise NotMetadata(
+        raise _not_metadata(
             f"It is a STAC catalogue, collection or search result, with {len(features)} items in "
-            "it. Save one item as a file of its own, and pick that."
+            "it.",
+            "Save one item as a file of its own, and pick that.",
         )
     item = stac.read_item(features[0], file)
     if not item.rasters or item.text("sar:instrument_mode"):
-        raise NotMetadata(
-            "It is a STAC item with no optical GeoTIFF or JPEG 2000 among its assets. Pick the "
-            "item of an optical scene."
+        raise _not_metadata(
+            "It is a STAC item with no optical GeoTIFF or JPEG 2000 among its assets.",
+            "Pick the item of an optical scene.",
         )
     return item

@@ -9,9 +9,10 @@ import numpy as np
 
 from .. import calibration
 from ..calibration.atmosphere.spectrum import STEP
-from ..errors import RadiometryError
+from ..errors import refusal
 from ..files.file_finder import AnyPath
 from ..files.spectra import Curve
+from ..remedies import supplying
 from .published import table
 from .scene import band_key
 
@@ -42,8 +43,10 @@ def curve_named(curves: list[Curve], path: AnyPath, band: str) -> Curve:
     found = curves_called(curves, band)
     if len(found) != 1:
         names = ", ".join(curve.band for curve in curves)
-        raise RadiometryError(
-            f"{os.fspath(path)} holds the response of {names}. Set `BAND` to one of those."
+        raise refusal(
+            "which-response",
+            f"{os.fspath(path)} holds the response of {names}.",
+            supplying("BAND", what="one of those"),
         )
     return found[0]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import Enum
@@ -12,16 +12,24 @@ from functools import lru_cache
 
 from ..calibration.thermal import ZERO_CELSIUS
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..errors import RadiometryError, refusal
 from ..files.folder import Entry
 from ..files.names import stem_of
+from ..messages import Message, warning
 from ..quantity import Quantity
+from ..remedies import setting
 from .angles import Angles
 from .published import earth_sun_distance
 
 THERMAL_FROM = 3.0  # µm
 _NANOMETRES_FROM = 100
 _USUAL_NEGATIVE_FILL = (-math.inf, -9999)
+
+
+PAN_SHARPENED = warning(
+    "pan-sharpened",
+    "This product is pan-sharpened, which changes its spectra: the results are approximate.",
+)
 
 
 @lru_cache(maxsize=4096)
@@ -76,7 +84,7 @@ class ConflictingName:
     """A raster with `pattern` in its stem may not hold what its metadata describes."""
 
     pattern: str
-    why: str  # what follows the raster's name in the refusal, with the remedy
+    refusal_of: Callable[[str], RadiometryError]  # from the raster's path
 
     def fits(self, path: str) -> bool:
         return bool(re.search(self.pattern, stem_of(path)))
@@ -232,9 +240,10 @@ class Band:
     def solar_irradiance(self, chander: bool) -> Coefficient | None:
         """ESUN: the product's own or else the published one, or strictly Chander's."""
         if chander and self.esun and not self.chander_esun:
-            raise RadiometryError(
-                f"Chander et al. 2009 give no ESUN for band {self.id} of this sensor. "
-                "Set `ESUN_SOURCE` to the product's own."
+            raise refusal(
+                "no-chander-esun",
+                f"Chander et al. 2009 give no ESUN for band {self.id} of this sensor.",
+                setting("ESUN_SOURCE", 0, "the product's own"),
             )
         return self.chander_esun if chander else self.esun or self.chander_esun
 
@@ -260,11 +269,15 @@ class Scene:
     conflicting_names: tuple[ConflictingName, ...] = ()
     sidecars: tuple[str, ...] = ()  # other files of metadata that were read
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     acquisition: str = ""  # as `conventions.acquisition_in` words it, where `id` does not show it
     may_be_copy: bool = False  # GDAL writes such metadata beside each raster that it converts
-    assumption: str = ""  # the one of `warnings` which says that the scale factors are assumed
-    offset_warning: str = ""  # the one which says that the offset may be gone from the pixels
+    assumption: Message | None = (
+        None  # the one of `warnings` which says that the scale factors are assumed
+    )
+    offset_warning: Message | None = (
+        None  # the one which says that the offset may be gone from the pixels
+    )
     # The http(s) address of each listed file that has one. It may be signed, so it is never shown.
     addresses: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
     angles: Angles = field(default_factory=Angles)
@@ -289,19 +302,21 @@ class Scene:
         products = (*self.variants, *self.may_hold)
         return next((one for one in products if one.bands[0].stores is quantity), self)
 
-    def assuming(self, assumption: str) -> Scene:
+    def assuming(self, assumption: Message | None) -> Scene:
         """This scene with another warning about its scale factors, or with none."""
         warnings = self._warnings_with(assumption, instead_of=self.assumption)
         return replace(self, assumption=assumption, warnings=warnings)
 
-    def with_offset_warning(self, warning: str) -> Scene:
+    def with_offset_warning(self, message: Message | None) -> Scene:
         """This scene with another warning that its offset may be gone, or with none."""
-        warnings = self._warnings_with(warning, instead_of=self.offset_warning)
-        return replace(self, offset_warning=warning, warnings=warnings)
+        warnings = self._warnings_with(message, instead_of=self.offset_warning)
+        return replace(self, offset_warning=message, warnings=warnings)
 
-    def _warnings_with(self, warning: str, instead_of: str) -> tuple[str, ...]:
+    def _warnings_with(
+        self, message: Message | None, instead_of: Message | None
+    ) -> tuple[Message, ...]:
         others = (other for other in self.warnings if other != instead_of)
-        return tuple(filter(None, (*others, warning)))
+        return tuple(filter(None, (*others, message)))
 
     def without_offset(self, origin: str) -> Scene:
         """This scene, once a provider has taken the offset out of its pixels."""
@@ -309,7 +324,7 @@ class Scene:
         if bands == self.bands:
             note = "`OFFSET_REMOVED` changes nothing here: there is no such offset to remove."
             return replace(self, notes=(*self.notes, note))
-        return replace(self, bands=bands).assuming("").with_offset_warning("")
+        return replace(self, bands=bands).assuming(None).with_offset_warning(None)
 
     def address_of(self, band: Band) -> str:
         return self.addresses.get(band.tiles[0].file, "") if len(band.tiles) == 1 else ""

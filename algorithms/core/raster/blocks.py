@@ -19,7 +19,7 @@ from .crs import same_crs
 from .gdal_state import gdal_errors
 from .grid import Grid, Window, windows
 from .lattice import Lattice
-from .source import DAMAGED, Source, open_dataset
+from .source import Source, open_dataset, unreadable_raster
 from .warping import warped
 
 _CHUNK_PIXELS = 2**16
@@ -66,7 +66,7 @@ class Block:
             return self._with_outside(source, around)
         stride = stride if around.height > stride else 1
         nodes = self.grid.cropped(around).thinned(stride)
-        with gdal_errors(f"read {source.name} onto the image's grid", DAMAGED):
+        with gdal_errors(f"read {source.name} onto the image's grid", unreadable_raster):
             values = warped(self._dataset(source), source, nodes, nearest, self._stop)
         if stride == 1:
             return values
@@ -103,7 +103,7 @@ class Block:
 
     def _read(self, source: Source, mask: bool) -> Array:
         if self._stop.is_set():
-            raise Cancelled("Cancelled.")
+            raise Cancelled
         if source.grid == self.grid or not (source.grid.upright and self.grid.upright):
             return self._read_window(source, self.window, mask)
         columns, rows = self.grid.positions_in(source.grid, self.window)
@@ -122,7 +122,7 @@ class Block:
         return decode()
 
     def _decode(self, source: Source, window: Window, mask: bool) -> Array:
-        with gdal_errors(f"read {source.name}", DAMAGED):
+        with gdal_errors(f"read {source.name}", unreadable_raster):
             dataset = self._dataset(source)
             band = source.mask_in(dataset) if mask else dataset.GetRasterBand(source.index)
             if not mask and is_checkable(dataset) and self._is_first_read(dataset, source, window):

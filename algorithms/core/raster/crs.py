@@ -6,7 +6,8 @@ import numpy as np
 from osgeo import osr
 
 from ..calibration import Array
-from ..errors import RadiometryError
+from ..errors import RadiometryError, refusal
+from ..remedies import advice
 from .gdal_state import gdal_errors
 from .grid import Grid
 
@@ -34,7 +35,11 @@ def reproject(x: Array, y: Array, source: str, target: str) -> tuple[Array, Arra
         )
         points = np.array(transformation.TransformPoints(list(zip(x.ravel(), y.ravel()))))
     if not np.isfinite(points[:, :2]).all():
-        raise RadiometryError("Cannot transform coordinates: they lie outside the CRS's area.")
+        raise refusal(
+            "outside-crs",
+            "Cannot transform coordinates: they lie outside the CRS's area.",
+            advice("Check the CRS of each input."),
+        )
     return points[:, 0].reshape(x.shape), points[:, 1].reshape(x.shape)
 
 

@@ -18,9 +18,10 @@ from itertools import count
 from osgeo import gdal
 
 from ..addresses import without_secrets
-from ..errors import RadiometryError, release_frames
+from ..errors import RadiometryError, refusal, release_frames
 from ..feedback import Feedback
 from ..files.scratch import temporary_folder
+from ..remedies import advice
 from .extent import Extent, window_of
 from .gdal_state import gdal_errors, set_for_thread
 from .grid import Window
@@ -136,14 +137,14 @@ class _Transfer:
     def _open(self) -> gdal.Dataset:
         gdal.VSICurlPartialClearCache(self._remote)  # GDAL remembers an earlier failure
         drivers = [driver for driver in _DRIVERS if gdal.GetDriverByName(driver)]
-        with gdal_errors(f"read {self._name}", _advice_on):
+        with gdal_errors(f"read {self._name}", _download_failed):
             dataset = open_dataset(self._remote, drivers)
             check_size(dataset, self._name)
         return dataset
 
     def _copy_window(self, dataset: gdal.Dataset) -> None:
         self._last_progress = time.monotonic()
-        with gdal_errors(f"read {self._name}", self._advice_on_pixels):
+        with gdal_errors(f"read {self._name}", self._pixels_failed):
             grid = grid_of(dataset)
             window = Window(0, 0, grid.width, grid.height)
             if self._extent:
@@ -156,8 +157,8 @@ class _Transfer:
                 callback=self._note_progress,
             ).FlushCache()
 
-    def _advice_on_pixels(self, cause: str) -> str:
-        return _TIMED_OUT if self._has_stalled() and "got 0 bytes" in cause else _advice_on(cause)
+    def _pixels_failed(self, cause: str) -> RadiometryError:
+        return _download_failed(cause, timed_out=self._has_stalled() and "got 0 bytes" in cause)
 
     def _has_stalled(self) -> bool:
         limit = gdal.GetConfigOption("GDAL_HTTP_LOW_SPEED_TIME", "")
@@ -168,9 +169,13 @@ class _Transfer:
         return 0 if self._abandoned.is_set() else 1
 
 
-def _advice_on(cause: str) -> str:
-    fitting = (advice for words, advice in _ADVICE.items() if re.search(words, cause))
-    return next(fitting, _OTHER_ADVICE)
+def _download_failed(cause: str, timed_out: bool = False) -> RadiometryError:
+    """An address can hold any word, so only what GDAL adds to it tells the reason."""
+    answer = cause.partition(": ")[2]
+    fitting = (cure for words, cure in _ADVICE.items() if re.search(words, answer))
+    return refusal(
+        "download-failed", cause, advice(_TIMED_OUT if timed_out else next(fitting, _OTHER_ADVICE))
+    )
 
 
 def _in_background(work: Callable[[], None]) -> Future[None]:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import RadiometryError
+from ..errors import refusal
+from ..remedies import clearing, supplying
 from .crs import bounds_on, ground_steps, moved_bounds
 from .grid import Grid, Window
 
@@ -32,15 +33,19 @@ def extent_of(grid: Grid) -> Extent | None:
 def window_of(extent: Extent, grid: Grid, name: str) -> Window:
     """The pixels that `extent` touches in the raster called `name`."""
     if not grid.upright or (extent.crs and not grid.crs):
-        raise RadiometryError(
-            f"An extent needs a georeferenced, north-up raster, which {name} is not. "
-            "Leave it empty."
+        raise refusal(
+            "extent-needs-map",
+            f"An extent needs a georeferenced, north-up raster, which {name} is not.",
+            clearing("EXTENT"),
         )
     bounds = bounds_on(grid, extent[:4], extent.crs or grid.crs)
     window = grid.window_over(bounds) if bounds else None
     if not window:
-        raise RadiometryError(
-            f"The extent {tuple(extent[:4])} lies outside {name}. Check it and its CRS."
+        raise refusal(
+            "extent-outside",
+            f"The extent {tuple(extent[:4])} lies outside {name}.",
+            supplying("EXTENT", what="an area within it, in the right CRS"),
+            clearing("EXTENT"),
         )
     return window
 

@@ -9,7 +9,8 @@ from functools import cache
 
 from osgeo import gdal
 
-from ..errors import RadiometryError
+from ..errors import RadiometryError, refusal
+from ..remedies import advice
 
 _THREAD_OPTIONS = {
     # Otherwise reading in a .tar.gz leaves a .properties file beside it.
@@ -20,11 +21,17 @@ _THREAD_OPTIONS = {
 }
 
 
+def _gdal_failed(cause: str) -> RadiometryError:
+    return refusal("gdal-failed", cause, advice("Check the input and its CRS."))
+
+
 @contextmanager
-def gdal_errors(action: str, advice: str | Callable[[str], str] = "") -> Iterator[None]:
+def gdal_errors(
+    action: str, refuse: Callable[[str], RadiometryError] = _gdal_failed
+) -> Iterator[None]:
     """Turn any failure that GDAL reports on this thread into a `RadiometryError`.
 
-    `advice` ends its message, and may be a function of GDAL's own words.
+    `refuse` makes that from its cause, which ends in GDAL's own words.
     """
     failures: list[str] = []
 
@@ -47,9 +54,9 @@ def gdal_errors(action: str, advice: str | Callable[[str], str] = "") -> Iterato
             gdal.ErrorReset()
     if failures:
         cause = failures[0].rpartition("May be caused by: ")[2].strip(". \n")
-        remedy = advice if isinstance(advice, str) else advice(cause)
+
         # GDAL's own exception may quote a signed address, so no traceback is to show it.
-        raise RadiometryError(f"Cannot {action}: {cause}. {remedy}".strip()) from None
+        raise refuse(f"Cannot {action}: {cause}.") from None
 
 
 @contextmanager

@@ -15,14 +15,15 @@ from osgeo import gdal, gdal_array
 from .. import limits
 from ..addresses import without_secrets
 from ..calibration import Array, rescale
-from ..errors import RadiometryError
+from ..common_refusals import missing_file, past_limit
+from ..errors import RadiometryError, refusal
+from ..remedies import advice
 from .gdal_state import gdal_errors
 from .grid import ControlPoint, Grid
 from .shortcuts import Shortcuts
 from .tags import Provenance, from_tags, of_mosaic
 from .vrt_parts import Part, files_read_by, is_virtual, parts_of_layers
 
-DAMAGED = "If the file is truncated or corrupt, download it again."
 # Formats that hold their own pixels. A file that a product names may not point elsewhere.
 _PRODUCT_DRIVERS = (
     *("GTiff", "JP2OpenJPEG", "JP2KAK", "JP2ECW", "NITF", "HFA"),
@@ -96,12 +97,20 @@ class Source:
         return rescale(values, self.scale, self.offset) if self.is_scaled else values
 
 
+def unreadable_raster(cause: str) -> RadiometryError:
+    return refusal(
+        "raster-unreadable",
+        cause,
+        advice("If the file is truncated or corrupt, download it again."),
+    )
+
+
 def inspect(path: str, name: str = "", in_product: bool = False) -> list[Source]:
     """The data bands of a raster. An alpha band is a mask, not data."""
     name = without_secrets(name or path)
     if not path.startswith(("/vsi", "<")) and ":" not in path[2:] and not os.path.exists(path):
-        raise RadiometryError(f"{name} does not exist.")
-    with gdal_errors(f"open {name} as a raster", DAMAGED):
+        raise missing_file(name)
+    with gdal_errors(f"open {name} as a raster", unreadable_raster):
         dataset = _open_product_file(path, name) if in_product else open_dataset(path)
         check_size(dataset, name)
         grid = grid_of(dataset)
@@ -131,7 +140,7 @@ def open_dataset(path: str, drivers: list[str] | None = None) -> gdal.Dataset:
 
 def sample(source: Source) -> Array:
     """The valid values of a fixed number of patches spread over the band."""
-    with gdal_errors(f"read {source.name}", DAMAGED):
+    with gdal_errors(f"read {source.name}", unreadable_raster):
         dataset = open_dataset(source.path)
         band = dataset.GetRasterBand(source.index)
         values = source.values(patches(band, source.grid))
@@ -148,7 +157,7 @@ def nonzero_sample(source: Source) -> Array:
 
 def values_at(source: Source, columns: Array, rows: Array) -> Array:
     """The values of a few single pixels, with NoData as NaN."""
-    with gdal_errors(f"read {source.name}", DAMAGED):
+    with gdal_errors(f"read {source.name}", unreadable_raster):
         dataset = open_dataset(source.path)
         band = dataset.GetRasterBand(source.index)
         pixels = [band.ReadAsArray(int(x), int(y), 1, 1)[0, 0] for x, y in zip(columns, rows)]
@@ -157,7 +166,7 @@ def values_at(source: Source, columns: Array, rows: Array) -> Array:
 
 def read_last_pixel(source: Source) -> None:
     """Fail now, at a cost that does not grow with the band, if its file is truncated."""
-    with gdal_errors(f"read {source.name}", DAMAGED):
+    with gdal_errors(f"read {source.name}", unreadable_raster):
         dataset = open_dataset(source.path)
         band = dataset.GetRasterBand(source.index)
         band.ReadAsArray(band.XSize - 1, band.YSize - 1, 1, 1)
@@ -182,7 +191,7 @@ def _record_of_parts(
     for part in parts[:_PARTS_LOOKED_AT]:
         if not os.path.isfile(part.path):
             return None
-        with gdal_errors(f"open {part.path} as a raster", DAMAGED):
+        with gdal_errors(f"open {part.path} as a raster", unreadable_raster):
             dataset = open_part(part.path)
             tags = dataset.GetRasterBand(part.layer).GetMetadata() or {}
         if not (record := from_tags(tags, part.path)):
@@ -198,9 +207,10 @@ def _open_product_file(path: str, name: str) -> gdal.Dataset:
         return open_dataset(path, drivers)
     files = files_read_by(path)
     if files is None or not all(map(os.path.isfile, files)):
-        raise RadiometryError(
-            f"{name} reads something other than rasters on this computer, or one that has gone. "
-            "If you trust it, pick it as the input."
+        raise refusal(
+            "vrt-leads-elsewhere",
+            f"{name} reads something other than rasters on this computer, or one that has gone.",
+            advice("If you trust it, pick it as the input."),
         )
     for file in files:
         open_dataset(file, drivers)
@@ -227,7 +237,9 @@ def _has_alpha(dataset: gdal.Dataset, grid: Grid) -> bool:
 def check_size(dataset: gdal.Dataset, name: str) -> None:
     width, height, count = dataset.RasterXSize, dataset.RasterYSize, dataset.RasterCount
     if not count:
-        raise RadiometryError(f"{name} is a container with no bands. Pick one of its layers.")
+        raise refusal(
+            "no-bands", f"{name} is a container with no bands.", advice("Pick one of its layers.")
+        )
     first = dataset.GetRasterBand(1)
     if (
         max(width, height) > limits.RASTER_SIDE
@@ -235,10 +247,11 @@ def check_size(dataset: gdal.Dataset, name: str) -> None:
         or count > limits.RASTER_BANDS
         or np.prod(first.GetBlockSize(), dtype=float) > limits.RASTER_BLOCK_PIXELS
     ):
-        raise RadiometryError(
+        raise past_limit(
             f"{name} is {width:,} × {height:,} pixels in {count:,} bands, past the limit of "
             f"{limits.RASTER_SIDE:,} a side, {limits.RASTER_PIXELS:,} a band, "
-            f"{limits.RASTER_BLOCK_PIXELS:,} a block or {limits.RASTER_BANDS:,} bands. Clip it."
+            f"{limits.RASTER_BLOCK_PIXELS:,} a block or {limits.RASTER_BANDS:,} bands.",
+            "Clip it.",
         )
     if dataset.GetDriver().ShortName == "ENVI":  # which reads past the file's end as zeros
         needed = width * height * count * gdal.GetDataTypeSize(first.DataType) // 8
@@ -288,7 +301,11 @@ def _describe(
     if (band.GetMetadata("IMAGE_STRUCTURE") or {}).get("PIXELTYPE") == "SIGNEDBYTE":
         dtype = np.dtype(np.int8)  # which GDAL has as a type only from 3.7
     if dtype.kind == "c":
-        raise RadiometryError(f"{name} holds complex numbers, as radar does. Pick optical data.")
+        raise refusal(
+            "not-optical",
+            f"{name} holds complex numbers, as radar does.",
+            advice("Pick optical data."),
+        )
     flags = band.GetMaskFlags()
     own_mask = not flags & (gdal.GMF_ALL_VALID | gdal.GMF_ALPHA) and flags != gdal.GMF_NODATA
     return Source(

@@ -8,9 +8,11 @@ from dataclasses import dataclass, field, replace
 
 from ..addresses import without_secrets
 from ..coefficient import Coefficient
-from ..errors import RadiometryError
+from ..common_refusals import from_newer_release
+from ..errors import refusal
 from ..files.text import printable
 from ..quantity import Quantity
+from ..remedies import advice
 from ..steps import Step, step_with_id
 from .vrt_parts import Part
 
@@ -18,6 +20,7 @@ FORMAT_VERSION = 1
 PREFIX = "RADIOMETRY_"
 _TEXTS = ("scene", "band", "source", "metadata", "acquired", "sensor")
 _ORIGIN = "_ORIGIN"
+SEVERAL_SCENES = "several scenes"  # the scene of a mosaic
 
 
 @dataclass(frozen=True)
@@ -69,14 +72,13 @@ def from_tags(all_tags: Mapping[str, str], raster: str) -> Provenance | None:
     """The record in a band's tags, or None if this plugin did not make the band."""
     tags = {key[len(PREFIX) :]: text for key, text in all_tags.items() if key.startswith(PREFIX)}
     # In a mosaic, gdalwarp puts a star for each tag that differs between the parts.
-    mixed = {"SCENE": "several scenes"} if tags.get("SCENE") == "*" else {}
+    mixed = {"SCENE": SEVERAL_SCENES} if tags.get("SCENE") == "*" else {}
     tags = {**{key: text for key, text in tags.items() if text != "*"}, **mixed}
     if "FORMAT" not in tags:
         return None
     if tags["FORMAT"] != str(FORMAT_VERSION):
-        raise RadiometryError(
-            f"{raster} has tags of format {tags['FORMAT']!r}, from a newer Radiometry. "
-            "Update the plugin."
+        raise from_newer_release(
+            f"{raster} has tags of format {tags['FORMAT']!r}, from a newer Radiometry."
         )
     try:
         coefficients = {
@@ -88,7 +90,9 @@ def from_tags(all_tags: Mapping[str, str], raster: str) -> Provenance | None:
             Part(str(path), int(layer)) for path, layer in json.loads(tags.get("PARTS", "[]"))
         )
     except (ValueError, TypeError) as error:
-        raise RadiometryError(f"{raster} has damaged tags ({error}). Make it again.") from None
+        raise refusal(
+            "tags-damaged", f"{raster} has damaged tags ({error}).", advice("Make it again.")
+        ) from None
     return Provenance(
         next((one for one in Quantity if one.tag == tags.get("QUANTITY")), Quantity.UNKNOWN),
         steps=tuple(filter(None, tags.get("STEPS", "").split(","))),

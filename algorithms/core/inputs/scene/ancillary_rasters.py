@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...files.folder import Entry
 from ...products.scene import Scene
 from ...raster.crs import same_crs
@@ -12,6 +12,7 @@ from ...raster.downloads import Downloads
 from ...raster.extent import extent_of
 from ...raster.grid import Grid
 from ...raster.source import Source
+from ...remedies import advice, supplying
 from .. import band_names
 from ..open_rasters import open_entry
 
@@ -60,15 +61,18 @@ def covers(source: Source, grid: Grid) -> bool:
 def require_same_grid(first: Source, second: Source) -> None:
     if not first.grid.same_pixels(second.grid) or not same_crs(first.grid.crs, second.grid.crs):
         sizes = (f"{one.name} ({one.grid.width} × {one.grid.height})" for one in (first, second))
-        raise RadiometryError(
-            f"{' and '.join(sizes)} are on different grids: their size, position or CRS differs. "
-            "Align them first, or take both from one stack."
+        raise refusal(
+            "grids-differ",
+            f"{' and '.join(sizes)} are on different grids: their size, position or CRS differs.",
+            advice("Align them first, or take both from one stack."),
         )
 
 
 def require_cover(source: Source, grid: Grid) -> None:
     if not covers(source, grid):
-        raise RadiometryError(
-            f"{source.name} does not cover the other bands in their CRS. "
-            "Clip and reproject all the files of a scene alike, or set `EXTENT` to what they share."
+        raise refusal(
+            "not-covered",
+            f"{source.name} does not cover the other bands in their CRS.",
+            advice("Clip and reproject all the files of a scene alike."),
+            supplying("EXTENT", what="the area that they share"),
         )

@@ -6,18 +6,30 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from ...errors import RadiometryError
+from ...common_refusals import calibrated_already
+from ...errors import RadiometryError, refusal
 from ...files.file_finder import AnyPath
 from ...files.folder import Entry
+from ...messages import Message, warning
 from ...products import conventions
 from ...products.folder_index import without_copies
 from ...products.scene import Band, Scene
+from ...quantity import Quantity
 from ...raster.downloads import Downloads
 from ...raster.source import Source
+from ...remedies import Tool, advice, clearing, running, supplying
 from .. import band_names, hints
 from ..band_lists import LEFT_OUT, band_list, band_named
 from ..find_metadata import MetadataFinder, is_raster_file
-from ..identification import OFFSET_REMOVED, IdentifiedLayer, SceneIdentification, StatedInput
+from ..identification import (
+    OFFSET_REMOVED,
+    IdentifiedLayer,
+    SceneIdentification,
+    StatedInput,
+    no_metadata,
+    stating_metadata,
+)
+from ..identify_quantity import own_quantity
 from ..identify_raster import identify_layers, identify_listed
 from ..open_rasters import open_entry
 from .candidate_files import is_of_another_level, unlisted_rasters
@@ -55,7 +67,7 @@ def identify_scene(
 
 def _wanted_bands(scene: Scene, text: str) -> list[Band]:
     """The bands in a typed list, in the scene's order, or all if it is empty."""
-    asked = [band_named(scene, item) for item in band_list(text, scene)]
+    asked = [band_named(scene, item, "BANDS") for item in band_list(text, scene)]
     return [band for band in scene.bands if band in asked or not asked]
 
 
@@ -65,20 +77,24 @@ def _scene_for(
     if stated_input.metadata:
         scene = finder.scene_at(stated_input.metadata)
         if not picked and not entry.is_folder and finder.scene_at(str(entry)).id != scene.id:
-            raise RadiometryError(
-                f"`INPUT` is the metadata of another scene than `METADATA`, {scene.id}. Pick a "
-                "raster as `INPUT`, or leave `METADATA` empty."
+            raise refusal(
+                "two-scenes-picked",
+                f"`INPUT` is the metadata of another scene than `METADATA`, {scene.id}.",
+                supplying("INPUT", what="a raster"),
+                clearing("METADATA"),
             )
         return scene
     if not picked:
         return finder.scene_at(str(entry))
-    found = finder.scene_of(open_entry(picked, picked=True)[0])
+    source = open_entry(picked, picked=True)[0]
+    found = finder.scene_of(source)
     if not found:
-        raise RadiometryError(
-            f"{picked} is a raster with no metadata beside it. Pick the scene's MTL or other "
-            "metadata file as `METADATA`. For scaled reflectance or temperature that came with no "
-            "such file, use Apply scale factors."
+        own = own_quantity(source)
+        scaling = running(
+            Tool.APPLY_SCALE_FACTORS, "it is scaled reflectance or temperature", INPUT=source.name
         )
+        others = [] if own and own.value is Quantity.DN else [scaling]
+        raise no_metadata(f"{picked} is a raster with no metadata beside it.", *others)
     return found
 
 
@@ -113,7 +129,7 @@ class _Search:
 
     def identify(self, downloads: Downloads | None) -> SceneIdentification:
         if self._picked and hints.is_result(self._open(self._picked)[0]):
-            raise RadiometryError(f"{self._picked} is calibrated already. Use it as it is.")
+            raise calibrated_already(f"{self._picked} is calibrated already.")
         if self._stated_input.bands:
             self._take_stated()
         elif self._picked:
@@ -125,7 +141,11 @@ class _Search:
         if self._unknown and not self._found:
             self._unknown[0].require_band()
         layers = tuple(self._found[band] for band in self._wanted if band in self._found)
-        remarks = [f"{layer.why_no_band} It is left out." for layer in self._unknown]
+        remarks = [
+            why.with_remark("It is left out.")
+            for layer in self._unknown
+            if (why := layer.why_no_band)
+        ]
         if not self._found:
             remarks += self._passed_over()
         if len(layers) < len(self._wanted) and (unlisted := self._folder.why_unlisted()):
@@ -179,9 +199,13 @@ class _Search:
                 theirs = (file for band in other.bands for file in other.listed_files(band))
                 if other.id != scene.id and any(file in files for file in theirs):
                     self._found[band_id] = layer.with_conflict(
-                        f"{layer.name} could be from {scene.id} or from {other.id}, which both "
-                        "list that name. Give each scene a folder of its own, or pick the right "
-                        "one's metadata as `METADATA` too."
+                        refusal(
+                            "name-shared",
+                            f"{layer.name} could be from {scene.id} or from {other.id}, which "
+                            "both list that name.",
+                            advice("Give each scene a folder of its own."),
+                            stating_metadata(),
+                        )
                     )
 
     def _take_picked(self, picked: Entry) -> None:
@@ -226,8 +250,10 @@ class _Search:
         if len(by_start) > 1:
             first, second, *_ = by_start.values()
             self._found[first.require_band().id] = first.with_conflict(
-                f"{first.source.name} and {second.source.name} are named as if from different "
-                f"images. {self._how_to_choose()}"
+                self._two_images(
+                    f"{first.source.name} and {second.source.name} are named as if from different "
+                    "images."
+                )
             )
         self._take_stack(files)
 
@@ -270,9 +296,9 @@ class _Search:
             if has_all_bands and not hints.is_result(sources[0]):
                 stacks.append(sources)
         if len(stacks) > 1:
-            raise RadiometryError(
+            raise self._two_images(
                 f"Both {stacks[0][0].name} and {stacks[1][0].name} could hold the bands of "
-                f"{self._scene.id}. {self._how_to_choose()}"
+                f"{self._scene.id}."
             )
         if stacks:
             self._take_all(stacks[0])
@@ -288,13 +314,15 @@ class _Search:
             raise RadiometryError(layer.conflicts[0])  # stating its band would not help
         band = layer.require_band()
         if band.id in self._found and self._stated_input.bands:
-            raise RadiometryError(
-                f"`{self._stated_input.bands_key}` names band {band.id} twice. Name each band once."
+            raise refusal(
+                "band-repeated",
+                f"`{self._stated_input.bands_key}` names band {band.id} twice.",
+                supplying(self._stated_input.bands_key, what="a list with each band once"),
             )
         if band.id in self._found:
-            raise RadiometryError(
+            raise self._two_images(
                 f"Both {self._found[band.id].source.name} and {layer.source.name} look like band "
-                f"{band.id}. {self._how_to_choose()}"
+                f"{band.id}."
             )
         self._found[band.id] = layer
 
@@ -309,22 +337,31 @@ class _Search:
             self._opened[file] = open_entry(file, picked=file == self._picked)
         return self._opened[file]
 
-    def _how_to_choose(self) -> str:
+    def _two_images(self, cause: str) -> RadiometryError:
         if self._scene.is_table:
-            return "Give each image a folder of its own with the table, or run the steps."
-        if self._picked:
-            return f"Set `{self._stated_input.bands_key}`, or move one of them to another folder."
-        return "Pick one of them as the input."
+            remedies = [advice("Give each image a folder of its own with the table.")]
+        elif self._picked:
+            remedies = [
+                supplying(self._stated_input.bands_key),
+                advice("Move one of them to another folder."),
+            ]
+        else:
+            remedies = [supplying("INPUT", what="one of them")]
+        return refusal("two-images", cause, *remedies)
 
-    def _passed_over(self) -> list[str]:
-        """A sentence on the first raster that was not taken, for when no band is found."""
+    def _passed_over(self) -> list[Message]:
+        """A remark on the first raster that was not taken, for when no band is found."""
         for file in self._folder.rasters():
             if conventions.is_ancillary(file.name) or band_names.is_listed(self._scene, file.name):
                 continue
             sentence = f"{file.name} is there, but is not named as a band of this product."
             content = conventions.content_in_name(file.name)
+            remedies = [
+                supplying("INPUT", what="that file", when="it is one").also(
+                    supplying(self._stated_input.bands_key)
+                )
+            ]
             if content and is_of_another_level(self._scene, file):
-                return [f"{sentence} It is named as {content.quantity.label}."]
-            key = self._stated_input.bands_key
-            return [f"{sentence} If it is one, pick it as `INPUT` and set `{key}`."]
+                sentence, remedies = f"{sentence} It is named as {content.quantity.label}.", []
+            return [warning("raster-passed-over", sentence, *remedies)]
         return []

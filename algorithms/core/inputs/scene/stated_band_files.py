@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 
-from ...errors import RadiometryError
+from ...errors import RadiometryError, refusal
 from ...files.folder import Entry
+from ...remedies import supplying
 from .. import hints
 from ..band_lists import LEFT_OUT
 from ..identification import LAYER_BANDS
@@ -21,10 +22,13 @@ def files_for(count: int, folder: Entry, picked: Entry | None) -> list[Entry]:
         return [picked]
     files = _numbered_set(picked, count)
     if len(files) != count:
-        raise RadiometryError(
+        raise refusal(
+            "file-count",
             f"`{LAYER_BANDS}` names {count} bands, but there are {len(files)} numbered file(s) "
-            f"like {picked}: {', '.join(file.name for file in files)}. Give one band for each, "
-            f"with {LEFT_OUT} for a file to leave out."
+            f"like {picked}: {', '.join(file.name for file in files)}.",
+            supplying(
+                LAYER_BANDS, what=f"one band for each, with {LEFT_OUT} for a file to leave out"
+            ),
         )
     return files
 
@@ -39,10 +43,11 @@ def _only_choice(count: int, folder: Entry) -> list[Entry]:
             if is_usable and len(files) * first.band_count == count:
                 choices.add(tuple(files))
     if len(choices) != 1:
-        raise RadiometryError(
+        raise refusal(
+            "which-files",
             f"`{LAYER_BANDS}` names {count} band(s), but {folder} has {len(choices) or 'no'} "
-            "stacks or sets of numbered files of that size. Pick the stack, or one of the files, "
-            "as `INPUT`."
+            "stacks or sets of numbered files of that size.",
+            supplying("INPUT", what="the stack, or one of the files"),
         )
     return list(choices.pop())
 

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...files.folder import Entry
 from ...products.scene import Tile
 from ...raster import vrt
 from ...raster.grid import Grid, Window
 from ...raster.source import Source, inspect
+from ...remedies import Remedy, Tool, advice, running, supplying
 from ..open_rasters import open_entry
 
-_ONE_BY_ONE = "calibrate the tiles one by one with the steps"
+
+def _one_by_one(folder: Entry, when: str = "") -> Remedy:
+    return running(Tool.DN_TO_RADIANCE, when).also(
+        supplying("INPUT", what=f"each tile in {folder} in turn")
+    )
 
 
 def open_tiles(folder: Entry, tiles: tuple[Tile, ...]) -> list[Source]:
@@ -21,14 +26,17 @@ def open_tiles(folder: Entry, tiles: tuple[Tile, ...]) -> list[Source]:
     for tile in tiles:
         file = folder.find(tile.file)
         if not file:
-            raise RadiometryError(
-                f"The tile {tile.file} is missing from {folder}. Download it, or {_ONE_BY_ONE}."
+            raise refusal(
+                "tile-missing",
+                f"The tile {tile.file} is missing from {folder}.",
+                advice("Download it."),
+                _one_by_one(folder),
             )
         opened.append(open_entry(file))
-    return opened[0] if len(tiles) == 1 else _mosaic(opened, tiles)
+    return opened[0] if len(tiles) == 1 else _mosaic(folder, opened, tiles)
 
 
-def _mosaic(opened: list[list[Source]], tiles: tuple[Tile, ...]) -> list[Source]:
+def _mosaic(folder: Entry, opened: list[list[Source]], tiles: tuple[Tile, ...]) -> list[Source]:
     firsts = [layers[0] for layers in opened]
     positioned = [(first, tile.column, tile.row) for first, tile in zip(firsts, tiles)]
     covered = sum(first.grid.width * first.grid.height for first in firsts)
@@ -39,9 +47,11 @@ def _mosaic(opened: list[list[Source]], tiles: tuple[Tile, ...]) -> list[Source]
         or any(first.band_count != len(layers) for first in firsts)
         or any(_strays(whole, *tile) for tile in positioned)
     ):
-        raise RadiometryError(
+        raise refusal(
+            "tiles-misplaced",
             f"{firsts[0].name} and the other tiles are not the size or in the place that their "
-            f"metadata says. If they are clipped or resampled, {_ONE_BY_ONE}."
+            "metadata says.",
+            _one_by_one(folder, "they are clipped or resampled"),
         )
     files = tuple(file for first in firsts for file in first.files)
     return [

@@ -4,27 +4,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ... import calibration, steps
 from ...calibration import Array, matching
 from ...coefficient import Coefficient
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...files.names import name_of
 from ...files.table_files import table_text
 from ...inputs import hints
+from ...inputs.band_lists import LEFT_OUT
 from ...inputs.guards import Guard
 from ...inputs.identification import BAND, IdentifiedLayer, StatedInput
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
+from ...messages import warning
 from ...plans.band_plan import BandPlan
 from ...plans.draft import Draft
 from ...plans.stages import NOT_FOUND_YET, ZEROS, Stage
 from ...quantity import Quantity
+from ...remedies import Remedy, Tool, advice, supplying
 from ...reports.cross_report import BandFit, cross_report
+from ...warning_log import warns_once
 from ..result import Written
 from ..writing import Extras, run_plans
 from .cross_samples import CommonGround
@@ -37,6 +42,7 @@ _LARGEST_UNCERTAINTY = 0.1  # of the gain
 _LEAST_UNCHANGED = 0.3
 
 
+@warns_once
 def cross_calibrate(
     raster: Raster,
     reference: Raster,
@@ -104,8 +110,15 @@ def _without_fill(layer: IdentifiedLayer) -> BandPlan:
 def _warn_if_unscaled(layer: IdentifiedLayer, guard: Guard) -> None:
     if layer.source.is_whole and (layer.quantity.is_reflectance or layer.quantity.is_temperature):
         guard.feedback.warn(
-            f"`REFERENCE` holds {layer.quantity.label} as whole numbers, and so will the result. "
-            "For true values, run Apply scale factors on the reference first."
+            warning(
+                "reference-unscaled",
+                f"`REFERENCE` holds {layer.quantity.label} as whole numbers, and so will the "
+                "result.",
+                replace(
+                    layer.in_another(Tool.APPLY_SCALE_FACTORS, "you want true values"),
+                    result_key="REFERENCE",
+                ),
+            )
         )
 
 
@@ -134,28 +147,41 @@ def _fits(
         faults.insert(0, f"only {unchanged.mean():.0%} of the pixels seem unchanged")
     if any(faults):
         guard.refuse(
-            f"The fit is poor: {'; '.join(filter(None, faults))}. Mask any cloud, and check that "
-            "the images line up. Draw `TARGETS` on both dark and bright ground that has not "
-            "changed, or leave a band out with - in `BAND`."
+            refusal(
+                "fit-poor",
+                f"The fit is poor: {'; '.join(filter(None, faults))}.",
+                advice("Mask any cloud, and check that the images line up."),
+                *_other_ground_or_bands(),
+            )
         )
     guard.feedback.info(f"{np.count_nonzero(unchanged):,} of {count:,} pixels count as unchanged.")
     return fits
 
 
+def _other_ground_or_bands() -> tuple[Remedy, Remedy]:
+    return (
+        supplying("TARGETS", what="polygons on both dark and bright ground that has not changed"),
+        supplying(BAND, what=f"the layers' bands, with {LEFT_OUT} for one to leave out"),
+    )
+
+
 def _require_pixels(count: int, which: str, is_stated: bool) -> None:
     if count < _FEWEST_PIXELS:
         where = " within `TARGETS`" if is_stated else ""
-        raise RadiometryError(
-            f"Only {count} pixels{where} {which}, and a fit needs {_FEWEST_PIXELS}. Check that the "
-            "images show the same ground, or draw larger `TARGETS`."
+        raise refusal(
+            "too-few-pixels",
+            f"Only {count} pixels{where} {which}, and a fit needs {_FEWEST_PIXELS}.",
+            advice("Check that the images show the same ground."),
+            supplying("TARGETS", what="larger polygons"),
         )
 
 
 def _fit(band: str, other: str, used: tuple[Array, Array], spare: tuple[Array, Array]) -> BandFit:
     if not all(one.size and np.ptp(one) for one in used):
-        raise RadiometryError(
-            f"{band} has one value in all unchanged pixels of an image, so no line can be fitted. "
-            "Draw `TARGETS` on both dark and bright ground, or leave it out with - in `BAND`."
+        raise refusal(
+            "no-contrast",
+            f"{band} has one value in all unchanged pixels of an image, so no line can be fitted.",
+            *_other_ground_or_bands(),
         )
     line, spread = matching.major_axis(*used), matching.uncertainty(*used)
     before, after = (

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from ...calibration import Array
-from ...errors import RadiometryError
+from ...common_refusals import targets_elsewhere
+from ...errors import refusal
 from ...feedback import Feedback
 from ...plans.band_plan import BandPlan
 from ...plans.overlay_raster import Overlay
@@ -20,6 +21,7 @@ from ...raster.extent import overlap
 from ...raster.grid import Grid
 from ...raster.polygons import Polygon
 from ...raster.warping import pixel_area
+from ...remedies import clearing
 
 _FINER = 2.0  # pixels of one image in one of the other's, from which they are averaged
 _MOST_PIXELS = 2**18  # from all targets together
@@ -56,8 +58,10 @@ class CommonGround:
     def _in_targets(self, targets: Sequence[str], crs: str, feedback: Feedback) -> list[Array]:
         grid = self._coarse[0].grid
         if not grid.upright:
-            raise RadiometryError(
-                "`TARGETS` needs georeferenced, north-up rasters. Leave it empty."
+            raise refusal(
+                "targets-need-map",
+                "`TARGETS` needs georeferenced, north-up rasters.",
+                clearing("TARGETS"),
             )
         own_crs = self._fine[0].source.grid.crs if self._is_swapped else grid.crs
         parts = []
@@ -71,7 +75,7 @@ class CommonGround:
                     inside[:, :: 1 + inside.shape[1] * len(targets) // _MOST_PIXELS].copy()
                 )
         if not parts:
-            raise RadiometryError("No polygon of `TARGETS` lies in the images. Check their CRS.")
+            raise targets_elsewhere("No polygon of `TARGETS` lies in the images.")
         return parts
 
     def _on(self, grid: Grid, feedback: Feedback) -> Array:

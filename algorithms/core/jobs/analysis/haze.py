@@ -6,21 +6,25 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...coefficient import stated_coefficient
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.guards import Guard
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
+from ...messages import one_for_all_bands
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import warn_of_sun
 from ...plans.dark_object_subtraction import PERCENTILE, draft_dark_objects
 from ...plans.scene_options import Haze
 from ...quantity import Quantity
+from ...remedies import advice
+from ...warning_log import warns_once
 from ..result import Written
 from ..writing import run_plans
 
 
+@warns_once
 def dark_object_subtraction(
     raster: Raster,
     output: AnyPath,
@@ -36,7 +40,11 @@ def dark_object_subtraction(
 ) -> Written:
     """Remove haze from TOA reflectance. The result's `coefficients` hold its first band's HAZE."""
     if method is Haze.PHYSICAL:
-        raise RadiometryError("`METHOD` must be DOS1 or COST. Use Surface reflectance instead.")
+        raise refusal(
+            "method-unknown",
+            "`METHOD` must be DOS1 or COST.",
+            advice("For the physical model, call surface_reflectance."),
+        )
 
     guard = Guard(force, feedback)
     given = {
@@ -54,7 +62,7 @@ def dark_object_subtraction(
     if method is Haze.COST and (elevation := given["SUN_ELEVATION"]):
         warn_of_sun(elevation, None, feedback)
     if dark_value is not None and len(plans) > 1:
-        feedback.warn(f"`DARK_VALUE` applies to all {len(plans)} bands alike, though haze differs.")
+        feedback.warn(one_for_all_bands(["DARK_VALUE"], len(plans)))
     dark = stated_coefficient(dark_value)
     draft = draft_dark_objects(plans, method, feedback, None, percentile, dark)
     return run_plans(draft, output, create_options, feedback)

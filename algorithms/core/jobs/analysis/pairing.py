@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...feedback import Feedback
 from ...inputs.identification import IdentifiedLayer
+from ...messages import warning
 from ...products.scene import THERMAL_FROM, band_key
+from ...remedies import Remedy, advice, supplying
 
 # The largest relative difference in wavelength at which bands pair. Red and red edge do not.
 _SAME_COLOUR, _SAME_THERMAL = 0.05, 0.11
-_HOW_TO_STATE = (
-    "List each raster's layers in `BAND` and `REFERENCE_BAND`, with one name for those that belong "
-    "together, such as blue,green,red,nir."
-)
 
 
 def pairs_of(
@@ -25,17 +23,29 @@ def pairs_of(
     pairs = [(layer, other) for layer, other in found if other]
     are_single = len(layers) == len(references) == 1
     if not pairs and are_single and not (layers[0].wavelength and references[0].wavelength):
-        feedback.warn("Nothing shows the bands of both rasters. They are assumed to be the same.")
+        feedback.warn(
+            warning(
+                "bands-assumed-alike",
+                "Nothing shows the bands of both rasters. They are assumed to be the same.",
+                _stating_bands(),
+            )
+        )
         return [(layers[0], references[0])]
     if not pairs:
         are_known = all(layer.wavelength for layer in (*layers, *references))
-        remedy = "Pick bands of the same colour." if are_known else _HOW_TO_STATE
-        raise RadiometryError(
+        remedy = advice("Pick bands of the same colour.") if are_known else _stating_bands()
+        raise refusal(
+            "no-common-band",
             f"No band of `INPUT` ({_listed(layers)}) is known to measure what a band of "
-            f"`REFERENCE` does ({_listed(references)}). {remedy}"
+            f"`REFERENCE` does ({_listed(references)}).",
+            remedy,
         )
     if alone := [layer for layer, other in found if not other]:
-        feedback.warn(f"`REFERENCE` has no band like {_listed(alone)}. That is left out.")
+        feedback.warn(
+            warning(
+                "band-unpaired", f"`REFERENCE` has no band like {_listed(alone)}. That is left out."
+            )
+        )
     return pairs
 
 
@@ -67,3 +77,14 @@ def _listed(layers: Sequence[IdentifiedLayer]) -> str:
     names = (layer.title or f"layer {layer.source.index}" for layer in layers)
     centres = (f" at {layer.wavelength:g} µm" if layer.wavelength else "" for layer in layers)
     return ", ".join(name + centre for name, centre in zip(names, centres))
+
+
+def _stating_bands() -> Remedy:
+    return supplying(
+        "BAND",
+        "REFERENCE_BAND",
+        what=(
+            "each raster's layers, with one name for those that belong together, such as "
+            "blue,green,red,nir"
+        ),
+    )

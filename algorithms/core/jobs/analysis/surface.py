@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from ... import steps
+from ...errors import refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.find_metadata import MetadataFinder
@@ -18,6 +19,7 @@ from ...inputs.identification import IdentifiedLayer, StatedInput
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...inputs.scene.identify_scene import identify_scene
+from ...messages import warning
 from ...plans.band_plan import BandPlan
 from ...plans.draft import Draft
 from ...plans.overlay_raster import Overlay
@@ -31,6 +33,8 @@ from ...products.scene import Mask
 from ...quantity import Quantity
 from ...raster.extent import extent_of
 from ...raster.source import Source, nonzero_sample
+from ...remedies import advice, supplying
+from ...warning_log import warns_once
 from ..result import Written
 from ..scene.aerosol_bands import aerosol_band_ids, plans_of_bands
 from ..writing import Extras, run_plans
@@ -40,6 +44,7 @@ _LARGE_SHARE = 0.25
 _ALIKE = 0.1  # two calibrations of one band differ by less
 
 
+@warns_once
 def surface_reflectance(
     raster: Raster,
     output: AnyPath,
@@ -70,7 +75,6 @@ def surface_reflectance(
     stated = StatedAtmosphere(
         *air, dem, response, sun_elevation, view_zenith, relative_azimuth, sensor_height
     )
-    feedback = feedback.without_repeats()
     guard = Guard(force, feedback)
     search = not response or sun_elevation is None
     identification = identify_raster(
@@ -98,7 +102,12 @@ def _reflective(layers: Sequence[IdentifiedLayer], feedback: Feedback) -> Sequen
     thermal = [layer for layer in layers if layer.thermal or layer.quantity.is_temperature]
     if len(thermal) in (0, len(layers)):
         return layers
-    feedback.warn(f"Thermal bands are left out: {', '.join(layer.title for layer in thermal)}.")
+    feedback.warn(
+        warning(
+            "thermal-left-out",
+            f"Thermal bands are left out: {', '.join(layer.title for layer in thermal)}.",
+        )
+    )
     return [layer for layer in layers if layer not in thermal]
 
 
@@ -126,9 +135,14 @@ def _checked(correction: Correction, plans: Sequence[BandPlan], guard: Guard) ->
         values = nonzero_sample(source)
         if values.size and (share := np.mean(values < _SHARE_OF_AIR * of_air)) > _LARGE_SHARE:
             guard.refuse(
-                f"{source.name} seems to be corrected already: {share:.0%} of its blue is darker "
-                f"than the air alone, which reflects {of_air:.3f}. If it is, use it as it is. If "
-                "not, type the ground's `ELEVATION`, or an aircraft's `SENSOR_HEIGHT`."
+                refusal(
+                    "seems-corrected",
+                    f"{source.name} seems to be corrected already: {share:.0%} of its blue is "
+                    f"darker than the air alone, which reflects {of_air:.3f}.",
+                    advice("If it is, use it as it is."),
+                    supplying("ELEVATION", when="the ground is high"),
+                    supplying("SENSOR_HEIGHT", when="it was taken from an aircraft"),
+                )
             )
     return plans
 

@@ -10,15 +10,18 @@ import numpy as np
 from ...calibration import Array
 from ...calibration.thermal import ZERO_CELSIUS
 from ...coefficient import Coefficient
-from ...errors import RadiometryError
+from ...common_refusals import both_given, calibrated_already
+from ...errors import RadiometryError, refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...files.units import is_celsius
 from ...inputs import hints
+from ...inputs.band_lists import LEFT_OUT
 from ...inputs.guards import Guard
-from ...inputs.identification import IdentifiedLayer, StatedInput
+from ...inputs.identification import BAND, IdentifiedLayer, StatedInput
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
+from ...messages import warning
 from ...plans import stages
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import choose, to_our_unit
@@ -35,6 +38,8 @@ from ...plans.thermal.surface_temperature import (
 )
 from ...quantity import Quantity
 from ...raster.source import Source, nonzero_sample
+from ...remedies import Tool, advice, clearing, setting, supplying
+from ...warning_log import warns_once
 from ..result import Written
 from ..writing import run_plans
 
@@ -43,6 +48,7 @@ _LEAST_USUAL_EMISSIVITY = 0.8
 _LARGE_SHARE = 0.1
 
 
+@warns_once
 def surface_temperature(
     raster: Raster,
     output: AnyPath,
@@ -88,9 +94,15 @@ def surface_temperature(
     given = {key: _term(key, numbers[key], rasters[key], layer.source) for key in numbers}
     terms = {key: term for key, term in given.items() if term}
     if "EMISSIVITY" not in terms:
-        raise RadiometryError(
-            "The ground's emissivity is needed. Pick `NDVI` or `EMISSIVITY_RASTER`, or type "
-            "`EMISSIVITY`: 0.99 for water and dense vegetation, and about 0.97 for soil and towns."
+        raise refusal(
+            "no-emissivity",
+            "The ground's emissivity is needed.",
+            supplying("NDVI"),
+            supplying("EMISSIVITY_RASTER"),
+            supplying(
+                "EMISSIVITY",
+                what="0.99 for water and dense vegetation, or about 0.97 for soil and towns",
+            ),
         )
     _expect_usual_emissivity(terms["EMISSIVITY"], guard)
     _expect_one_scene(layer, terms, guard)
@@ -104,8 +116,12 @@ def surface_temperature(
     written = run_plans(Draft([plan]), output, create_options, feedback)
     if counts["lost"] > _LARGE_SHARE * counts["valid"]:
         feedback.warn(
-            f"{counts['lost'] / counts['valid']:.0%} of the thermal band's pixels became NoData. "
-            "Check that the other rasters cover it."
+            warning(
+                "pixels-lost",
+                f"{counts['lost'] / counts['valid']:.0%} of the thermal band's pixels became "
+                "NoData.",
+                advice("Check that the other rasters cover it."),
+            )
         )
     return written
 
@@ -123,8 +139,9 @@ def _thermal_layer(
     thermal = [layer for layer in layers if layer.thermal is not False]
     if len(thermal) != 1:
         count = f"{len(thermal)} bands that may be thermal" if thermal else "no thermal band"
-        remedy = "List them in `BAND`, with - for all but one." if thermal else "Pick one."
-        raise RadiometryError(f"{layers[0].source.name} has {count}. {remedy}")
+        listing = supplying(BAND, what=f"the layers' bands, with {LEFT_OUT} for all but one")
+        remedy = listing if thermal else advice("Pick one.")
+        raise refusal("which-thermal-band", f"{layers[0].source.name} has {count}.", remedy)
     guard.expect_as_measured(thermal[0])
     return thermal[0]
 
@@ -146,6 +163,7 @@ def _constant(
     """Brightness temperature must be undone with the very numbers that made it."""
     declared = layer.provenance.coefficients.get(key)
     if not declared and (stated is None or layer.band):
+        layer.require_scene("K1", "K2")
         declared = getattr(layer.require_band(), key.lower())
     return choose(key, stated, declared, layer, feedback)
 
@@ -161,32 +179,52 @@ def _to_radiance(
         if source.is_whole or looks is Quantity.DN:
             guard.expect(layer, Quantity.BRIGHTNESS_TEMPERATURE)
         if is_unknown:
-            guard.feedback.warn(f"{layer.name} is assumed to be brightness temperature.")
+            guard.feedback.warn(
+                warning(
+                    "temperature-assumed", f"{layer.name} is assumed to be brightness temperature."
+                )
+            )
         celsius = is_celsius(source.unit) or median < ZERO_CELSIUS / 2
         return (stages.radiance_of_temperature(*constants, celsius),)
     if layer.quantity is Quantity.SURFACE_TEMPERATURE:
-        raise RadiometryError(_already_at_the_surface(layer))
+        raise _already_at_the_surface(layer)
     guard.expect(layer, Quantity.RADIANCE, dim=True)
     if is_unknown and (low < _USUAL_RADIANCE[0] or high > _USUAL_RADIANCE[1]):
         guard.refuse(
-            f"The values of {layer.name} run from {low:.3g} to {high:.3g}, which is unusual for "
-            "thermal radiance. If they are °C, add 273.15 in the Raster calculator. If they are "
-            "radiance, put _rad_B and the band's number into the file's name."
+            refusal(
+                "unusual-radiance",
+                f"The values of {layer.name} run from {low:.3g} to {high:.3g}, which is unusual "
+                "for thermal radiance.",
+                advice("If they are °C, add 273.15 in the Raster calculator."),
+                advice(
+                    "If they are radiance, put _rad_B and the band's number into the file's name."
+                ),
+            )
         )
     elif is_unknown:
-        guard.feedback.warn(f"{layer.name} is assumed to be radiance in W/(m² sr µm), and not °C.")
+        guard.feedback.warn(
+            warning(
+                "radiance-assumed",
+                f"{layer.name} is assumed to be radiance in W/(m² sr µm), and not °C.",
+            )
+        )
     return to_our_unit(layer, guard)
 
 
-def _already_at_the_surface(layer: IdentifiedLayer) -> str:
-    message = (
+def _already_at_the_surface(layer: IdentifiedLayer) -> RadiometryError:
+    cause = (
         f"{hints.original_name(layer.source)} gives surface temperature already, as the thermal "
-        "band of a Level-2 product does. Calibrate scene scales such a band, and no more is needed."
+        "band of a Level-2 product does."
     )
     if hints.is_result(layer.source):
-        return message
+        return calibrated_already(cause)
     word = hints.word_for_ancillary("radiance")
-    return f"{message} If it is that product's radiance, keep {word} in its name."
+    return refusal(
+        "at-the-surface",
+        cause,
+        layer.in_another(Tool.APPLY_SCALE_FACTORS),
+        advice(f"If it is that product's radiance, keep {word} in its name."),
+    )
 
 
 def _percentiles(source: Source) -> Array:
@@ -199,11 +237,19 @@ def _expect_usual_emissivity(term: ThermalTerm, guard: Guard) -> None:
     typical = term.coefficient.value
     if not typical < _LEAST_USUAL_EMISSIVITY:
         return
-    message = f"The emissivity is about {typical:.2g}, and nearly all ground has 0.9 to 0.99."
+    remedy = supplying("EMISSIVITY", what="such a value")
     if term.overlay:
-        guard.refuse(f"{message} If {term.overlay.source.name} is an NDVI, pick it as `NDVI`.")
+        as_ndvi = setting("NDVI", term.overlay.source.name, "that raster", when="it is an NDVI")
+        remedy = as_ndvi.also(clearing(term.key))
+    error = refusal(
+        "emissivity-low",
+        f"The emissivity is about {typical:.2g}, and nearly all ground has 0.9 to 0.99.",
+        remedy,
+    )
+    if term.overlay:
+        guard.refuse(error)
     else:
-        guard.feedback.warn(message)
+        guard.feedback.warn(error.message)
 
 
 def _term(
@@ -212,7 +258,7 @@ def _term(
     picked = {name: raster for name, raster in rasters.items() if raster}
     keys = [key] * (number is not None) + list(picked)
     if len(keys) > 1:
-        raise RadiometryError(f"Both `{keys[0]}` and `{keys[1]}` are given. Give one or the other.")
+        raise both_given(keys[:1], keys[1:])
     if number is not None:
         return stated_term(key, number)
     return raster_term(keys[0], picked[keys[0]], image) if picked else None
@@ -226,8 +272,19 @@ def _expect_one_scene(
     for key, term in terms.items():
         other = hints.acquisition(term.overlay.source) if term.overlay else ""
         if term.overlay and own and other and other != own:
-            message = f"`{term.overlay.key}` is from {other}, but the thermal band from {own}."
+            cause = f"`{term.key}` is from {other}, but the thermal band from {own}."
             if key in ATMOSPHERE:
-                guard.refuse(f"{message} Take both from one scene.")
+                guard.refuse(
+                    refusal(
+                        "air-of-another-scene",
+                        cause,
+                        supplying(term.key, what="that of the same scene"),
+                    )
+                )
             else:
-                guard.feedback.warn(f"{message} The ground is assumed not to have changed.")
+                guard.feedback.warn(
+                    warning(
+                        "ground-of-another-scene",
+                        f"{cause} The ground is assumed not to have changed.",
+                    )
+                )

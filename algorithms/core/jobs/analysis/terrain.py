@@ -9,12 +9,14 @@ from dataclasses import replace
 
 from ... import steps
 from ...calibration.terrain import LARGEST_FACTOR
+from ...common_refusals import calibrated_already
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.guards import Guard
 from ...inputs.identification import IdentifiedLayer, StatedInput
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
+from ...messages import warning
 from ...plans import stages
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import of_the_sun, warn_of_sun
@@ -22,12 +24,15 @@ from ...plans.dem import Dem
 from ...plans.draft import Draft
 from ...plans.terrain_correction import Shading, Slopes, TerrainMethod, fit_all
 from ...raster.tags import Provenance
+from ...remedies import advice, supplying
+from ...warning_log import warns_once
 from ..result import Written
 from ..writing import Extras, run_plans
 
 _COARSEST_DEM = 5.0  # in the image's pixels
 
 
+@warns_once
 def terrain_correction(
     raster: Raster,
     dem: Raster,
@@ -47,7 +52,6 @@ def terrain_correction(
     The result's `counts` are the most of any band: `facing_away`, `no_height` and `bounded`.
     """
 
-    feedback = feedback.without_repeats()
     guard = Guard(force, feedback)
     stated = {"SUN_ELEVATION": sun_elevation, "SUN_AZIMUTH": sun_azimuth}
     lacking = {key for key, number in stated.items() if number is None}
@@ -57,7 +61,12 @@ def terrain_correction(
 
     def first_pass(feedback: Feedback) -> list[BandPlan]:
         if ground.has_fill_of_zeros(ground.values_at_samples(plans[0].grid, feedback.part(0, 0))):
-            feedback.warn("`DEM` drops to 0 with no shore, so 0 is assumed to be NoData.")
+            feedback.warn(
+                warning(
+                    "dem-fill-assumed",
+                    "`DEM` drops to 0 with no shore, so 0 is assumed to be NoData.",
+                )
+            )
             ground.source = replace(ground.source, nodata=0)
         return fit_all(shadings, feedback)
 
@@ -76,14 +85,16 @@ def _layers(
     raster: Raster, metadata: AnyPath | None, lacking: set[str], guard: Guard
 ) -> tuple[IdentifiedLayer, ...]:
     """Metadata is looked for only if the tags do not give the angles that are `lacking`."""
-    stated_input = StatedInput(metadata, force=guard.force)
+    stated_input = StatedInput(metadata, bands_key="", force=guard.force)
     identification = identify_raster(raster, guard.feedback, stated_input)
     if not all(lacking <= set(layer.provenance.coefficients) for layer in identification.layers):
         identification = identify_raster(raster, guard.feedback, stated_input, search=True)
     for layer in guard.accept(identification):
         guard.expect_reflectance(layer)
         if layer.provenance.has_been_through(steps.TERRAIN_CORRECTION):
-            guard.refuse(f"{layer.source.name} is corrected for terrain already. Use it as it is.")
+            guard.refuse(
+                calibrated_already(f"{layer.source.name} is corrected for terrain already.")
+            )
     return identification.layers
 
 
@@ -92,12 +103,22 @@ def _dem_under(plan: BandPlan, raster: Raster, feedback: Feedback) -> Dem:
     dem.require_over(plan.source, plan.grid)
 
     if dem.source.dtype.itemsize == 1:
-        feedback.warn("`DEM` has only 8 bits. Check that it is no image or hillshade.")
+        feedback.warn(
+            warning(
+                "dem-8-bits",
+                "`DEM` has only 8 bits.",
+                advice("Check that it is no image or hillshade."),
+            )
+        )
     coarseness = dem.coarseness(plan.grid)
     if coarseness > _COARSEST_DEM:
         feedback.warn(
-            f"A pixel of `DEM` is as wide as {coarseness:.0f} of the image's, so the shading of "
-            "smaller slopes stays."
+            warning(
+                "dem-coarse",
+                f"A pixel of `DEM` is as wide as {coarseness:.0f} of the image's, so the shading "
+                "of smaller slopes stays.",
+                supplying("DEM", what="a finer one"),
+            )
         )
     return dem
 
@@ -107,7 +128,7 @@ def _slopes(
 ) -> Slopes:
     elevation, azimuth = (of_the_sun(key, number, plan, feedback) for key, number in stated.items())
     stages.require_sun(elevation)
-    stages.require_within("The sun azimuth", azimuth, (-180, 360), "degrees")
+    stages.require_within("SUN_AZIMUTH", azimuth, (-180, 360), "degrees", "The sun azimuth")
     warn_of_sun(elevation, plan.scene, feedback)
     return Slopes(dem, elevation, azimuth)
 
@@ -127,4 +148,10 @@ def _tell(counts: Counter[str], feedback: Feedback) -> None:
             f"In {counts['bounded']:,} pixels the factor stopped at its bound, {LARGEST_FACTOR:g}."
         )
     if counts["no_height"]:
-        feedback.warn(f"{counts['no_height']:,} pixels have no height in `DEM`, and became NoData.")
+        feedback.warn(
+            warning(
+                "dem-gaps",
+                f"{counts['no_height']:,} pixels have no height in `DEM`, and became NoData.",
+                supplying("DEM", what="one that covers the image"),
+            )
+        )

@@ -10,7 +10,8 @@ import numpy as np
 
 from ... import calibration, steps
 from ...calibration import Array
-from ...errors import RadiometryError
+from ...common_refusals import out_of_range
+from ...errors import RadiometryError, refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.guards import Guard
@@ -22,15 +23,18 @@ from ...quantity import Quantity
 from ...raster.blocks import Block
 from ...raster.tags import Provenance
 from ...raster.target import Target, TargetBand
+from ...remedies import supplying
+from ...warning_log import warns_once
 from ..result import Written
 from ..writing import write_target
 
 _SPANS = {"RED": (0.62, 0.69), "NIR": (0.745, 1.0)}  # µm
-_ONE_RUN = "Take both from one run."
+
 _NAMES = {"RED": "red", "NIR": "near-infrared"}
 _USUAL = {"RED": 0.66, "NIR": 0.84}
 
 
+@warns_once
 def ndvi(
     red: Raster,
     nir: Raster,
@@ -48,20 +52,26 @@ def ndvi(
     pair = layers[0].source, layers[1].source
     require_same_grid(*pair)
     if (pair[0].path, pair[0].index) == (pair[1].path, pair[1].index):
-        raise RadiometryError("`RED` and `NIR` are the same band. Pick two different ones.")
+        raise refusal(
+            "same-band",
+            "`RED` and `NIR` are the same band.",
+            supplying("RED", "NIR", what="two different bands"),
+        )
     first, second = (layer.provenance for layer in layers)
     if (
         Quantity.UNKNOWN not in (first.quantity, second.quantity)
         and first.quantity != second.quantity
     ):
         guard.refuse(
-            f"`RED` holds {first.quantity.label}, but `NIR` holds {second.quantity.label}. "
-            f"{_ONE_RUN}"
+            _of_two_runs(
+                f"`RED` holds {first.quantity.label}, but `NIR` holds {second.quantity.label}."
+            )
         )
     if first.scene and second.scene and first.scene != second.scene:
         guard.refuse(
-            f"`RED` is from {first.scene}, but `NIR` is from another scene, {second.scene}. "
-            f"{_ONE_RUN}"
+            _of_two_runs(
+                f"`RED` is from {first.scene}, but `NIR` is from another scene, {second.scene}."
+            )
         )
 
     def compute(block: Block) -> Array:
@@ -78,10 +88,7 @@ def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> Identi
     layers = identify_raster(raster, guard.feedback).layers
     name = layers[0].source.name
     if number is not None and not 1 <= number <= len(layers):
-        raise RadiometryError(
-            f"`{key}_BAND` is {number}, but {name} has {len(layers)}. "
-            f"Set it from 1 to {len(layers)}."
-        )
+        raise out_of_range(f"{key}_BAND", number, f"from 1 to {len(layers)}, the layers of {name}")
     if number is None and len(layers) > 1:
         number = _nearest_layer(layers, key)
         guard.feedback.info(f"`{key}` is layer {number}: {layers[number - 1].source.description}")
@@ -89,15 +96,16 @@ def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> Identi
     guard.expect_reflectance(layer)
     centre, (low, high) = layer.centre, _SPANS[key]
     if centre and not low <= centre.value <= high:
-        message = (
+        error = refusal(
+            "wrong-colour",
             f"`{key}` is {layer.source.description or layer.name} at {centre.value:g} µm "
-            f"({centre.evidence.reason}), outside {low:g} to {high:g} µm. Pick the {_NAMES[key]} "
-            "band, and check that the two are not swapped."
+            f"({centre.evidence.reason}), outside {low:g} to {high:g} µm.",
+            supplying("RED", "NIR", what="the red and the near-infrared band, in that order"),
         )
         if centre.evidence.is_firm:
-            guard.refuse(message)
+            guard.refuse(error)
         else:
-            guard.feedback.warn(message)
+            guard.feedback.warn(error.message)
     return layer
 
 
@@ -106,9 +114,12 @@ def _nearest_layer(layers: Sequence[IdentifiedLayer], key: str) -> int:
     centres = {layer.source.index: layer.centre.value for layer in layers if layer.centre}
     fitting = [number for number, centre in centres.items() if low <= centre <= high]
     if not fitting:
-        raise RadiometryError(
-            f"{layers[0].source.name} has {len(layers)} bands. Set `{key}_BAND` to the number of "
-            f"its {_NAMES[key]} layer, counting from 1."
+        raise refusal(
+            "which-layer",
+            f"{layers[0].source.name} has {len(layers)} bands.",
+            supplying(
+                f"{key}_BAND", what=f"the number of its {_NAMES[key]} layer, counting from 1"
+            ),
         )
     return min(fitting, key=lambda number: abs(centres[number] - _USUAL[key]))
 
@@ -122,3 +133,7 @@ def _record(red: Provenance, nir: Provenance) -> Provenance:
     bands = ",".join(filter(None, (red.band, nir.band)))
     record = replace(red, band=bands, coefficients={}, parts=())
     return record.after(steps.NDVI, Quantity.NDVI, coefficients)
+
+
+def _of_two_runs(cause: str) -> RadiometryError:
+    return refusal("two-runs", cause, supplying("RED", "NIR", what="two bands from one run"))

@@ -9,8 +9,10 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...feedback import Feedback
+from ...messages import warning
+from ...remedies import Remedy, advice, clearing
 from .record import Task
 from .task import Outcome
 
@@ -25,20 +27,29 @@ def connect(address: str, feedback: Feedback) -> Iterator[Any]:
     try:
         distributed = importlib.import_module("distributed")
     except ImportError:
-        raise RadiometryError(
-            "`SCHEDULER` needs Dask, which is not installed. Install the package `distributed` "
-            "into this Python, or leave `SCHEDULER` empty to work on this machine."
+        raise refusal(
+            "no-dask",
+            "`SCHEDULER` needs Dask, which is not installed.",
+            advice("Install the package `distributed` into this Python."),
+            _on_this_machine(),
         ) from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
-        raise RadiometryError(
-            f"Cannot reach the Dask scheduler at {address}: {error}. Check that it is running, "
-            "or leave `SCHEDULER` empty to work on this machine."
+        raise refusal(
+            "scheduler-unreachable",
+            f"Cannot reach the Dask scheduler at {address}: {error}.",
+            advice("Check that it is running."),
+            _on_this_machine(),
         ) from error
     try:
         if not client.nthreads():
-            feedback.warn(f"The scheduler at {address} has no workers yet. Waiting for some.")
+            feedback.warn(
+                warning(
+                    "no-workers",
+                    f"The scheduler at {address} has no workers yet. Waiting for some.",
+                )
+            )
         yield client
     finally:
         client.close()
@@ -62,7 +73,11 @@ def run_on_cluster(
             return
         feedback.check()
         if client.status != "running":
-            raise RadiometryError("The Dask scheduler has gone. Run the batch again to resume.")
+            raise refusal(
+                "scheduler-gone",
+                "The Dask scheduler has gone.",
+                advice("Run the batch again to resume."),
+            )
         ended = [future for future in running if future.done()]
         for future in ended:
             yield running.pop(future), _outcome(future)
@@ -73,9 +88,17 @@ def _outcome(future: Any) -> Outcome:
     try:
         return dict(future.result())
     except ImportError as error:
-        raise RadiometryError(
-            f"A Dask worker cannot calibrate: {error}. Install radiometry, of this same version, "
-            "with NumPy and GDAL's Python bindings on every worker."
+        raise refusal(
+            "worker-unfit",
+            f"A Dask worker cannot calibrate: {error}.",
+            advice(
+                "Install radiometry, of this same version, with NumPy and GDAL's Python bindings "
+                "on every worker."
+            ),
         ) from error
     except Exception as error:
         return {"status": "failed", "message": f"The cluster could not finish it: {error!r}."}
+
+
+def _on_this_machine() -> Remedy:
+    return clearing("SCHEDULER", when="this machine can do the work")

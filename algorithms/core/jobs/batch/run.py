@@ -10,15 +10,17 @@ from dataclasses import dataclass, replace
 from itertools import chain, count
 from pathlib import Path
 
-from ...errors import RadiometryError
+from ...errors import RadiometryError, refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.disk import is_locked
 from ...files.file_finder import AnyPath
 from ...files.spreadsheet import to_csv
 from ...files.text import printable
+from ...messages import warning
 from ...plans.scene_options import Options
 from ...raster.output.destinations import require_writable_folder
 from ...raster.output.staging import staged_outputs
+from ...remedies import Tool, advice, running, supplying
 from ..scene.run import DEFAULT_OPTIONS
 from . import cluster
 from .discovery import Found, find_scenes
@@ -68,7 +70,11 @@ def calibrate_batch(
     """
     root, folder = os.path.abspath(root), os.path.abspath(folder)
     if not os.path.isdir(root):
-        raise RadiometryError(f"{root} is not a folder. For one scene, use Calibrate scene.")
+        raise refusal(
+            "not-a-folder",
+            f"{root} is not a folder.",
+            running(Tool.CALIBRATE_SCENE, "it is one scene", INPUT=root),
+        )
     require_writable_folder(folder, feedback)
     if scheduler:  # Dask gives each of a worker's threads a scene
         options = replace(options, threads=options.threads or 1)
@@ -78,13 +84,19 @@ def calibrate_batch(
         )
         scenes = find_scenes(root, feedback)
         if not scenes:
-            raise RadiometryError(f"No scene was found in {root}, at any depth.")
+            raise refusal(
+                "no-scenes",
+                f"No scene was found in {root}, at any depth.",
+                supplying("INPUT", what="a folder of downloads with their metadata"),
+            )
         feedback.info(f"Found {len(scenes)} scenes in {root}.")
         template = Task((), 0, folder, options, stack, report)
         summary, counts = _Batch(scenes, template, feedback).run(skip_done, client)
     if not counts["done"] and not counts["skipped"]:
-        raise RadiometryError(
-            f"None of the {len(scenes)} scenes could be calibrated. See {summary}."
+        raise refusal(
+            "all-failed",
+            f"None of the {len(scenes)} scenes could be calibrated.",
+            advice(f"See {summary}."),
         )
     return BatchResult(summary, counts["done"], counts["skipped"], counts["failed"])
 
@@ -117,7 +129,10 @@ class _Batch:
         summary = next(path for path in chain([usual], numbered) if not is_locked(path))
         if summary != usual:
             self._feedback.warn(
-                f"{usual} is open in another program. The new summary is {summary}."
+                warning(
+                    "summary-renamed",
+                    f"{usual} is open in another program. The new summary is {summary}.",
+                )
             )
         with staged_outputs((), self._feedback) as staging:
             staging.write_text(str(summary), to_csv(self._rows))
@@ -153,8 +168,11 @@ class _Batch:
     def _finish(self, location: str, outcome: Outcome) -> None:
         row = self._add_row(self._open.pop(location), outcome)
         self._counts[row["status"]] += 1
-        say = self._feedback.warn if row["status"] == "failed" else self._feedback.info
-        say(f"{row['scene']}: {row['status']}. {row['message']}".strip())
+        text = f"{row['scene']}: {row['status']}. {row['message']}".strip()
+        if row["status"] == "failed":
+            self._feedback.warn(warning("scene-failed", text))
+        else:
+            self._feedback.info(text)
         self._feedback.progress(1 - len(self._open) / self._total)
 
     def _add_row(self, found: Found, outcome: Outcome) -> Outcome:

@@ -13,10 +13,13 @@ from ...files.file_finder import file_on_disk
 from ...inputs.find_metadata import read_scene
 from ...inputs.identification import LAYER_BANDS
 from ...inputs.scene.candidate_files import survey
+from ...messages import Message
+from ...remedies import Tool, running
 from ..scene.run import calibrate_scene
 from .record import Task, write_record
 
 Outcome = dict[str, str]  # cells of the summary
+_OF_ONE_SCENE = {"INPUT", "METADATA", LAYER_BANDS, "REMOTE"}
 _SILENT = Feedback().silenced()
 
 
@@ -29,7 +32,7 @@ def run_task(task: Task, feedback: Feedback = _SILENT) -> Outcome:
         except Cancelled:
             raise
         except RadiometryError as error:
-            failures.append(_for_a_batch(str(error)))
+            failures.append(_for_a_batch(error.message, location))
         except Exception as error:  # one scene must not end the batch
             failures.append(f"Radiometry met a fault of its own in {location}: {error!r}.")
     with suppress(OSError):
@@ -42,10 +45,13 @@ def run_stored_task(saved: dict[str, Any]) -> Outcome:
     return run_task(Task.from_json(saved))
 
 
-def _for_a_batch(message: str) -> str:
-    """A remedy may name a parameter that only Calibrate scene has."""
-    keys = [key for key in (f"`{LAYER_BANDS}`", "`METADATA`") if key in message]
-    return f"{message} To set {' or '.join(keys)}, use Calibrate scene." if keys else message
+def _for_a_batch(message: Message, location: str) -> Message:
+    """A remedy may set a parameter that only Calibrate scene has."""
+    alone = running(Tool.CALIBRATE_SCENE, INPUT=location)
+    return message.with_remedies(
+        alone.also(remedy) if not remedy.algorithm and remedy.keys & _OF_ONE_SCENE else remedy
+        for remedy in message.remedies
+    )
 
 
 def _calibrate(task: Task, location: str, failures: list[str], feedback: Feedback) -> Outcome:
@@ -57,7 +63,7 @@ def _calibrate(task: Task, location: str, failures: list[str], feedback: Feedbac
         "scene": result.scene.id,
         "sensor": result.scene.sensor,
         "date": result.scene.date,
-        "message": " ".join((*failures, *result.warnings)),
+        "message": " ".join((*failures, *(_for_a_batch(one, location) for one in result.warnings))),
         "output": task.folder,
         "input": location,
     }

@@ -11,23 +11,26 @@ import numpy as np
 from ... import calibration, steps
 from ...calibration import Array
 from ...coefficient import STATED_ORIGIN, Coefficient
-from ...errors import RadiometryError
+from ...common_refusals import calibrated_already, no_valid_pixel, out_of_range
+from ...errors import refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.guards import Guard
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster, input_files, open_raster
-from ...inputs.overwrite_protection import refuse_to_replace_a_product
+from ...messages import warning
 from ...plans.pixel_statistics import PixelStatistics
 from ...plans.stages import DARK_LEVEL
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
 from ...raster.output.destinations import require_writable
-from ...raster.output.staging import staged_outputs
 from ...raster.output.writer import write
 from ...raster.source import Source, sample
 from ...raster.target import Target, TargetBand
+from ...remedies import supplying
+from ...warning_log import warns_once
 from ..result import Written, describe_output
+from ..writing import checked_outputs
 
 HOT_SIGMAS = 6.0
 _KELVIN = (60.0, 400.0)
@@ -71,6 +74,7 @@ class _Model:
         return self.signals(block).mean(axis=0)
 
 
+@warns_once
 def subtract_dark(
     raster: Raster,
     output: AnyPath,
@@ -92,14 +96,13 @@ def subtract_dark(
     in kelvin. `hot_pixels` and `dark_model` are further rasters to write. See help/subtractdark.md.
     """
     require_writable([output, hot_pixels, dark_model], feedback)
-    for path in (output, hot_pixels, dark_model):
-        refuse_to_replace_a_product(path, feedback)
+
     layers, guard = identify_raster(raster, feedback).layers, Guard(force, feedback)
     sources = [layer.source for layer in layers]
     frames = _frames_by_band(sources, dark_frames)
     _check_temperatures(len(frames[0]), dark_temperatures, temperature, feedback)
     if not hot_sigmas > 0:
-        raise RadiometryError(f"`HOT_SIGMAS` is {hot_sigmas:g}, but must be above 0.")
+        raise out_of_range("HOT_SIGMAS", hot_sigmas, "above 0")
     terms = {"READOUT_BIAS": readout_bias, "TEMPERATURE": temperature}
     coefficients = {name: Coefficient(value, STATED_ORIGIN) for name, value in terms.items()}
     statistics, outputs = PixelStatistics(sources[0].grid), dict[str, list[TargetBand]]()
@@ -108,7 +111,9 @@ def subtract_dark(
         guard.expect_spectral(layer)
         guard.expect(layer, Quantity.DN)
         if layer.provenance.has_been_through(steps.SUBTRACT_DARK):
-            guard.refuse(f"{source.name} has had its dark signal subtracted already.")
+            guard.refuse(
+                calibrated_already(f"{source.name} has had its dark signal subtracted already.")
+            )
         model = _Model(own, tuple(dark_temperatures), readout_bias, temperature)
         part = feedback.part(0, 0.5).share(number, len(sources))
         _expect_growth(model, guard)
@@ -152,7 +157,7 @@ def subtract_dark(
             )
         )
     inputs = input_files([*sources, *(frame for own in frames for frame in own)])
-    with staged_outputs(inputs, feedback) as staging:
+    with checked_outputs([output, hot_pixels, dark_model], inputs, feedback) as staging:
         write(targets, staging, feedback.part(0.5, 1))
     feedback.info(f"{statistics.counts['hot']:,} pixels are hot.")
     return replace(describe_output(main), counts=statistics.counts)
@@ -187,13 +192,19 @@ def _survey(
 
     sweep(source.grid, source.block, keep, feedback)
     if not levels.sample.size:
-        raise RadiometryError(f"The dark frames of band {source.index} have no valid pixel.")
+        raise no_valid_pixel(f"The dark frames of band {source.index} have no valid pixel.")
     typical = float(np.median(darks.sample))
     feedback.info(
         f"Band {source.index}: the median dark signal is {typical:.5g} DN above the bias."
     )
     if typical <= 0:
-        feedback.warn("The dark frames are not above the readout bias. Check `READOUT_BIAS`.")
+        feedback.warn(
+            warning(
+                "bias-too-high",
+                "The dark frames are not above the readout bias.",
+                supplying("READOUT_BIAS", what="the reading at zero exposure"),
+            )
+        )
     return typical, calibration.hot_threshold(levels.sample, sigmas)
 
 
@@ -204,8 +215,11 @@ def _expect_growth(model: _Model, guard: Guard) -> None:
     cold, warm = (sample(model.frames[position]) for position in order[[0, -1]])
     if cold.size and warm.size and np.percentile(warm, 75) < np.percentile(cold, 25):
         guard.refuse(
-            "The coldest dark frame is brighter than the warmest. Check that the frames and "
-            "their temperatures are in the same order."
+            refusal(
+                "frames-disordered",
+                "The coldest dark frame is brighter than the warmest.",
+                supplying("DARK_TEMPERATURES", what="those of the frames, in the same order"),
+            )
         )
 
 
@@ -215,9 +229,11 @@ def _frames_by_band(sources: list[Source], rasters: Sequence[Raster]) -> list[tu
     for frame in map(open_raster, rasters):
         size = frame[0].grid.width, frame[0].grid.height
         if size != (grid.width, grid.height) or len(sources) not in (1, len(frame)):
-            raise RadiometryError(
+            raise refusal(
+                "frames-mismatch",
                 f"{frame[0].name} is {size[0]} × {size[1]} in {len(frame)} band(s), but the input "
-                f"is {grid.width} × {grid.height} in {len(sources)}. Dark frames must match it."
+                f"is {grid.width} × {grid.height} in {len(sources)}.",
+                supplying("DARK_FRAMES", what="frames of the input's size"),
             )
         # Frames match by detector, whatever georeferencing they carry.
         layers += [replace(layer, grid=grid) for layer in frame]
@@ -228,20 +244,30 @@ def _check_temperatures(
     frames: int, darks: Sequence[float], scene: float, feedback: Feedback
 ) -> None:
     if len(darks) != frames or not frames:
-        raise RadiometryError(
-            f"There are {frames} dark frames and {len(darks)} temperatures. Give one for each."
+        raise refusal(
+            "temperature-count",
+            f"There are {frames} dark frames and {len(darks)} temperatures.",
+            supplying("DARK_TEMPERATURES", what="one for each frame"),
         )
     for kelvin in (*darks, scene):
         if not _KELVIN[0] <= kelvin <= _KELVIN[1]:
-            raise RadiometryError(
+            raise refusal(
+                "temperature-impossible",
                 f"A temperature is {kelvin:g} K, but must be from {_KELVIN[0]:g} to "
-                f"{_KELVIN[1]:g} K. Check the unit."
+                f"{_KELVIN[1]:g} K.",
+                supplying("UNIT", what="the unit of the temperatures"),
             )
     beyond = max(min(darks) - scene, scene - max(darks)) > _SAME_TEMPERATURE
     if beyond and min(darks) == max(darks):
-        raise RadiometryError(
-            "The dark frames are all at one temperature, which is not the scene's. "
-            "Give frames at two or more."
+        raise refusal(
+            "one-temperature",
+            "The dark frames are all at one temperature, which is not the scene's.",
+            supplying("DARK_FRAMES", "DARK_TEMPERATURES", what="frames at two or more"),
         )
     if beyond:
-        feedback.warn("The scene's temperature is outside the dark frames', so it is extrapolated.")
+        feedback.warn(
+            warning(
+                "dark-extrapolated",
+                "The scene's temperature is outside the dark frames', so it is extrapolated.",
+            )
+        )

@@ -11,23 +11,26 @@ import numpy as np
 from ... import calibration, steps
 from ...calibration import Array
 from ...coefficient import Coefficient
-from ...errors import RadiometryError
+from ...common_refusals import no_valid_pixel, out_of_range
+from ...errors import refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...files.table_files import table_text
 from ...inputs.identification import IdentifiedLayer
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster, input_files, open_raster
-from ...inputs.overwrite_protection import refuse_to_replace_a_product
+from ...messages import EACH, warning
 from ...plans.band_plan import BandPlan
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
 from ...raster.output.destinations import require_writable
-from ...raster.output.staging import staged_outputs
 from ...raster.output.writer import write
 from ...raster.source import Source
 from ...raster.target import Target, TargetBand
+from ...remedies import advice, clearing, supplying
+from ...warning_log import warns_once
 from ..result import Written, describe_output
+from ..writing import checked_outputs
 from .moments import Moments
 
 _UNEVEN = 0.1  # a detector's spread, as a share of its mean
@@ -53,6 +56,7 @@ class _Layout:
         return source.grid.height if self.rows else source.grid.width
 
 
+@warns_once
 def destripe(
     raster: Raster,
     output: AnyPath,
@@ -71,18 +75,26 @@ def destripe(
     `table` is a CSV to write the gains and offsets to. See help/destripe.md.
     """
     require_writable([output, table], feedback)
-    refuse_to_replace_a_product(output, feedback)
+
     layers = identify_raster(raster, feedback).layers
     sources = [layer.source for layer in layers]
     first = sources[0]
     layout = _layout(first, rows, detectors)
     if dark_field and not flat_field:
-        raise RadiometryError("A dark field needs a flat field to go with it.")
+        raise refusal(
+            "no-flat-field",
+            "A dark field needs a flat field to go with it.",
+            supplying("FLAT_FIELD"),
+            clearing("DARK_FIELD"),
+        )
     fields = [_field(one, sources, layout) for one in (flat_field, dark_field) if one]
     if first.grid.crs and first.grid.upright:
         feedback.warn(
-            f"{first.name} is on a map grid. If it was rotated or resampled, its lines are no "
-            "longer detectors, and destriping will add stripes."
+            warning(
+                "on-map-grid",
+                f"{first.name} is on a map grid. If it was rotated or resampled, its lines are no "
+                "longer detectors, and destriping will add stripes.",
+            )
         )
     bands, listed = [], list[tuple[int, int, float, float]]()
     for number, source in enumerate(sources):
@@ -96,7 +108,7 @@ def destripe(
         ]
     target = Target(os.fspath(output), first.grid, bands, first.block, options=create_options)
     inputs = input_files([*sources, *(field[0] for field in fields)])
-    with staged_outputs(inputs, feedback) as staging:
+    with checked_outputs([output, table], inputs, feedback) as staging:
         write([target], staging, feedback.part(0.5, 1))
         if table:
             staging.write_text(
@@ -108,12 +120,14 @@ def destripe(
 def _layout(source: Source, rows: bool, detectors: int | None) -> _Layout:
     lines = _Layout(rows, 1).lines_in(source)
     if rows and detectors is None:
-        raise RadiometryError(
-            "Stripes along rows need `DETECTORS`, the number of rows in one scan."
+        raise refusal(
+            "no-detectors",
+            "Stripes along rows need `DETECTORS`, the number of rows in one scan.",
+            supplying("DETECTORS"),
         )
     layout = _Layout(rows, lines if detectors is None else detectors)
     if not 2 <= layout.detectors <= lines:
-        raise RadiometryError(f"`DETECTORS` is {layout.detectors}, but must be from 2 to {lines}.")
+        raise out_of_range("DETECTORS", layout.detectors, f"from 2 to {lines}")
     return layout
 
 
@@ -122,9 +136,11 @@ def _field(raster: Raster, sources: list[Source], layout: _Layout) -> list[Sourc
     lines, wanted = layout.lines_in(layers[0]), layout.lines_in(sources[0])
     fits = lines == wanted if layout.detectors == wanted else lines >= layout.detectors
     if not fits or len(sources) not in (1, len(layers)):
-        raise RadiometryError(
+        raise refusal(
+            "field-mismatch",
             f"{layers[0].name} has {lines} lines in {len(layers)} band(s), which does not match "
-            f"the input's {layout.detectors} detectors in {len(sources)}."
+            f"the input's {layout.detectors} detectors in {len(sources)}.",
+            advice("Take the field with the same detectors as the image."),
         )
     return layers
 
@@ -157,8 +173,16 @@ def _relative(
         method = "flat field alone, which gives gains only"
         if np.mean(first.std > _UNEVEN * first.mean) > 0.5:
             feedback.warn(
-                "The flat field is noisy, or has several levels. To correct offsets too, give "
-                "its lowest level apart, as `DARK_FIELD`."
+                warning(
+                    "flat-field-uneven",
+                    "The flat field is noisy, or has several levels.",
+                    supplying(
+                        "FLAT_FIELD",
+                        "DARK_FIELD",
+                        what="its highest and its lowest level",
+                        when="you want offsets too",
+                    ),
+                )
             )
     else:
         # Far-apart columns of a pushbroom see different ground; the rows of a scan do not.
@@ -167,10 +191,14 @@ def _relative(
         method = "moment matching"
     dead = np.isnan(gains)
     if dead.all():
-        raise RadiometryError(f"{measured[0][0].name} has no signal to compare detectors by.")
+        raise no_valid_pixel(f"{measured[0][0].name} has no signal to compare detectors by.")
     if dead.any():
         feedback.warn(
-            f"Band {source.index}: {dead.sum()} detectors show no signal, and are left as they are."
+            warning(
+                "detectors-dead",
+                f"Some detectors show no signal, and are left as they are: {EACH}.",
+                each=f"{dead.sum()} in band {source.index}",
+            )
         )
     feedback.info(
         f"Band {source.index}: gains from {np.nanmin(gains):.4f} to "

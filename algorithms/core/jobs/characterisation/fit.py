@@ -8,21 +8,25 @@ import numpy as np
 
 from ... import calibration
 from ...calibration.fitting import Fit, Levels
-from ...errors import RadiometryError
+from ...common_refusals import invalid_table
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...files.spreadsheet import FORMAT_COLUMN, FORMAT_VERSION, Row, read_rows
 from ...files.table_files import table_text, text_of
+from ...messages import EACH, warning
 from ...products.scene import band_key
-from ...raster.output.staging import staged_outputs
+from ...remedies import advice
 from ...reports.figures import scatter
 from ...reports.page import Html, element, page, table
+from ...warning_log import warns_once
+from ..writing import checked_outputs
 
 TERMS = Fit._fields[:4]
 _POOR_CHI_SQUARE = 5.0
 _POOR_RESIDUAL = 0.02
 
 
+@warns_once
 def fit_calibration(
     measurements: AnyPath,
     output: AnyPath,
@@ -51,7 +55,7 @@ def fit_calibration(
         )
         for band, fit in fits.items()
     ]
-    with staged_outputs([os.fspath(measurements)], feedback) as staging:
+    with checked_outputs([output, report], [os.fspath(measurements)], feedback) as staging:
         staging.write_text(os.fspath(output), table_text(header, rows))
         if report:
             parts = (part for band in fits for part in _section(band, levels[band], fits[band]))
@@ -69,16 +73,27 @@ def _log(band: str, levels: Levels, fit: Fit, feedback: Feedback) -> None:
         for name, one in fit.terms.items()
     )
     feedback.info(f"Band {band}: {'; '.join(terms)}")
-    advice = "Look at the residuals for saturation or non-linearity."
+    look = advice("Look at the residuals for saturation or non-linearity.")
     worst = np.abs(levels.radiance - _radiance_at(levels.dn, fit)).max() / np.ptp(levels.radiance)
     if fit.reduced_chi_square > _POOR_CHI_SQUARE:
         feedback.warn(
-            f"Band {band}: the levels lie further from the fit than their noise explains "
-            f"(reduced χ² {fit.reduced_chi_square:.3g}), so the uncertainties are too small. "
-            + advice
+            warning(
+                "levels-scattered",
+                "The levels lie further from the fit than their noise explains, so the "
+                f"uncertainties are too small: reduced χ² is {EACH}.",
+                look,
+                each=f"{fit.reduced_chi_square:.3g} in band {band}",
+            )
         )
     elif worst > _POOR_RESIDUAL:
-        feedback.warn(f"Band {band}: a level is {worst:.0%} of the range off the fit. {advice}")
+        feedback.warn(
+            warning(
+                "level-off-fit",
+                f"A level is far off the fit: by {EACH}.",
+                look,
+                each=f"{worst:.0%} of the range in band {band}",
+            )
+        )
 
 
 def _radiance_at(dn: calibration.Array, fit: Fit) -> calibration.Array:
@@ -88,12 +103,14 @@ def _radiance_at(dn: calibration.Array, fit: Fit) -> calibration.Array:
 def _by_band(text: str) -> dict[str, list[Row]]:
     rows = read_rows(text, ("radiance", "dn"), ("radiance", "dn", "dn_std"))
     if not rows:
-        raise RadiometryError("It has no header with the columns radiance and dn.")
+        raise invalid_table(
+            "It has no header with the columns radiance and dn.", "Give it those two."
+        )
     named = any(row.text("band") for row in rows)
     bands: dict[str, list[Row]] = {}
     for row in rows:
         if named and not row.text("band"):
-            raise RadiometryError(f"band in line {row.line} is empty. Fill it in.")
+            raise invalid_table(f"band in line {row.line} is empty.", "Fill it in.")
         bands.setdefault(band_key(row.text("band")), []).append(row)
     return {own[0].text("band") or "1": own for own in bands.values()}
 
@@ -105,7 +122,9 @@ def _levels(rows: list[Row]) -> Levels:
         stds = np.array([row.required("dn_std") for row in rows])
         if stds.min() <= 0:
             line = rows[int(stds.argmin())].line
-            raise RadiometryError(f"dn_std in line {line} is {stds.min():g}, but must be above 0.")
+            raise invalid_table(
+                f"dn_std in line {line} is {stds.min():g}, but must be above 0.", "Correct it."
+            )
     with np.errstate(all="ignore"):
         return calibration.levels_of(radiance, dn, stds)
 
@@ -113,9 +132,10 @@ def _levels(rows: list[Row]) -> Levels:
 def _fit(band: str, levels: Levels, quadratic: bool) -> Fit:
     model, fewest = ("quadratic", 5) if quadratic else ("linear", 2)
     if len(levels.dn) < fewest:
-        raise RadiometryError(
+        raise invalid_table(
             f"Band {band} has {len(levels.dn)} radiance level(s), but a {model} fit needs at "
-            f"least {fewest}. Measure more levels."
+            f"least {fewest}.",
+            "Measure more levels.",
         )
     try:
         with np.errstate(all="ignore"):
@@ -124,9 +144,9 @@ def _fit(band: str, levels: Levels, quadratic: bool) -> Fit:
             return fit
     except np.linalg.LinAlgError:
         pass
-    raise RadiometryError(
-        f"No {model} fit suits band {band}: its DN must rise steadily with radiance. Check the "
-        "columns, and leave out saturated levels."
+    raise invalid_table(
+        f"No {model} fit suits band {band}: its DN must rise steadily with radiance.",
+        "Check the columns, and leave out saturated levels.",
     )
 
 

@@ -8,14 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import calibration
-from ...errors import RadiometryError
+from ...common_refusals import invalid_table
+from ...errors import refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...files.spectra import Curve
 from ...files.table_files import curves_of, responses_of, table_text
+from ...messages import EACH, warning
 from ...products.responses import centre_of_curve, curve_named
 from ...products.scene import THERMAL_FROM
-from ...raster.output.staging import staged_outputs
+from ...remedies import supplying
+from ...warning_log import warns_once
+from ..writing import checked_outputs
 
 _UNCOVERED_SHARE = 1e-3
 
@@ -28,6 +32,7 @@ class BandValues(NamedTuple):
     k2: float | None
 
 
+@warns_once
 def band_effective(
     response: AnyPath,
     output: AnyPath,
@@ -45,10 +50,10 @@ def band_effective(
     curves = [curve_named(curves, response, band)] if band else curves
     spectra = curves_of(spectrum) if spectrum else []
     if len(spectra) > 1:
-        raise RadiometryError(f"{spectrum} holds {len(spectra)} spectra. Give one.")
+        raise invalid_table(f"{spectrum} holds {len(spectra)} spectra.", "Give one.")
     results = [_values(curve, spectra[0] if spectra else None, feedback) for curve in curves]
     inputs = [os.fspath(path) for path in (response, spectrum) if path]
-    with staged_outputs(inputs, feedback) as staging:
+    with checked_outputs([output], inputs, feedback) as staging:
         staging.write_text(os.fspath(output), table_text(BandValues._fields, results))
     return results
 
@@ -58,8 +63,8 @@ def _thermal_constants(curve: Curve) -> tuple[float, float, float]:
         with np.errstate(all="raise", under="ignore"):
             return calibration.thermal_constants(curve.wavelength, curve.values)
     except (FloatingPointError, np.linalg.LinAlgError):
-        raise RadiometryError(
-            f"No K1 and K2 fit the response {curve.band}. Check it for stray values."
+        raise invalid_table(
+            f"No K1 and K2 fit the response {curve.band}.", "Check it for stray values."
         ) from None
 
 
@@ -73,17 +78,30 @@ def _values(curve: Curve, spectrum: Curve | None, feedback: Feedback) -> BandVal
     if spectrum:
         low, high = spectrum.wavelength[[0, -1]]
         outside = (curve.wavelength < low) | (curve.wavelength > high)
-        fault = f"The spectrum spans {low:g} to {high:g} µm, which does not cover band {band}"
+        fault = f"The spectrum spans {low:g} to {high:g} µm, which does not cover band"
         if np.abs(curve.values[outside]).sum() <= _UNCOVERED_SHARE * curve.values.sum():
             value = calibration.band_average(
                 curve.wavelength, curve.values, spectrum.wavelength, spectrum.values
             )
             message += f", value {value:.6g}"
             if not np.interp(spectrum.wavelength, curve.wavelength, curve.values, 0, 0).any():
-                feedback.warn(f"The spectrum has no value within band {band}: it is interpolated.")
+                feedback.warn(
+                    warning(
+                        "spectrum-interpolated",
+                        f"The spectrum has no value within band {EACH}: it is interpolated.",
+                        each=band,
+                    )
+                )
         elif k1:
-            feedback.warn(f"{fault}, so that has no value.")
+            feedback.warn(
+                warning("band-uncovered", f"{fault} {EACH}, so that has no value.", each=band)
+            )
         else:
-            raise RadiometryError(f"{fault} at {centre:.3g} µm. Give a wider spectrum.")
+            raise refusal(
+                "spectrum-narrow",
+                f"{fault} {band} at {centre:.3g} µm.",
+                supplying("SPECTRUM", what="a wider spectrum"),
+                supplying("BAND", what="a band that it covers"),
+            )
     feedback.info(message)
     return BandValues(band, centre, value, k1, k2)

@@ -9,17 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import RadiometryError
+from ...common_refusals import targets_elsewhere
+from ...errors import refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...files.table_files import table_text
 from ...inputs.open_rasters import Raster, input_files, open_raster
 from ...inputs.scene.ancillary_rasters import require_same_grid
+from ...messages import EACH, warning
 from ...raster.blocks import Block, sweep
 from ...raster.output.destinations import require_writable
-from ...raster.output.staging import staged_outputs
 from ...raster.polygons import Polygon
 from ...raster.source import Source
+from ...remedies import advice, clearing, supplying
+from ...warning_log import warns_once
+from ..writing import checked_outputs
 from .moments import Moments
 
 
@@ -47,6 +51,7 @@ class Assessment(NamedTuple):
     repeat_mean: float
 
 
+@warns_once
 def assess_targets(
     raster: Raster,
     output: AnyPath,
@@ -65,34 +70,45 @@ def assess_targets(
     sources = open_raster(raster)
     repeats = open_raster(repeat) if repeat else []
     if not sources[0].grid.upright:
-        raise RadiometryError(
-            f"Targets need a georeferenced, north-up raster, which {sources[0].name} is not."
+        raise refusal(
+            "not-north-up",
+            f"Targets need a georeferenced, north-up raster, which {sources[0].name} is not.",
+            advice("Georeference or warp it first."),
         )
     if repeats:
         require_same_grid(sources[0], repeats[0])
         if len(repeats) != len(sources):
-            raise RadiometryError(
-                f"{repeats[0].name} has {len(repeats)} band(s), not {len(sources)}."
+            raise refusal(
+                "repeat-mismatch",
+                f"{repeats[0].name} has {len(repeats)} band(s), not {len(sources)}.",
+                supplying("REPEAT", what="an image with the same bands"),
+                clearing("REPEAT"),
             )
     results = []
     for number, target in enumerate(targets):
         if len(target.references) != len(sources):
-            raise RadiometryError(
+            raise refusal(
+                "reference-count",
                 f"There are {len(target.references)} reference value(s) for {len(sources)} "
-                "band(s). Give one for each band, in order."
+                "band(s).",
+                supplying("REFERENCE", what="one field for each band, in order"),
             )
         if not target.polygon:
-            raise RadiometryError(f"Target {target.name} has no geometry. Draw or delete it.")
+            raise refusal(
+                "target-without-shape",
+                f"Target {target.name} has no geometry.",
+                advice("Draw or delete it."),
+            )
         polygon = Polygon(target.polygon, target.crs, sources[0].grid)
         for position, source in enumerate(sources):
             again = repeats[position] if repeats else None
             part = feedback.share(number, len(targets)).share(position, len(sources))
             results.append(_assess(target, polygon, source, again, part))
     if not any(result.pixels for result in results):
-        raise RadiometryError(
-            f"No target covers a valid pixel of {sources[0].name}. Check their CRS."
-        )
-    with staged_outputs(input_files([*sources, *repeats], protected), feedback) as staging:
+        raise targets_elsewhere(f"No target covers a valid pixel of {sources[0].name}.")
+    with checked_outputs(
+        [output], input_files([*sources, *repeats], protected), feedback
+    ) as staging:
         staging.write_text(os.fspath(output), table_text(Assessment._fields, results))
     return results
 
@@ -118,7 +134,13 @@ def _assess(
     if window := source.grid.window_over(polygon.bounds):
         sweep(source.grid.cropped(window), source.block, gather, feedback)
     if not first.count[0]:
-        feedback.warn(f"Target {target.name} covers no valid pixel of band {source.index}.")
+        feedback.warn(
+            warning(
+                "target-empty",
+                f"Target {target.name} covers no valid pixel of band {EACH}.",
+                each=str(source.index),
+            )
+        )
     given = target.references[source.index - 1]
     reference = math.nan if given is None else float(given)
     mean, std = float(first.mean[0]), float(first.std[0])

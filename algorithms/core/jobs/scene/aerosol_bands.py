@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from ...errors import Cancelled, RadiometryError
 from ...feedback import Feedback
 from ...inputs.identification import SceneIdentification
+from ...messages import warning
 from ...plans.band_plan import BandPlan
 from ...plans.scene_options import Options
 from ...plans.scene_plan import plan_scene
@@ -38,6 +39,12 @@ def plans_of_bands(
     except Cancelled:
         raise
     except RadiometryError as error:  # nobody asked for these bands, so the run goes on
-        feedback.warn(f"The product's other bands cannot help to estimate the aerosol. {error}")
+        feedback.warn(
+            warning(
+                "aerosol-bands-unusable",
+                "The product's other bands cannot help to estimate the aerosol. "
+                f"{error.message.cause}",
+            )
+        )
         return []
     return [plan for _, plan in planned if plan.record.quantity is Quantity.TOA_REFLECTANCE]

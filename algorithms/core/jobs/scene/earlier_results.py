@@ -11,14 +11,14 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ...errors import RadiometryError
+from ...errors import RadiometryError, refusal
 from ...inputs.guards import Guard
+from ...messages import warning
 from ...raster.source import Source, inspect
 from ...raster.tags import PREFIX, to_tags
 from ...raster.target import Target
 from ...raster.vrt_parts import files_read_by, is_plain_stack
-
-_TO_KEEP = "To keep it as it is, choose another `OUTPUT`."
+from ...remedies import Remedy, advice, supplying
 
 
 def stacks_to_renew(targets: Sequence[Target], stack: str, guard: Guard) -> dict[str, list[str]]:
@@ -29,25 +29,41 @@ def stacks_to_renew(targets: Sequence[Target], stack: str, guard: Guard) -> dict
     moved = [path for path, old, new in pairs if not old.grid.same_pixels(new.grid)]
     if moved:
         guard.feedback.warn(
-            f"This run replaces {moved[0]} and the files like it, which are of another area. Give "
-            "each area an output folder of its own."
+            warning(
+                "another-area",
+                f"This run replaces {moved[0]} and the files like it, which are of another area.",
+                _elsewhere("you want both areas"),
+            )
         )
     misread = {*moved, *(path for path, old, new in pairs if not _is_stored_alike(old, new))}
     changed = {*misread, *(path for path, old, new in pairs if not _is_made_alike(old, new))}
     renewed = {}
+    to_keep_it = _elsewhere("you want to keep it as it is")
     for other in _stacks_near(planned, stack) if changed else ():
         read = files_read_by(other) or set()
         if not read & changed:
             continue
-        message = f"The earlier stack {other} reads band files that this run replaces"
+        cause = f"The earlier stack {other} reads band files that this run replaces"
         if bands := _bands_if_ours(other, earlier):
             renewed[other] = bands
-            guard.feedback.warn(f"{message}, so it is made again from the new ones. {_TO_KEEP}")
+            guard.feedback.warn(
+                warning(
+                    "stack-renewed", f"{cause}, so it is made again from the new ones.", to_keep_it
+                )
+            )
         elif read & misread:
-            remedy = "Delete it, or choose another `OUTPUT`."
-            guard.refuse(f"{message}, and would misread the new ones. {remedy}")
+            guard.refuse(
+                refusal(
+                    "stack-misreads",
+                    f"{cause}, and would misread the new ones.",
+                    advice("Delete it."),
+                    _elsewhere(),
+                )
+            )
         else:
-            guard.feedback.warn(f"{message}, so it will show the new ones. {_TO_KEEP}")
+            guard.feedback.warn(
+                warning("stack-changes", f"{cause}, so it will show the new ones.", to_keep_it)
+            )
     return renewed
 
 
@@ -86,3 +102,7 @@ def _bands_if_ours(stack: str, earlier: Mapping[str, Source]) -> list[str]:
         return []
     is_uncut = any(earlier[band].grid.same_pixels(layers[0].grid) for band in bands)
     return bands if is_uncut else []
+
+
+def _elsewhere(when: str = "") -> Remedy:
+    return supplying("OUTPUT", what="another folder", when=when)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...feedback import Feedback
 from ...inputs.guards import Guard
+from ...messages import no_effect
 from ...plans.band_plan import BandPlan
 from ...plans.dark_object_subtraction import draft_dark_objects
 from ...plans.draft import Draft
@@ -16,6 +17,7 @@ from ...plans.surface.atmospheric_correction import Correction
 from ...plans.surface.sun_view_and_air import StatedAtmosphere
 from ...products.scene import Band, Scene
 from ...quantity import Quantity
+from ...remedies import setting
 from .aerosol_bands import Gather, aerosol_band_ids, plans_of_bands
 
 Plans = dict[Band, BandPlan]
@@ -26,7 +28,9 @@ def draft_scene(
 ) -> tuple[list[Band], Draft]:
     """The bands that are to be written, and their plans with the haze removal that is asked for."""
     if options.haze is not Haze.PHYSICAL and StatedAtmosphere.of(options) != StatedAtmosphere():
-        feedback.warn("The atmosphere's values change nothing unless `HAZE` is the physical model.")
+        feedback.warn(
+            no_effect("The atmosphere's values change nothing unless `HAZE` is the physical model.")
+        )
     if options.haze is Haze.NONE:
         return list(plans), Draft(list(plans.values()))
     hazy = _hazy(plans)
@@ -72,8 +76,9 @@ def _hazy(plans: Plans) -> Plans:
     # A surface product may keep a band or two, such as cirrus, at the top of the atmosphere.
     if not hazy or Quantity.SURFACE_REFLECTANCE in quantities:
         other = next(one for one in quantities if one is not Quantity.TOA_REFLECTANCE)
-        raise RadiometryError(
-            f"Haze removal needs TOA reflectance, but this run gives {other.label}. Set `HAZE` "
-            "to None."
+        raise refusal(
+            "haze-needs-toa",
+            f"Haze removal needs TOA reflectance, but this run gives {other.label}.",
+            setting("HAZE", Haze.NONE.value, "None"),
         )
     return hazy

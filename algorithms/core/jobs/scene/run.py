@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,8 +16,10 @@ from ...inputs.guards import Guard
 from ...inputs.identification import LAYER_BANDS, SceneIdentification, StatedInput
 from ...inputs.open_rasters import input_files
 from ...inputs.scene.identify_scene import identify_scene
+from ...messages import Message, warning
 from ...plans.band_plan import BandPlan
 from ...plans.block_kernel import sweep_kernels
+from ...plans.plausibility import warn_if_implausible
 from ...plans.scene_options import Format, Options
 from ...plans.scene_plan import plan_scene
 from ...plans.vrt_output import refuse_inexpressible, virtual_band
@@ -28,7 +30,9 @@ from ...raster.output.destinations import require_writable_folder
 from ...raster.output.staging import Staging
 from ...raster.output.writer import write
 from ...raster.target import Target
+from ...remedies import Remedy, setting
 from ...reports.scene_report import scene_report
+from ...warning_log import WarningLog
 from ..result import Written, describe_output
 from ..writing import checked_outputs
 from .aerosol_bands import Gather
@@ -41,9 +45,10 @@ from .stack import Stack, plan_stack, write_stack
 _STACK_SHARE = 0.4  # of the progress bar
 
 _DOWNLOAD_SHARE = 0.8
-_ONLY_IN_THE_RUN = (
+_ONLY_IN_THE_RUN = warning(
+    "not-read-yet",
     "Nothing is read from the web before the run, so the bands' own files are not checked yet. "
-    "These are the numbers of the metadata."
+    "These are the numbers of the metadata.",
 )
 DEFAULT_OPTIONS = Options()
 
@@ -53,7 +58,7 @@ class SceneResult:
     scene: Scene
     bands: tuple[Written, ...]
     stack: Written | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     inputs: tuple[str, ...] = ()  # the product's files on disk
     report: str = ""
 
@@ -93,7 +98,7 @@ def calibrate_scene(
 
         def scene_on_disk() -> Scene:
             on_disk = gather(options.bands)
-            Guard(options.force, feedback).accept(on_disk)
+            Guard(options.force, feedback).accept(on_disk, _offset_removed())
             feedback.warn(_ONLY_IN_THE_RUN)
             return on_disk.scene
 
@@ -102,8 +107,9 @@ def calibrate_scene(
         identification = gather(options.bands, downloads if remote else None)
         rest = feedback.part(_DOWNLOAD_SHARE, 1) if remote else feedback
 
-        job = _SceneJob(identification, gather, os.path.abspath(folder), options, rest)
-        return job.run(stack, report)
+        with WarningLog(rest) as log:
+            job = _SceneJob(identification, gather, os.path.abspath(folder), options, log)
+            return job.run(stack, report)
 
 
 class _SceneJob:
@@ -113,7 +119,7 @@ class _SceneJob:
         gather: Gather,
         folder: str,
         options: Options,
-        feedback: Feedback,
+        log: WarningLog,
     ) -> None:
         self._scene, self._tree, self._options = (
             identification.scene,
@@ -121,10 +127,9 @@ class _SceneJob:
             options,
         )
         self._outputs = OutputNames(identification.scene.id, folder, options)
-        self._warnings: list[str] = []
-        self._feedback = replace(feedback, warn=self._remembering(feedback))
+        self._log, self._feedback = log, log.feedback
         self._virtual = options.format is Format.VRT
-        Guard(options.force, self._feedback).accept(identification)
+        Guard(options.force, self._feedback).accept(identification, _offset_removed())
         if self._virtual:
             refuse_inexpressible(identification, options)
         plans = dict(plan_scene(identification, options, self._feedback))
@@ -152,7 +157,7 @@ class _SceneJob:
                 for _, kernel, target in bands
             ),
             _describe_stack(written_stack) if written_stack else None,
-            tuple(self._warnings),
+            tuple(self._log.said),
             tuple(inputs),
             report_path,
         )
@@ -176,8 +181,9 @@ class _SceneJob:
         for one in filter(None, (stack, *renewed)):
             files = [(staged[path], path) for path in one.files]
             write_stack(one.target, files, staging, feedback.part(split, 1), threads)
+        self._log.flush()
         if report_path:
-            messages = list(map(feedback.wording, (*self._warnings, *self._scene.notes)))
+            messages = list(map(feedback.wording, (*self._log.said, *self._scene.notes)))
             rows = [(band, kernel, target.path) for band, kernel, target in bands]
             staging.write_text(report_path, scene_report(self._scene, rows, messages))
         feedback.check()
@@ -202,7 +208,7 @@ class _SceneJob:
             staged = write(targets, staging, feedback, self._options.threads)
         if report or not self._virtual:
             for kernel in kernels:
-                kernel.warn_if_implausible(feedback)
+                warn_if_implausible(kernel.plan, kernel.statistics, feedback)
         return {target.path: path for target, path in zip(targets, staged)}
 
     def _bands(self, plans: Sequence[BandPlan], counting: bool) -> list[BandOutput]:
@@ -235,13 +241,9 @@ class _SceneJob:
         folder = Entry.on_disk(self._outputs.folder)
         return [str(file) for name in listed if (file := folder.find(name))]
 
-    def _remembering(self, feedback: Feedback) -> Callable[[str], None]:
-        def warn(text: str) -> None:
-            if text not in self._warnings:
-                self._warnings.append(text)
-                feedback.warn(text)
 
-        return warn
+def _offset_removed() -> Remedy:
+    return setting("OFFSET_REMOVED", when="it is gone")
 
 
 def _describe_stack(stack: Target) -> Written:

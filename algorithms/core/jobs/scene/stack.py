@@ -11,6 +11,7 @@ from ... import steps
 from ...calibration import Array
 from ...feedback import Feedback
 from ...inputs.scene.ancillary_rasters import require_cover
+from ...messages import warning
 from ...raster import vrt
 from ...raster.blocks import Block
 from ...raster.output.formats import PathInFormat
@@ -29,7 +30,13 @@ class Stack(NamedTuple):
 def plan_stack(path: str, members: Sequence[BandOutput], feedback: Feedback) -> Stack | None:
     """The stack of `members`, on the finest of their grids."""
     if not members:
-        feedback.warn("No stack is made: it holds reflective bands less pan, and there is none.")
+        feedback.warn(
+            warning(
+                "no-stack",
+                "No stack is made, since there is no reflective band other than a panchromatic "
+                "one.",
+            )
+        )
         return None
     finest = max((member.target for member in members), key=lambda target: target.grid.width)
     bands, coarser = [], []

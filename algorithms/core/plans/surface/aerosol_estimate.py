@@ -12,6 +12,8 @@ from ...calibration.atmosphere import depth
 from ...calibration.atmosphere.surface import surface_to_toa, toa_to_surface
 from ...coefficient import Coefficient
 from ...feedback import Feedback
+from ...messages import warning
+from ...remedies import Remedy, supplying
 from .atmosphere_model import DEPTHS, Atmosphere, indices_in_elevations
 from .band_response import BandResponse
 
@@ -26,7 +28,6 @@ _ROLES = {
 }
 BLUE_UNTIL = 0.52
 _DARKER_THAN_AIR = -0.02  # such a pixel is fill, or is blended with it
-_HOW_TO_TYPE_IT = "Type `AOD` if you know it, as from AERONET or MODIS."
 
 
 def bands_by_role(centres: Mapping[Thing, float]) -> dict[str, Thing]:
@@ -79,8 +80,12 @@ class AerosolEstimator:
         if not most:
             caveat = "No real air is so clear: check the elevation, and the calibration."
         feedback.warn(
-            f"The aerosol depth of {most:g} is the most that the darkest pixels allow. {caveat} "
-            + _HOW_TO_TYPE_IT
+            warning(
+                "aerosol-at-most",
+                f"The aerosol depth of {most:g} is the most that the darkest pixels allow. "
+                f"{caveat}",
+                _stating_depth(),
+            )
         )
         return Coefficient(most, "estimated from the darkest pixels")
 
@@ -131,7 +136,14 @@ def _fallback(most: float, reason: str, feedback: Feedback) -> Coefficient:
     if most < DEFAULT_DEPTH:
         found = Coefficient(most, "assumed, as the most that the darkest pixels allow")
     feedback.warn(
-        f"The aerosol depth cannot be estimated, since {reason}. The default is used: {found}. "
-        + _HOW_TO_TYPE_IT
+        warning(
+            "aerosol-assumed",
+            f"The aerosol depth cannot be estimated, since {reason}. The default is used: {found}.",
+            _stating_depth(),
+        )
     )
     return found
+
+
+def _stating_depth() -> Remedy:
+    return supplying("AOD", when="you know it, as from AERONET or MODIS")

@@ -13,12 +13,14 @@ from ... import steps
 from ...calibration import Array
 from ...calibration.atmosphere.surface import Terms, toa_to_surface
 from ...coefficient import STATED_ORIGIN, Coefficient
-from ...errors import RadiometryError
+from ...errors import RadiometryError, refusal
 from ...feedback import Feedback
 from ...files.names import name_of
 from ...inputs.guards import Guard
+from ...messages import warning
 from ...quantity import Quantity
 from ...raster.blocks import Block, row_chunks
+from ...remedies import advice, supplying
 from ..band_plan import BandPlan
 from ..dem import Dem
 from ..draft import Draft
@@ -129,18 +131,24 @@ class Correction:
     def _that_see_the_ground(self, bands: list[BandResponse]) -> list[BandResponse]:
         clear = [band for band in bands if band.sees_the_ground]
         if names := ", ".join(one.plan.name for one in bands if one not in clear):
-            reason = (
+            error = refusal(
+                "band-absorbed",
                 f"{names}: gases absorb most of the light of a cirrus or water-vapour band, so it "
-                "has no surface reflectance"
+                "has no surface reflectance.",
+                advice("If you need it, use its TOA reflectance."),
             )
             if not clear:
-                raise RadiometryError(f"{reason}. Use its TOA reflectance.")
-            self._guard.feedback.warn(f"{reason}. It is left out.")
+                raise error
+            self._guard.feedback.warn(error.message.with_remark("It is left out."))
         humid = [band.plan.name for band in clear if band.depends_on_vapour]
         if humid and self._stated.water_vapour is None:
             self._guard.feedback.warn(
-                f"{', '.join(humid)}: the result depends on the water vapour, which is assumed, "
-                "and can be a tenth off. Type `WATER_VAPOUR` if you know it."
+                warning(
+                    "vapour-assumed",
+                    f"{', '.join(humid)}: the result depends on the water vapour, which is "
+                    "assumed, and can be a tenth off.",
+                    supplying("WATER_VAPOUR", when="you know it"),
+                )
             )
         return clear
 
@@ -152,13 +160,23 @@ class Correction:
 
     def _elevation_in_gaps(self, heights: Array, feedback: Feedback) -> Coefficient:
         if self._dem and self._dem.has_fill_of_zeros(heights):
-            feedback.warn("`DEM` drops to 0 with no shore. If that is fill, declare it as NoData.")
+            feedback.warn(
+                warning(
+                    "dem-drops-to-0",
+                    "`DEM` drops to 0 with no shore.",
+                    advice("If that is fill, declare it as NoData."),
+                )
+            )
         stated = self._stated.elevation
         elevation = _median(heights) if stated is None else stated
         if stated is None and (share := np.isnan(heights).mean()):
             feedback.warn(
-                f"`DEM` has no height for {max(share, 0.001):.1%} of the image's area, where its "
-                f"median of {elevation:g} m is assumed. Type `ELEVATION` for it, as 0 for the sea."
+                warning(
+                    "dem-gaps-filled",
+                    f"`DEM` has no height for {max(share, 0.001):.1%} of the image's area, where "
+                    f"its median of {elevation:g} m is assumed.",
+                    supplying("ELEVATION", what="the height there, such as 0 for the sea"),
+                )
             )
         return Coefficient(elevation, self._origin_of_heights)
 

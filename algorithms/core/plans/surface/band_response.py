@@ -10,14 +10,17 @@ import numpy as np
 from ...calibration import Array
 from ...calibration.atmosphere.spectrum import STEP, WAVELENGTHS, resampled
 from ...coefficient import Coefficient
-from ...errors import RadiometryError
+from ...errors import RadiometryError, refusal
 from ...files.file_finder import AnyPath
 from ...files.names import name_of
 from ...files.spectra import Curve
 from ...files.table_files import responses_of
 from ...inputs import sensor_hints
 from ...inputs.guards import Guard
+from ...inputs.identification import stating_metadata
+from ...messages import EACH, warning
 from ...products.responses import centre_of_curve, curves_called, published_response
+from ...remedies import advice, supplying
 from ..band_plan import BandPlan
 from .atmosphere_model import gas_alone, usual_vapour
 
@@ -60,8 +63,10 @@ def band_responses(
         return [_band_response(plan, *_published(plan, guard)) for plan in plans]
     curves, file = responses_of(response), name_of(str(response))
     if len(plans) > 1 and len(curves) == 1 and not all(map(_known_centre, plans)):
-        raise RadiometryError(
-            f"`RESPONSE` holds one curve, for {len(plans)} bands. Give it a column for each band."
+        raise refusal(
+            "one-response",
+            f"`RESPONSE` holds one curve, for {len(plans)} bands.",
+            advice("Give it a column for each band."),
         )
     return [_band_response(plan, *_from_file(plan, curves, file, guard)) for plan in plans]
 
@@ -80,11 +85,19 @@ def _from_file(plan: BandPlan, curves: list[Curve], file: str, guard: Guard) -> 
         return nearest, f"{file} {nearest.band}, by its wavelength"
     lacking = f"`RESPONSE` has no curve for {plan.name}" + (f", at {centre:g} µm" if centre else "")
     if published := _of_its_sensor(plan):
-        guard.feedback.warn(f"{lacking}, so that takes the curve of {published[1]}.")
+        guard.feedback.warn(
+            warning(
+                "response-borrowed",
+                f"`RESPONSE` has no curve for {EACH}, so that takes the curve of {published[1]}.",
+                each=plan.name,
+            )
+        )
         return published
     names = ", ".join(curve.band for curve in curves)
-    remedy = f"List the layers' bands in `BAND`, each as one of {names}."
-    raise RadiometryError(f"{lacking}. {'Add it, or leave that band out.' if centre else remedy}")
+    remedies = [advice("Add it to that file.")]
+    if not centre and not plan.in_whole_scene:
+        remedies.insert(0, supplying("BAND", what=f"the layers' bands, each as one of {names}"))
+    raise refusal("response-missing", f"{lacking}.", *remedies)
 
 
 def _known_centre(plan: BandPlan) -> float | None:
@@ -108,16 +121,24 @@ def _published(plan: BandPlan, guard: Guard) -> tuple[Curve, str]:
         return found
     layer = plan.identified
     centre = layer.wavelength
+    if not centre and layer.why_no_band:
+        raise RadiometryError(layer.why_no_band)
     if not centre:
-        raise RadiometryError(
-            layer.why_no_band
-            or f"Nothing shows which wavelengths {layer.file_and_layer} holds. Pick its metadata as "
-            "`METADATA` and name its `BAND`, or pick its spectral response as `RESPONSE`."
+        picking = [] if layer.scene else [stating_metadata().also(supplying("BAND"))]
+        raise refusal(
+            "no-wavelength",
+            f"Nothing shows which wavelengths {layer.file_and_layer} holds.",
+            *picking,
+            supplying("RESPONSE", what="its spectral response"),
         )
     ends = centre * (1 + _USUAL_WIDTH * np.array([-0.5, 0.5]))
     guard.feedback.warn(
-        f"{plan.name}: its spectral response is unknown, and is assumed to be flat from "
-        f"{ends[0]:.3g} to {ends[1]:.3g} µm. Pick the true one as `RESPONSE`."
+        warning(
+            "response-assumed",
+            f"The spectral response is unknown, and is assumed to be flat {EACH}.",
+            supplying("RESPONSE", what="the true one"),
+            each=f"from {ends[0]:.3g} to {ends[1]:.3g} µm in {plan.name}",
+        )
     )
     return Curve("", ends, np.ones(2)), "assumed to be flat"
 
@@ -137,9 +158,11 @@ def _band_response(plan: BandPlan, curve: Curve, origin: str) -> BandResponse:
     area = np.diff(curve.wavelength) @ (positive[1:] + positive[:-1]) / 2
     in_model = response.sum() * STEP
     if not in_model >= _LEAST_SHARE_IN_MODEL * area > 0:
-        raise RadiometryError(
+        raise refusal(
+            "outside-model",
             f"{plan.name} lies around {centre_of_curve(curve):.3g} µm ({origin}), but the model "
-            f"of the atmosphere spans {WAVELENGTHS[0]:g} to {WAVELENGTHS[-1]:g} µm. Leave it out."
+            f"of the atmosphere spans {WAVELENGTHS[0]:g} to {WAVELENGTHS[-1]:g} µm.",
+            advice("Leave it out."),
         )
     centre = round(float(np.average(WAVELENGTHS, weights=response)), 4)
     return BandResponse(plan, response, Coefficient(centre, origin))

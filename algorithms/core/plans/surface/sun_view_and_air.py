@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from ...calibration.atmosphere.scattering import Geometry
 from ...coefficient import STATED_ORIGIN, Coefficient, stated_coefficient
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...feedback import Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.open_rasters import Raster
+from ...messages import warning
+from ...remedies import Tool, running, setting, supplying
 from ..band_plan import BandPlan
 from ..choose_coefficients import of_the_sun
 from ..dem import HEIGHTS
-from ..scene_options import Aerosol, Options
+from ..scene_options import Aerosol, Haze, Options
 from ..stages import require, require_within
 from .atmosphere_model import Atmosphere
 
@@ -67,10 +70,10 @@ def conditions_of(
     known = {**_DEFAULTS, **_view_of(plan)}
     conditions = {key: one for key in _RANGES if (one := given[key] or known.get(key))}
     for key, coefficient in conditions.items():
-        require_within(f"`{key}`", coefficient, *_RANGES[key])
+        require_within(key, coefficient, *_RANGES[key])
     if conditions["VIEW_ZENITH"].value == 0:
         del conditions["RELATIVE_AZIMUTH"]
-    _warn_of_assumptions(conditions, stated, feedback)
+    _warn_of_assumptions(plan, conditions, stated, feedback)
     is_default = stated.aerosol is StatedAtmosphere.aerosol
     aerosol = f"{stated.aerosol.name.lower()}, {'assumed' if is_default else 'as chosen'}"
     return {
@@ -95,14 +98,18 @@ def atmosphere_of(conditions: dict[str, Coefficient]) -> Atmosphere:
 
 def _sun_of(plan: BandPlan, stated: StatedAtmosphere, feedback: Feedback) -> Coefficient:
     sun = of_the_sun("SUN_ELEVATION", stated.sun_elevation, plan, feedback)
-    require("The sun elevation", sun, sun.value <= 90, "at most 90 degrees")
+    require("The sun elevation", sun, sun.value <= 90, "at most 90 degrees", "SUN_ELEVATION")
     if sun.value < _LOWEST_SUN:
-        remedy = "Keep the TOA reflectance, or use dark object subtraction."
+        remedy = running(Tool.DARK_OBJECT_SUBTRACTION, INPUT=plan.source.name)
         if sun.origin == STATED_ORIGIN:
-            remedy = "Check that `SUN_ELEVATION` is in degrees, and is not the zenith angle."
-        raise RadiometryError(
+            remedy = supplying("SUN_ELEVATION", what="the angle above the horizon, in degrees")
+        elif plan.in_whole_scene:
+            remedy = setting("HAZE", Haze.DOS1.value, "DOS1")
+        raise refusal(
+            "sun-too-low",
             f"The sun elevation is {sun}, and under {_LOWEST_SUN:g}° the model of the atmosphere "
-            f"does not hold. {remedy}"
+            "does not hold.",
+            remedy,
         )
     return sun
 
@@ -118,21 +125,35 @@ def _view_of(plan: BandPlan) -> dict[str, Coefficient]:
 
 
 def _warn_of_assumptions(
-    conditions: dict[str, Coefficient], stated: StatedAtmosphere, feedback: Feedback
+    plan: BandPlan, conditions: dict[str, Coefficient], stated: StatedAtmosphere, feedback: Feedback
 ) -> None:
+    stating = partial(plan.stating, step=Tool.SURFACE_REFLECTANCE)
     assumed = {key for key, one in conditions.items() if one is _DEFAULTS.get(key)}
     if "ELEVATION" in assumed and not stated.dem:
         feedback.warn(
-            "The ground is assumed to be at sea level. For each 1000 m that it is higher, blue "
-            "comes out up to 0.01 too dark. Type `ELEVATION`, or pick `DEM`."
+            warning(
+                "sea-level-assumed",
+                "The ground is assumed to be at sea level. For each 1000 m that it is higher, "
+                "blue comes out up to 0.01 too dark.",
+                supplying("ELEVATION"),
+                supplying("DEM"),
+            )
         )
     if "VIEW_ZENITH" in assumed and stated.sensor_height is None:
         feedback.warn(
-            "The sensor is assumed to look straight down, from above the atmosphere. If it did "
-            "not, set `VIEW_ZENITH` or `SENSOR_HEIGHT` in Surface reflectance."
+            warning(
+                "nadir-assumed",
+                "The sensor is assumed to look straight down, from above the atmosphere.",
+                stating("VIEW_ZENITH", when="it looked aside"),
+                stating("SENSOR_HEIGHT", when="it was on an aircraft"),
+            )
         )
     if "RELATIVE_AZIMUTH" in assumed and conditions["VIEW_ZENITH"].value > _NEAR_NADIR:
         feedback.warn(
-            f"The view is {conditions['VIEW_ZENITH'].value:.0f}° from the vertical, and is assumed "
-            "to be at right angles to the sun's. Type `RELATIVE_AZIMUTH` in Surface reflectance."
+            warning(
+                "azimuth-assumed",
+                f"The view is {conditions['VIEW_ZENITH'].value:.0f}° from the vertical, and is "
+                "assumed to be at right angles to the sun's.",
+                stating("RELATIVE_AZIMUTH"),
+            )
         )

@@ -6,13 +6,16 @@ from collections.abc import Mapping
 
 from ... import calibration
 from ...coefficient import STATED_ORIGIN, Coefficient
-from ...errors import RadiometryError
+from ...common_refusals import both_given
+from ...errors import refusal
 from ...feedback import Feedback
 from ...inputs import sensor_hints
 from ...inputs.guards import Guard
 from ...inputs.identification import IdentifiedLayer
-from ...products.published import thermal_coefficients
+from ...messages import warning
+from ...products.published import stating_thermal_terms, thermal_coefficients
 from ...products.scene import band_key
+from ...remedies import supplying
 from .. import stages
 from .surface_temperature import ATMOSPHERE, ThermalTerm
 
@@ -33,21 +36,26 @@ def missing_atmosphere(
     if water_vapour is not None and missing == list(ATMOSPHERE):
         return _from_vapour(Coefficient(float(water_vapour), STATED_ORIGIN), layer, guard)
     if water_vapour is not None:
-        raise RadiometryError(
-            "Both `WATER_VAPOUR` and the atmosphere's own terms are given. Give one or the other."
+        raise both_given(
+            ["WATER_VAPOUR"], [terms[key].key or key for key in ATMOSPHERE if key in terms]
         )
     if missing == list(ATMOSPHERE):
         guard.feedback.warn(
-            "With no atmosphere the result is not surface temperature, which can be 3 to 13 K "
-            "warmer. Type `WATER_VAPOUR`, or `TRANSMITTANCE`, `UPWELLING` and `DOWNWELLING`."
+            warning(
+                "no-atmosphere",
+                "With no atmosphere the result is not surface temperature, which can be 3 to 13 "
+                "K warmer.",
+                supplying("WATER_VAPOUR"),
+                supplying(*ATMOSPHERE),
+            )
         )
         return {
             key: ThermalTerm(Coefficient(one, _NO_ATMOSPHERE))
             for key, one in zip(missing, (1.0, 0.0, 0.0))
         }
     if missing:
-        raise RadiometryError(
-            f"The atmosphere needs all three of its terms. Type `{'` and `'.join(missing)}` too."
+        raise refusal(
+            "terms-missing", "The atmosphere needs all three of its terms.", supplying(*missing)
         )
     _warn_if_implausible(terms, constants, guard.feedback)
     return {}
@@ -56,20 +64,21 @@ def missing_atmosphere(
 def _from_vapour(
     vapour: Coefficient, layer: IdentifiedLayer, guard: Guard
 ) -> dict[str, ThermalTerm]:
-    stages.require_within("`WATER_VAPOUR`", vapour, (0, 6), "g/cm², of which 1 is 10 mm")
+    stages.require_within("WATER_VAPOUR", vapour, (0, 6), "g/cm², of which 1 is 10 mm")
     record, source = layer.provenance, layer.source
     sensor = record.sensor or sensor_hints.named_sensor(source)
     band = band_key(record.band or sensor_hints.named_band(source))
     coefficients, paper = thermal_coefficients(sensor, band)
-    too_rough = (
-        f"From water vapour alone, the result can be 7 K too cold above {_HUMID:g} g/cm², and 14 K "
-        f"above {_TOO_HUMID:g}. Type `TRANSMITTANCE`, `UPWELLING` and `DOWNWELLING` instead, or "
-        "use a Level-2 product."
+    too_rough = refusal(
+        "too-humid",
+        f"From water vapour alone, the result can be 7 K too cold above {_HUMID:g} g/cm², and 14 "
+        f"K above {_TOO_HUMID:g}.",
+        stating_thermal_terms(),
     )
     if vapour.value > _TOO_HUMID:
         guard.refuse(too_rough)
     elif vapour.value > _HUMID:
-        guard.feedback.warn(too_rough)
+        guard.feedback.warn(too_rough.message)
     numbers = calibration.thermal_atmosphere(vapour.value, coefficients)
     origin = f"from the water vapour, by {paper}"
     terms = {key: ThermalTerm(Coefficient(one, origin)) for key, one in zip(ATMOSPHERE, numbers)}
@@ -87,7 +96,12 @@ def _warn_if_implausible(
     kelvin = float(calibration.radiance_to_temperature(emitted, *(one.value for one in constants)))
     if not _COLDEST_AIR < kelvin < _WARMEST_AIR:
         feedback.warn(
-            f"An upwelling radiance of {upwelling:g} does not go with a transmittance of "
-            f"{transmittance:g} in any real air. Check their order, and "
-            "that the unit is W/(m² sr µm)."
+            warning(
+                "terms-implausible",
+                f"An upwelling radiance of {upwelling:g} does not go with a transmittance of "
+                f"{transmittance:g} in any real air.",
+                supplying(
+                    *ATMOSPHERE, what="values in the right order, with radiance in W/(m² sr µm)"
+                ),
+            )
         )

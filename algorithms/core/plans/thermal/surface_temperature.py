@@ -12,13 +12,14 @@ import numpy as np
 from ... import calibration, steps
 from ...calibration import Array
 from ...coefficient import STATED_ORIGIN, Coefficient
-from ...errors import RadiometryError
+from ...errors import RadiometryError, refusal
 from ...files.names import name_of
 from ...inputs import hints
 from ...inputs.open_rasters import Raster, open_raster
 from ...quantity import Quantity
 from ...raster.blocks import Block, row_chunks
 from ...raster.source import Source, nonzero_sample, sample
+from ...remedies import advice, supplying
 from .. import stages
 from ..formula_text import to_celsius, written
 from ..overlay_raster import Overlay
@@ -45,6 +46,11 @@ class ThermalTerm:
     overlay: Overlay | None = None
     convert: Callable[[Array], Array] = np.asarray  # from the raster's values
 
+    @property
+    def key(self) -> str:
+        """The parameter of its raster, if it has one."""
+        return self.overlay.key if self.overlay else ""
+
     def over(self, block: Block, rows: slice) -> Array:
         if not self.overlay:
             return self.coefficient.value
@@ -53,7 +59,7 @@ class ThermalTerm:
 
 def stated_term(key: str, value: float) -> ThermalTerm:
     coefficient = Coefficient(float(value), STATED_ORIGIN)
-    stages.require_within(f"`{key}`", coefficient, *_RANGES[key])
+    stages.require_within(key, coefficient, *_RANGES[key])
     return ThermalTerm(coefficient)
 
 
@@ -64,7 +70,7 @@ def raster_term(key: str, raster: Raster, image: Source) -> ThermalTerm:
     held = hints.tagged_quantity(source)
     if others or (held and held.name != name):
         what = held.label if held else f"{len(others) + 1} bands"
-        raise RadiometryError(f"`{key}` is {source.name}, which holds {what}. Pick another raster.")
+        raise _wrong_raster(f"`{key}` is {source.name}, which holds {what}.", key)
     overlay = Overlay(with_vendor_scale(source, name.lower(), key), key)
     overlay.require_over(image, image.grid, needs_map=False)
     (low, high), _ = _RANGES[name]
@@ -77,10 +83,12 @@ def raster_term(key: str, raster: Raster, image: Source) -> ThermalTerm:
     usable = convert(values)
     usable = usable[~np.isnan(usable)]
     if usable.size < (1 - _SHARE_OF_STRAYS) * values.size:
-        raise RadiometryError(
+        raise refusal(
+            "values-out-of-range",
             f"`{key}` is {source.name}, whose values run from {values.min():.4g} to "
-            f"{values.max():.4g}, but must be from {low:g} to {high:g}. Check that it is in the "
-            "right box. If it is scaled, divide it in the Raster calculator."
+            f"{values.max():.4g}, but must be from {low:g} to {high:g}.",
+            supplying(key, what="the right raster"),
+            advice("If it is scaled, divide it in the Raster calculator."),
         )
     method = ", as NDVI, by Sobrino et al. 2008" if name == "NDVI" else ""
     typical = round(float(np.median(usable)), 4) if usable.size else math.nan
@@ -92,9 +100,10 @@ def with_vendor_scale(source: Source, holds: str, key: str) -> Source:
     """`source`, with the scale that its vendor's name implies if it declares none."""
     named = hints.ancillary_quantity(source)
     if named and named.holds != holds:
-        raise RadiometryError(
+        raise _wrong_raster(
             f"`{key}` is {source.name}, which by its name holds the {named.holds}, and not the "
-            f"{holds}. Check that the rasters are not swapped."
+            f"{holds}.",
+            key,
         )
     if not named or source.is_scaled:
         return source
@@ -151,3 +160,7 @@ def surface_stage(
         },
         per_pixel=per_pixel if varies else None,
     )
+
+
+def _wrong_raster(cause: str, key: str) -> RadiometryError:
+    return refusal("wrong-raster", cause, supplying(key, what="the right raster"))

@@ -6,11 +6,12 @@ import os
 
 from ... import calibration
 from ...coefficient import Coefficient
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...files.file_finder import AnyPath
 from ...files.table_files import responses_of
 from ...products.responses import centre_of_curve, curve_named
 from ...products.scene import THERMAL_FROM
+from ...remedies import supplying
 from .. import stages
 
 
@@ -19,8 +20,10 @@ def temperature_stage(response: AnyPath, band: str, celsius: bool) -> stages.Sta
     curve = curve_named(responses_of(response), response, band)
     centre = centre_of_curve(curve)
     if centre < THERMAL_FROM:
-        raise RadiometryError(
-            f"{os.fspath(response)} is centred on {centre:.3g} µm, which is not a thermal band."
+        raise refusal(
+            "response-not-thermal",
+            f"{os.fspath(response)} is centred on {centre:.3g} µm, which is not a thermal band.",
+            supplying("RESPONSE", what="that of a thermal band"),
         )
     lookup = calibration.temperature_table(curve.wavelength, curve.values)
     terms = {

@@ -23,5 +23,5 @@ def completed(item: Item, listed: Scene) -> Scene | None:
         for band in known.bands
     )
     return replace(
-        listed.assuming(""), id=known.id, sensor=known.sensor, level=known.level, bands=bands
+        listed.assuming(None), id=known.id, sensor=known.sensor, level=known.level, bands=bands
     )

@@ -12,11 +12,12 @@ from datetime import datetime, timezone
 
 from ...calibration.thermal import ZERO_CELSIUS
 from ...coefficient import Coefficient
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...files.document import Node
 from ...files.folder import Entry
 from ...files.text import quote
 from ...quantity import Quantity
+from ...remedies import Tool, running, supplying
 from ..landsat import bands as landsat
 from ..naming import Content, NamedBand, Naming
 from ..scene import Band, Flag, Mask, Scene, Tile
@@ -65,9 +66,12 @@ def read(document: Node, metadata: Entry) -> Scene:
     scene_id = document.group("GranuleUR").text
     scene = scene_called(scene_id, metadata)
     if not scene:
-        raise RadiometryError(
-            f"It describes {quote(scene_id)}, which is not HLS L30 or S30 of version 2. For other "
-            "reflectance, use Apply scale factors."
+        raise refusal(
+            "hls-unsupported",
+            f"It describes {quote(scene_id)}, which is not HLS L30 or S30 of version 2.",
+            running(Tool.APPLY_SCALE_FACTORS)
+            .also(supplying("INPUT", what="one of its bands"))
+            .also(supplying("PRESET", what="its product")),
         )
     return scene
 

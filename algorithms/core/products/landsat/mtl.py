@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ... import calibration
 from ...coefficient import Coefficient
-from ...errors import RadiometryError
+from ...common_refusals import damaged, unsupported
 from ...files.document import Node
 from ...files.folder import Entry
 from ...files.text import has_time_of_day, parse_moment, quote
@@ -64,7 +64,7 @@ def read(document: Node, metadata: Entry) -> Scene:
     if level.startswith("L2"):
         bands = [surface for band in bands if (surface := _level2_band(document, fields, band))]
     if not bands:
-        raise RadiometryError(f"It gives coefficients for no band of {sensor}.")
+        raise damaged(f"It gives coefficients for no band of {sensor}.")
     return replace(scene, bands=tuple(bands), notes=_disagreement(fields, bands))
 
 
@@ -72,9 +72,10 @@ def _sensor(fields: Node) -> tuple[str, str, str]:
     spacecraft, name = fields.required("SPACECRAFT_ID"), fields.required("SENSOR_ID").upper()
     satellite = re.fullmatch(r"LANDSAT[_ -]?0?([1-9])", spacecraft.upper())
     if not satellite or name not in _INSTRUMENTS:
-        raise RadiometryError(
-            f"It is from {quote(spacecraft)}, sensor {quote(name)}, which is not one of "
-            "Landsat 1–9 MSS, TM, ETM+, OLI or TIRS."
+        raise unsupported(
+            f"It is from {quote(spacecraft)}, sensor {quote(name)}, which is not one of Landsat "
+            "1–9 MSS, TM, ETM+, OLI or TIRS.",
+            "Put its coefficients in a CSV table.",
         )
     instrument = _INSTRUMENTS[name]
     shown = name.replace("_", "/") if instrument == "OLI" else instrument

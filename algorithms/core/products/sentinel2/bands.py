@@ -6,15 +6,12 @@ import math
 from dataclasses import replace
 
 from ...coefficient import Coefficient
+from ...messages import Message, warning
 from ...quantity import Quantity
 from ..published import table
 from ..scene import Band, Flag, Mask
 from .naming import SATURATED
 
-HOW_TO_STATE_THE_OFFSET = (
-    "If it is gone, the results are 0.1 too low: set `OFFSET_REMOVED`, or in Apply scale factors "
-    "type 0 as `OFFSET`."
-)
 _OFFSET_FROM_BASELINE = 4.0
 _SCL_CLASSES = {Mask.CLOUD: (8, 9), Mask.SHADOW: (3,), Mask.CIRRUS: (10,), Mask.SNOW: (11,)}
 
@@ -57,11 +54,17 @@ def with_factors_of(baseline: str, band: Band) -> Band:
     return replace(band, scale=Coefficient(1e-4, origin), offset=offset, problem="")
 
 
-def assumption_of(baseline: str, reason: str) -> str:
-    return (
+def assumption_of(baseline: str, reason: str) -> Message:
+    return warning(
+        "factors-assumed",
         f"{reason}, so reflectance = (DN + offset) / 10000 with an offset of "
-        f"{_offset_of(baseline)} is assumed from baseline {baseline}."
+        f"{_offset_of(baseline)} is assumed from baseline {baseline}.",
     )
+
+
+def offset_may_be_gone(reason: str) -> Message:
+    """Its remedy depends on the algorithm, so the guard adds that."""
+    return warning("offset-may-be-gone", f"{reason} If it is gone, the results are 0.1 too low.")
 
 
 def _offset_of(baseline: str) -> int:

@@ -11,9 +11,9 @@ from ..scene import Scene
 from ..stac.bands import counterpart, known_as
 from ..stac.item import Item
 from .bands import (
-    HOW_TO_STATE_THE_OFFSET,
     assumption_of,
     distance_of,
+    offset_may_be_gone,
     published_bands,
     scl_flags,
     with_factors_of,
@@ -22,9 +22,9 @@ from .bands import (
 _PRODUCT_NAMES = ("s2:product_uri", "sentinel:product_id")
 # Earth Search's own flag, which is true where it has taken the offset out of its GeoTIFFs.
 _OFFSET_FLAGS = ("earthsearch:boa_offset_applied", "sentinel:boa_offset_applied")
-_FLAG_MAY_BE_WRONG = (
+_FLAG_MAY_BE_WRONG = offset_may_be_gone(
     "The item says that Sentinel-2's offset is still in the pixels, which Earth Search gets wrong "
-    f"on some items. {HOW_TO_STATE_THE_OFFSET}"
+    "on some items."
 )
 
 
@@ -48,7 +48,7 @@ def completed(item: Item, scene: Scene) -> Scene | None:
         if (listed := counterpart(known, scene.bands))
     ]
     scene = replace(
-        scene.assuming(""),
+        scene.assuming(None),
         sensor=f"Sentinel-{satellite[1].upper()} MSI",
         level=f"L{level[1]}",
         bands=tuple(bands),
@@ -83,7 +83,7 @@ def _as_flagged(item: Item, scene: Scene) -> Scene:
         replace(band.without_offset(f"{flag.key} is true"), original_offset=band.offset)
         for band in scene.bands
     )
-    return replace(scene, bands=bands).assuming("")
+    return replace(scene, bands=bands).assuming(None)
 
 
 def _distance(item: Item) -> Coefficient | None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ... import calibration
 from ...coefficient import Coefficient
+from ...common_refusals import unsupported, wrong_metadata_file
 from ...errors import RadiometryError
 from ...files.document import Node
 from ...files.folder import Entry
@@ -19,9 +20,9 @@ from ..scene import Band, Flag, Mask, Scene, Tile
 from . import naming
 from .angles import mean_angles, mean_elevation, zenith_grid
 from .bands import (
-    HOW_TO_STATE_THE_OFFSET,
     assumption_of,
     distance_of,
+    offset_may_be_gone,
     published_bands,
     scl_flags,
     with_factors_of,
@@ -77,9 +78,10 @@ def _product(document: Node, metadata: Entry, level: str) -> Scene:
     images = [node.text for name in ("IMAGE_FILE", "IMAGE_FILE_2A") for node in document.all(name)]
     granules = {"/".join(image.split("/")[:2]) for image in images}
     if len(granules) != 1:
-        raise RadiometryError(
+        raise unsupported(
             "It is in Sentinel-2's multi-granule format from before December 2016, which is not "
-            "supported. Download the reprocessed single-tile product."
+            "supported.",
+            "Download the reprocessed single-tile product.",
         )
     tile_name = f"{granules.pop()}/MTD_TL.xml"
     tile_file = metadata.parent.find(tile_name)
@@ -120,7 +122,9 @@ def _lone_tile(tile: Node, metadata: Entry, level: str) -> Scene:
     tile_id = tile.required("TILE_ID", "TILE_ID_2A")
     baseline = re.search(r"_N(\d\d\.\d\d)$", tile_id)
     if not baseline:
-        raise RadiometryError("It names no processing baseline. Pick the product's MTD_MSIL*.xml.")
+        raise wrong_metadata_file(
+            "It names no processing baseline.", "Pick the product's MTD_MSIL*.xml."
+        )
     acquired = parse_moment(tile.required("SENSING_TIME"), "SENSING_TIME")
     square = re.search(r"_T(\d\d[A-Z]{3})_", tile_id)
     scene = Scene(
@@ -151,8 +155,10 @@ def _with_offset_warning(scene: Scene, tile_name: str) -> Scene:
     if not has_offset or not tile_name.lower().endswith("granule_metadata.xml"):
         return scene
     return scene.with_offset_warning(
-        f"{tile_name} is named as by Earth Search, whose sentinel-2-l2a collection has the offset "
-        f"taken out of its pixels, and no STAC item is there to tell. {HOW_TO_STATE_THE_OFFSET}"
+        offset_may_be_gone(
+            f"{tile_name} is named as by Earth Search, whose sentinel-2-l2a collection has the "
+            "offset taken out of its pixels, and no STAC item is there to tell."
+        )
     )
 
 

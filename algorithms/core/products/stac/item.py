@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from ...coefficient import Coefficient
+from ...common_refusals import damaged
 from ...errors import RadiometryError
 from ...files.document import Node
 from ...files.folder import DELIVERY_FORMATS, Entry
@@ -128,7 +129,7 @@ def features_in(document: Node) -> list[Node]:
 def read_item(feature: Node, file: Entry) -> Item:
     item_id, properties = feature.member("id").text, feature.member("properties")
     if not item_id:
-        raise RadiometryError("The item has no id. Download it again.")
+        raise damaged("The item has no id.")
     assets = feature.member("assets").children
     rasters = [asset for asset in assets if _is_raster(asset)]
     uses = Counter(name_in(asset).lower() for asset in rasters)

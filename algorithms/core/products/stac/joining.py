@@ -37,7 +37,7 @@ def joined(vendors: Scene, item: Scene) -> Scene:
     scene = replace(scene, bands=bands).with_offset_warning(item.offset_warning)
     rescaled = any(old.scaling != new.scaling for old, new in zip(vendors.bands, bands))
     if rescaled:
-        scene = scene.assuming("")
+        scene = scene.assuming(None)
     if rescaled or set(scene.files()) != set(vendors.files()):
         scene = replace(scene, sidecars=(*scene.sidecars, item.metadata.name))
     return scene

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from ...errors import RadiometryError
+from ...errors import refusal
 from ...files.text import has_time_of_day, parse_moment
+from ...messages import warning
+from ...remedies import Tool, advice, running, supplying
 from ..angles import Angles
 from ..conventions import acquisition_in, content_in_name
 from ..hls import catalogued as hls
@@ -14,10 +16,12 @@ from .bands import bands_of, spectral_layers
 from .item import AssetBand, Item
 from .meaning import UNSAID, is_at_the_surface
 
-_LEVEL_ASSUMED = (
-    "The item does not say whether the atmosphere has been taken off, so the results are labelled "
-    'as those of the surface. The values are the same. If it has not, add "processing:level": '
-    '"L1" to the item\'s properties.'
+ITEM_UNUSABLE = "item-unusable"
+_LEVEL_ASSUMED = warning(
+    "level-assumed",
+    "The item does not say whether the atmosphere has been taken off, so the results are "
+    "labelled as those of the surface. The values are the same.",
+    advice('If it has not, add "processing:level": "L1" to the item\'s properties.'),
 )
 
 
@@ -35,10 +39,14 @@ def require_usable(scene: Scene) -> Scene:
     if not problems:
         problems = [f"{UNSAID}, or which of its rasters are spectral bands"]
     if all(problems):
-        raise RadiometryError(
-            f"No band of it can be calibrated: {problems[0]}. A band needs a scale, with a unit or "
-            "with the role reflectance or temperature. Put the vendor's metadata file beside the "
-            "item, or run Apply scale factors on a band with `PRESET` or `SCALE`."
+        raise refusal(
+            ITEM_UNUSABLE,
+            f"No band of it can be calibrated: {problems[0]}. A band needs a scale, with a unit "
+            "or with the role reflectance or temperature.",
+            advice("Put the vendor's metadata file beside the item."),
+            running(Tool.APPLY_SCALE_FACTORS)
+            .also(supplying("INPUT", what="one of its bands"))
+            .also(supplying("PRESET", what="its product")),
         )
     return scene
 

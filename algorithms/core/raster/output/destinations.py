@@ -8,30 +8,50 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from ...errors import RadiometryError
+from ...errors import RadiometryError, refusal
 from ...feedback import Feedback
 from ...files.disk import fault_of_name, folded, is_locked, patiently
 from ...files.file_finder import AnyPath
 from ...files.scratch import scratch_folder
+from ...remedies import advice
 from ..gdal_state import gdal_errors
 from ..source import open_dataset
 
 SIDECARS = (".aux.xml", ".ovr", ".msk")
-CLOSE_IT = "If another program has it open, close it there. Otherwise choose another name."
+
 _BRIEFLY_SECONDS = 2.0
+
+
+def cannot_write(cause: str, cure: str) -> RadiometryError:
+    return refusal("cannot-write", cause, advice(cure))
+
+
+def file_in_use(cause: str) -> RadiometryError:
+    return refusal(
+        "file-in-use",
+        cause,
+        advice("If another program has it open, close it there. Otherwise choose another name."),
+    )
+
+
+def replaces_input(cause: str) -> RadiometryError:
+    return refusal("replaces-input", cause, advice("Choose another name or folder."))
 
 
 def require_writable(outputs: Iterable[AnyPath | None], feedback: Feedback) -> None:
     """Refuse a name that cannot be, a folder that takes no file, and a file that is held open."""
     named = [os.fspath(output) for output in outputs if output]
     if virtual := [output for output in named if output.startswith("/vsi")]:
-        raise RadiometryError(f"Cannot write {virtual[0]}: outputs must be ordinary files.")
+        raise cannot_write(
+            f"Cannot write {virtual[0]}: outputs must be ordinary files.",
+            "Choose a folder on a disk.",
+        )
     finals = [Path(os.path.abspath(output)) for output in named]
     for final in finals:
         if fault := fault_of_name(final):
-            raise RadiometryError(f"Cannot write {final}: {fault}.")
+            raise cannot_write(f"Cannot write {final}: {fault[0]}.", fault[1])
         if os.name == "nt" and os.path.isfile(final) and not os.access(final, os.W_OK):
-            raise RadiometryError(f"Cannot replace {final}: it is read-only. Choose another name.")
+            raise cannot_write(f"Cannot replace {final}: it is read-only.", "Choose another name.")
     for folder in dict.fromkeys(final.parent for final in finals):
         require_writable_folder(folder, feedback)
     if os.name == "nt" and feedback.mode.touches_disk:
@@ -45,7 +65,7 @@ def require_writable_folder(folder: AnyPath, feedback: Feedback) -> None:
     """This leaves nothing behind, and does not make `folder`."""
     wanted = Path(os.path.abspath(folder))
     if fault := fault_of_name(wanted):
-        raise RadiometryError(f"Cannot write into {wanted}: {fault}.")
+        raise cannot_write(f"Cannot write into {wanted}: {fault[0]}.", fault[1])
     nearest = next((one for one in (wanted, *wanted.parents) if os.path.exists(one)), wanted)
     try:
         # Only a try can tell on Windows, and a dry run makes none.
@@ -55,8 +75,8 @@ def require_writable_folder(folder: AnyPath, feedback: Feedback) -> None:
         elif not os.access(nearest, os.W_OK):
             raise PermissionError("Permission denied")
     except OSError as error:
-        raise RadiometryError(
-            f"Cannot write into {wanted}: {error.strerror or error}. Choose another folder."
+        raise cannot_write(
+            f"Cannot write into {wanted}: {error.strerror or error}.", "Choose another folder."
         ) from error
 
 
@@ -81,4 +101,4 @@ def _refuse_locked(files: list[Path]) -> None:
         try:
             patiently(partial(os.rename, file, file), _BRIEFLY_SECONDS)
         except PermissionError as error:
-            raise RadiometryError(f"Cannot replace {file}: it is in use. {CLOSE_IT}") from error
+            raise file_in_use(f"Cannot replace {file}: it is in use.") from error

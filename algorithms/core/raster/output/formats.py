@@ -11,9 +11,10 @@ from functools import partial
 import numpy as np
 from osgeo import gdal
 
-from ...errors import RadiometryError, file_errors
+from ...errors import RadiometryError, file_errors, refusal
 from ...feedback import Feedback
 from ...files.disk import patiently
+from ...remedies import advice
 from ...threads import run_together, thread_count
 from ..gdal_state import gdal_errors, thread_options
 from ..source import open_dataset, patches
@@ -47,15 +48,13 @@ def driver_for(target: Target) -> str:
     name = chosen or target.driver or _PREFERRED.get(extension) or _writer_of(extension)
     driver = gdal.GetDriverByName(name) if name and name != "VRT" else None
     if not driver:
-        raise RadiometryError(
-            f"Cannot write {target.path}: its extension names no raster format that stores "
-            "pixels. Use .tif."
+        raise _unsuitable_format(
+            f"Cannot write {target.path}: its extension names no raster format that stores pixels."
         )
     data_type = gdal.GetDataTypeName(gdal_type(target.dtype))
     if data_type not in (driver.GetMetadataItem("DMD_CREATIONDATATYPES") or data_type).split():
-        raise RadiometryError(
-            f"Cannot write {target.path}: the {name} format cannot hold {data_type} values. "
-            "Use .tif."
+        raise _unsuitable_format(
+            f"Cannot write {target.path}: the {name} format cannot hold {data_type} values."
         )
     return name
 
@@ -93,7 +92,7 @@ class _Conversion:
     def run(self, stop: threading.Event) -> None:
         target, options = self._target, list(self._target.options)
         action = f"write {target.path} as {self._driver}"
-        with gdal_errors(action, "Use .tif."), thread_options(_SEEING_SIDECARS):
+        with gdal_errors(action, _unsuitable_format), thread_options(_SEEING_SIDECARS):
             if self._driver == _COG:
                 if not any(option.upper().startswith("NUM_THREADS=") for option in options):
                     options.append(f"NUM_THREADS={self._threads}")
@@ -162,3 +161,7 @@ def _writer_of(extension: str) -> str:
         if writes and extension in about.get("DMD_EXTENSIONS", "").split():
             return str(driver.ShortName)
     return ""
+
+
+def _unsuitable_format(cause: str) -> RadiometryError:
+    return refusal("format-unsuitable", cause, advice("Use .tif."))

@@ -8,11 +8,19 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from ...errors import RadiometryError, file_errors
+from ...errors import RadiometryError, file_errors, refusal
 from ...feedback import Feedback
 from ...files.disk import folded, patiently, same_file
 from ...files.scratch import clear_abandoned_temporary_folders, scratch_folder
-from .destinations import CLOSE_IT, SIDECARS, outdated_sidecars, require_writable
+from ...remedies import advice
+from .destinations import (
+    SIDECARS,
+    cannot_write,
+    file_in_use,
+    outdated_sidecars,
+    replaces_input,
+    require_writable,
+)
 
 _PARTIAL = "partial~"
 
@@ -94,16 +102,15 @@ class Staging(ExitStack):
 
     def _check_replaceable(self, final: Path) -> None:
         if os.path.exists(final) and not os.path.isfile(final):
-            raise RadiometryError(f"Cannot write {final}: it is a folder or a device.")
+            raise cannot_write(
+                f"Cannot write {final}: it is a folder or a device.", "Choose another name."
+            )
         for source in self._inputs:
             # Names that differ only in case are one file on Windows and macOS, and share
             # their sidecars in GDAL everywhere.
             twin = folded(final.name) == folded(source.name)
             if same_file(final, source) or (twin and same_file(final.parent, source.parent)):
-                raise RadiometryError(
-                    f"The output {final} would replace the input {source}. "
-                    "Choose another name or folder."
-                )
+                raise replaces_input(f"The output {final} would replace the input {source}.")
 
 
 @contextmanager
@@ -116,7 +123,7 @@ def staged_outputs(inputs: Iterable[str], feedback: Feedback) -> Iterator[Stagin
 
 
 def _called_twice(final: Path) -> RadiometryError:
-    return RadiometryError(f"Two outputs are both called {final}. Rename one.")
+    return refusal("outputs-alike", f"Two outputs are both called {final}.", advice("Rename one."))
 
 
 def _final_name(staged: str, final: str) -> str:
@@ -147,7 +154,7 @@ def _move(source: Path, destination: Path, named: Path) -> None:
     try:
         patiently(partial(os.replace, source, destination))
     except OSError as error:
-        raise RadiometryError(f"Cannot replace {named}: {error.strerror}. {CLOSE_IT}") from error
+        raise file_in_use(f"Cannot replace {named}: {error.strerror}.") from error
 
 
 def _move_back(spare: Path, final: Path) -> None:

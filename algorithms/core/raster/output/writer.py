@@ -12,8 +12,9 @@ import numpy as np
 from osgeo import gdal
 
 from ...calibration import Array
-from ...errors import RadiometryError
+from ...errors import RadiometryError, refusal
 from ...feedback import Feedback
+from ...remedies import advice, clearing, supplying
 from ..blocks import Block, sweep
 from ..checksums import block_extent
 from ..gdal_state import gdal_errors
@@ -23,7 +24,6 @@ from ..target import Target, gdal_type, label
 from .formats import GEOTIFF, convert_all, driver_for
 from .staging import Staging
 
-_DISK_ADVICE = "Check that the disk has room and that the creation options are valid."
 _CONVERSION_SHARE = 0.6  # of the progress bar
 
 
@@ -47,7 +47,7 @@ def write(
 
 def write_plain(path: str, pixels: Array, grid: Grid) -> None:
     """One small band as a vendor delivers it, with no tags of ours."""
-    with gdal_errors(f"write {path}", _DISK_ADVICE):
+    with gdal_errors(f"write {path}", _write_failed):
         shape = grid.width, grid.height, 1
         dataset = gdal.GetDriverByName(GEOTIFF).Create(path, *shape, gdal_type(pixels.dtype))
         georeference(dataset, grid)
@@ -88,7 +88,12 @@ def _options(target: Target) -> dict[str, str]:
         for option in target.options:
             key, equals, value = option.partition("=")
             if not equals:
-                raise RadiometryError(f"The creation option {option!r} is not like NAME=VALUE.")
+                raise refusal(
+                    "creation-option-invalid",
+                    f"The creation option {option!r} is not like NAME=VALUE.",
+                    supplying("CREATE_OPTIONS", what="options such as COMPRESS=DEFLATE"),
+                    clearing("CREATE_OPTIONS"),
+                )
             options[key.strip().upper()] = value.strip()
     return options
 
@@ -97,9 +102,11 @@ def _check_room(targets: Sequence[Target], staged: str) -> None:
     needed = sum(_bytes(target) for target in targets if "COMPRESS" not in _options(target))
     free = shutil.disk_usage(os.path.dirname(staged)).free
     if needed > free:
-        raise RadiometryError(
-            f"Cannot write {targets[0].path}: the run needs {needed / 1e6:,.0f} MB and the disk "
-            f"has {free / 1e6:,.0f} MB free. Free some space, or compress the output."
+        raise refusal(
+            "disk-full",
+            f"Cannot write {targets[0].path}: the run needs {needed / 1000000.0:,.0f} MB and the "
+            f"disk has {free / 1000000.0:,.0f} MB free.",
+            advice("Free some space, or compress the output."),
         )
 
 
@@ -120,7 +127,7 @@ class _GeoTiff:
             options.update({"SPARSE_OK": "YES", "@WRITE_EMPTY_TILES_SYNCHRONOUSLY": "YES"})
         listed = [f"{key}={value}" for key, value in options.items()]
         shape = target.grid.width, target.grid.height, len(target.bands)
-        with gdal_errors(f"write {target.path}", _DISK_ADVICE):
+        with gdal_errors(f"write {target.path}", _write_failed):
             self._dataset = driver.Create(self._path, *shape, gdal_type(target.dtype), listed)
             label(self._dataset, target)
         return self
@@ -128,7 +135,7 @@ class _GeoTiff:
     def write(self, block: Block) -> None:
         for index, planned in enumerate(self._target.bands, 1):
             pixels = planned.compute(block)
-            with self._lock, gdal_errors(f"write {self._target.path}", _DISK_ADVICE):
+            with self._lock, gdal_errors(f"write {self._target.path}", _write_failed):
                 band = self._dataset.GetRasterBand(index)
                 if band.WriteArray(pixels, block.window.column, block.window.row):
                     raise RuntimeError("GDAL did not take the pixels")
@@ -138,7 +145,7 @@ class _GeoTiff:
         with ExitStack() as stack:
             if failure:
                 stack.enter_context(suppress(RadiometryError))
-            stack.enter_context(gdal_errors(f"write {self._target.path}", _DISK_ADVICE))
+            stack.enter_context(gdal_errors(f"write {self._target.path}", _write_failed))
             dataset, self._dataset = self._dataset, None
             if not failure:
                 dataset.FlushCache()
@@ -158,3 +165,11 @@ def _check_complete(path: str) -> None:
             for column in range(-(-band.XSize // width)):
                 if sum(block_extent(band, column, row)) > size:
                     raise RuntimeError("the file was cut short")
+
+
+def _write_failed(cause: str) -> RadiometryError:
+    return refusal(
+        "write-failed",
+        cause,
+        advice("Check that the disk has room and that the creation options are valid."),
+    )
