@@ -3,18 +3,31 @@ CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/radiometry
 BIN := $(CACHE)/venv/bin
 PYTHON := /usr/bin/python3
 SCREEN := xvfb fonts-dejavu-core
+PYTEST = $(BIN)/python -m pytest -q -n auto --dist worksteal
 WITHOUT_QGIS = -q -n auto -W 'ignore:Unknown config option' $(or $(ARGS),tests/core)
 export QT_QPA_PLATFORM := offscreen
-export PYTHONDONTWRITEBYTECODE := 1
+export RADIOMETRY_CACHE := $(CACHE)
+# The tests start hundreds of processes, which would each compile the plugin.
+unexport PYTHONDONTWRITEBYTECODE
 export SCENE
 
-.PHONY: demo test test-debian13 test-debian11 test-core test-wine fuzz lint bench pictures tables zip wheel translations qgis tools
+.PHONY: demo check test coverage test-debian13 test-debian11 test-core test-wine fuzz lint bench pictures tables zip wheel translations qgis tools
 
 demo: qgis
 	@PYTHONPATH=tests $(PYTHON) tests/demo.py "$$SCENE"
 
+# Each core has a process of pytest already, so more threads for matrices only wait on each other.
+check test coverage test-core: export OPENBLAS_NUM_THREADS := 1
+
+check: lint
+	$(PYTEST) -m "not slow" $(ARGS)
+
 test: tools
-	$(BIN)/python -m pytest -q -n auto $(ARGS)
+	$(PYTEST) $(ARGS)
+
+coverage: tools
+	RADIOMETRY_DATA="$(CACHE)/no-data" COVERAGE_FILE="$(CACHE)/coverage" $(PYTEST) -m "not apart" \
+		--cov algorithms/core --cov-fail-under 90 --cov-report term:skip-covered -r fE $(ARGS)
 
 test-debian13:
 	@bash .ci/debian "$(CACHE)" 13 make test ARGS="$(ARGS)"

@@ -43,7 +43,7 @@ class Ndvi(Algorithm):
             ),
             layer_number("NIR", tr("Near-infrared band of a stack")),
             parameters.force(),
-            *parameters.raster_output(tr("NDVI"), tr("Float32. A zero sum gives NoData.")),
+            *parameters.raster_output(tr("NDVI"), tr("Float32. A band of 0 or less gives NoData.")),
         ]
 
     def execute(self, request: Request) -> dict[str, Any]:

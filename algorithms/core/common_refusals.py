@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .errors import RadiometryError, refusal
-from .remedies import Remedy, advice, clearing, supplying
+from .remedies import Remedy, Tool, advice, clearing, running, supplying
 
 
 def missing_file(name: str) -> RadiometryError:
@@ -60,3 +60,9 @@ def no_valid_pixel(cause: str) -> RadiometryError:
 def targets_elsewhere(cause: str) -> RadiometryError:
     remedy = supplying("TARGETS", what="polygons on the image, with the right CRS")
     return refusal("targets-elsewhere", cause, remedy)
+
+
+def scaling_one_band() -> Remedy:
+    """The way on where metadata is of no use."""
+    remedy = running(Tool.APPLY_SCALE_FACTORS).also(supplying("INPUT", what="one of its bands"))
+    return remedy.also(supplying("PRESET", what="its product"))

@@ -1,11 +1,14 @@
 """Helpers of the tests, the demo and the benchmarks."""
 
 import importlib.util
+import os
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-DATA = ROOT.parent / "shared" / "data"
+# tests/real_products.tsv says where each of its files comes from.
+DATA = Path(os.environ.get("RADIOMETRY_DATA") or ROOT.parent / "shared" / "data").absolute()
+CACHE = Path(os.environ.get("RADIOMETRY_CACHE") or Path.home() / ".cache" / "radiometry")
 SCENES = DATA / "landsat" / "scenes"
 
 

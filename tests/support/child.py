@@ -27,6 +27,6 @@ def python(script, *arguments, prefix=(), **caps):
         for name, limit in caps.items():
             resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (limit, limit))
 
-    command = [*prefix, sys.executable, "-B", "-c", _PRELUDE + script, *map(str, arguments)]
+    command = [*prefix, sys.executable, "-c", _PRELUDE + script, *map(str, arguments)]
     setup = None if os.name == "nt" else cap
     return subprocess.run(command, input="", preexec_fn=setup, capture_output=True, text=True)

@@ -17,13 +17,20 @@ class Profile:
         self.plugin = folder / "profiles" / "default" / "python" / "plugins" / "radiometry"
         self.plugin.parent.mkdir(parents=True)
         (folder / "runtime").mkdir(mode=0o700)
-        foreign = ("PYTHON", "QGIS_", "XDG_", "VIRTUAL_ENV")
+        foreign = (
+            "PYTHONPATH",
+            "PYTHONHOME",
+            "PYTHONDONT",
+            "PYTHONUNBUF",
+            "QGIS_",
+            "XDG_",
+            "VIRTUAL_ENV",
+        )
         self.env = {key: value for key, value in os.environ.items() if not key.startswith(foreign)}
         self.env.update(
             HOME=str(folder),
             no_proxy="127.0.0.1",
             PATH="/usr/bin:/bin",  # QGIS takes its Python from the first python3 on the PATH
-            PYTHONPYCACHEPREFIX=str(folder / "bytecode"),
             QGIS_CUSTOM_CONFIG_PATH=str(folder),
             QT_QPA_PLATFORM="offscreen",
             XDG_RUNTIME_DIR=str(folder / "runtime"),

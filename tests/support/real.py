@@ -1,4 +1,4 @@
-"""The real products beside the checkout, read without the code under test."""
+"""The real products, read without the code under test."""
 
 import re
 import shutil
@@ -7,7 +7,9 @@ import pytest
 
 from . import DATA, SCENES
 
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"real products are not at {DATA}")
+needs_data = pytest.mark.skipif(
+    not DATA.is_dir(), reason=f"no real products at {DATA}: set RADIOMETRY_DATA"
+)
 
 
 def scene_file(scene, ending):

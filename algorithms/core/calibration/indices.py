@@ -8,7 +8,6 @@ from .arrays import Array, as_float
 
 
 def ndvi(red: Array, nir: Array) -> Array:
-    """(NIR − red) / (NIR + red), of reflectance. A zero sum gives NaN."""
+    """(NIR − red) / (NIR + red), of reflectance. A band of 0 or less gives NaN."""
     red, nir = as_float(red), as_float(nir)
-    total = nir + red
-    return (nir - red) / np.where(total == 0, np.nan, total)
+    return (nir - red) / np.where((red > 0) & (nir > 0), nir + red, np.nan)

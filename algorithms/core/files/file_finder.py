@@ -67,6 +67,17 @@ class FileFinder(ExitStack):
         return self.enter_context(self._feedback.mode.open_archive(archive, opening))
 
 
+def path_of(given: object) -> str:
+    """The path that a caller of the Python API has given, as text or as the result of a step."""
+    if not isinstance(given, (str, os.PathLike)):
+        raise refusal(
+            "not-a-path",
+            f"A path is needed, and this is of type {type(given).__name__}.",
+            advice("Give a path, or one raster that a function of this plugin has returned."),
+        )
+    return os.fspath(given)
+
+
 def file_on_disk(path: str) -> str:
     """`path` itself, or the archive that it leads through."""
     return _split_at_disk(path)[0]

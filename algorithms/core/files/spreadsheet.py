@@ -12,6 +12,7 @@ from itertools import islice
 from .. import limits
 from ..common_refusals import from_newer_release, invalid_table, past_limit
 from .text import ambiguous_number, might_group_thousands, parse_number, quote
+from .units import is_unit
 
 FORMAT_COLUMN = "radiometry_format"
 FORMAT_VERSION = "1"
@@ -20,6 +21,8 @@ _HEADER_WITHIN_LINES = 50
 _WITH_DECIMALS = re.compile(r"[+−-]?[\d .,']*([.,])\d+([eE][+-]?\d+)?")
 _COMMENT = re.compile(r"#(?![A-Z/\d]+[!?]|N/A|NV$|#+$)")  # but not #REF! and its kind
 _PREFIXES = {"mw": -3, "[uµμ]w": -6, "cm": 4, "nm": 3}  # powers of ten
+_NO_UNIT = ("", "-", "–", "1")
+_NUMBER_FIRST = re.compile(r"[+−-]?[.,]?\d(?!/)")  # as in 0.66 um, but not 1/DN
 _FORMULA_START = ("=", "+", "-", "@")
 
 
@@ -108,6 +111,13 @@ def _check_units(titles: Iterable[str]) -> None:
             )
 
 
+def _is_row_of_units(cells: list[str], header: list[str], numeric: Sequence[str]) -> bool:
+    """Its cells under the numbers hold units, or the marks that stand for none."""
+    marks = (cell.strip("()[] ") for name, cell in zip(header, cells) if name in numeric)
+    units = [cell for cell in marks if cell not in _NO_UNIT]
+    return bool(units) and all(is_unit(cell) and not _NUMBER_FIRST.match(cell) for cell in units)
+
+
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(
         io.StringIO(text.replace("\0", "")), delimiter=delimiter, skipinitialspace=True
@@ -133,6 +143,10 @@ def _rows(
         for line, cells in _records(body, delimiter)
         if any(cells) and not _COMMENT.match(cells[0]) and list(map(_column, cells)) != header
     ]
+    if records and _is_row_of_units(records[0][1], header, numeric):
+        units = records.pop(0)[1]
+        if numeric is not header:
+            _check_units(f"{name} ({unit})" for name, unit in zip(header, units) if name in numeric)
     named = max(position for position, name in enumerate(header, 1) if name)
     for line, cells in records:
         if any(cells[len(header) :]) or (delimiter == "," and any(cells[named:])):

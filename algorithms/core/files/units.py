@@ -19,6 +19,10 @@ _SPELLINGS = {
     r"steradians?|ster|srad|str": "sr",
     r"per|squared?|sq": " ",
 }
+_WORDS_OF_UNITS = (
+    r"%|°c?|(?<![a-z])(dn|adu|counts?|k|kelvin|deg(rees?)?|percent|units?|unitless|dimensionless"
+    r"|none|rel(ative)?|normali[sz]ed|fraction|a\.?u\.?|yyyy-mm-dd)(?![a-z])"
+)
 # W/(m2 sr um), uW cm-2 sr-1 nm-1 and Wm-2sr-1um-1 all reduce to such a list of symbols.
 _SYMBOL = re.compile(r"[muk]?w|sr|[cun]?m|[a-z]+")
 
@@ -40,6 +44,12 @@ def radiance_factor(unit: str) -> float | None:
     if len(symbols) != 4 or has_multiplier or any(len(found) != 1 for found in exponents):
         return None
     return float(10.0 ** sum(found[0] for found in exponents))
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell of a table holds only a unit, such as nm, W/(m2 sr um) per DN, or %."""
+    symbols = _symbols(re.sub(_WORDS_OF_UNITS, " m ", text.lower()))
+    return bool(symbols) and all(one in (*_POWERS, *_AREAS, *_WAVELENGTHS, "sr") for one in symbols)
 
 
 def _symbols(unit: str) -> list[str]:

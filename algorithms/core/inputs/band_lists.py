@@ -22,7 +22,14 @@ def split_list(text: str | None) -> list[str]:
     return [item for item in items if item]
 
 
-def band_list(text: str | None, scene: Scene | None) -> list[str]:
+def readings_of(text: str | None, scene: Scene | None) -> list[list[str]]:
+    """The lists that `text` can mean, the likelier first. The number of layers tells which."""
+    return [band_list(text, scene), band_list(text, scene, one_for_each_number=True)]
+
+
+def band_list(
+    text: str | None, scene: Scene | None, one_for_each_number: bool = False
+) -> list[str]:
     """One item for each band in `text`, such as `2,3,4`, `2 3 4`, `2-4` or `red, nir`."""
     items = []
     for item in split_list(text):
@@ -30,7 +37,7 @@ def band_list(text: str | None, scene: Scene | None) -> list[str]:
             items.append(item)
             continue
         for word in _SPACED_DASH.sub("–", _WORD_BAND.sub("", item)).split():
-            items += _spelled_out(word, scene)
+            items += _spelled_out(word, scene, one_for_each_number)
     return items
 
 
@@ -71,7 +78,7 @@ def _is_one_name(scene: Scene, item: str) -> bool:
     return not band_key(item).isdecimal() and bool(bands_called(scene, item))
 
 
-def _spelled_out(word: str, scene: Scene | None) -> list[str]:
+def _spelled_out(word: str, scene: Scene | None, one_for_each_number: bool) -> list[str]:
     ends = _RANGE.fullmatch(word)
     if not ends:
         return [word]
@@ -84,5 +91,9 @@ def _spelled_out(word: str, scene: Scene | None) -> list[str]:
     ids = []
     for number in numbers:
         own = [band.id for band in scene.bands if re.match(rf"{number}(?!\d)", band_key(band.id))]
+        # Inside a range, to drop 8A would be a guess: the stack may lack another band instead.
+        is_one_band = len(bands_called(scene, str(number))) > 1 or number == max(first, last)
+        if one_for_each_number and len(own) > 1 and is_one_band:
+            own = [str(number)]
         ids += own or ([str(number)] if number in (first, last) else [])
     return ids

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from contextlib import suppress
 
 from ..errors import Cancelled, RadiometryError, about_file, refusal
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.archive import is_archive
-from ..files.file_finder import AnyPath, FileFinder
+from ..files.file_finder import AnyPath, FileFinder, path_of
 from ..files.folder import Entry
 from ..products import conventions
 from ..products.folder_index import FolderIndex, index_folder, without_copies
@@ -49,7 +48,7 @@ class MetadataFinder(FileFinder):
 
     def scene_at(self, path: AnyPath) -> Scene:
         """The one scene that `path` stands for."""
-        path = os.fspath(path)
+        path = path_of(path)
         if path not in self._picked:
             self._picked[path] = self._scene_of_entry(self.require(path))
         return self._picked[path]
@@ -82,7 +81,7 @@ class MetadataFinder(FileFinder):
 
     def folder_index(self, folder: Entry) -> FolderIndex:
         if folder not in self._indexes:
-            self._indexes[folder] = index_folder(folder)
+            self._indexes[folder] = index_folder(folder).without_stray_items()
         return self._indexes[folder]
 
     def _entry(self, path: str) -> Entry | None:
@@ -132,16 +131,19 @@ class MetadataFinder(FileFinder):
         return scenes[0]
 
     def _nearest_below(self, folder: Entry) -> FolderIndex:
-        level = [folder]
+        level, strays = [folder], None
         for _ in range(_FOLDERS_DOWN):
             self._feedback.check()
             indexes = [self.folder_index(inner) for inner in level]
             scenes = {scene.id: scene for index in reversed(indexes) for scene in index.scenes}
             unreadable = [file for index in indexes for file in index.unreadable]
-            if scenes or unreadable:
-                return FolderIndex(without_copies(list(scenes.values())), unreadable)
+            found = FolderIndex(without_copies(list(scenes.values())), unreadable)
+            if found.has_product:
+                return found.without_stray_items()
+            if not strays and (scenes or unreadable):
+                strays = found  # which count only if no product lies further down
             level = [inner for outer in level for inner in outer.folders()]
-        return FolderIndex([], [])
+        return strays or FolderIndex([], [])
 
     def _owner_at(self, path: str) -> Scene | None:
         entry = self._entry(path)

@@ -19,6 +19,7 @@ from .evidence import Claim, Evidence, Rank
 from .identification import OFFSET_REMOVED, Identification, IdentifiedLayer
 from .value_checks import (
     appearance,
+    is_far_below_darkness,
     sign_of_removed_offset,
     sign_of_rescaling,
     sign_of_stretched_result,
@@ -271,6 +272,14 @@ def _looks_scaled(layer: IdentifiedLayer, quantity: Quantity) -> bool:
     if quantity.is_temperature:
         return bool(looks and looks.value.is_temperature)
     return bool(looks and looks.value.is_reflectance and quantity.is_reflectance)
+
+
+def could_be_dn(layer: IdentifiedLayer) -> bool:
+    """Whether nothing shows that another program has calibrated or rescaled this layer."""
+    source, band = layer.source, layer.band
+    if _objection(layer, Quantity.DN, dim=False):
+        return False
+    return not band or not (sign_of_rescaling(source, band) or is_far_below_darkness(source, band))
 
 
 def wrong_quantity(cause: str, *remedies: Remedy) -> RadiometryError:

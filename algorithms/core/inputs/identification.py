@@ -49,6 +49,7 @@ class StatedInput:
     bands_key: str = BAND  # empty where the job does not care which bands they are
     force: bool = False
     offset_removed: bool = False
+    whole_list: str = ""  # where `bands` is one file's item of a list for several files
 
 
 @dataclass(frozen=True)
@@ -266,6 +267,12 @@ class SceneIdentification(Identification):
     folder: Entry  # where the bands lie
     remarks: tuple[Message, ...]  # on the rasters that were passed over
     downloads: Downloads | None = None  # if what is not on disk may be read from the web
+
+    @property
+    def is_as_delivered(self) -> bool:
+        """Whether any band is in a file that the metadata lists, and not in a clip or a stack."""
+        evidence = (layer.band_evidence for layer in self.layers if not layer.source.parts)
+        return any(one and one.rank is Rank.LISTED for one in evidence)
 
     @property
     def scenes(self) -> list[Scene]:

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from ..errors import RadiometryError, refusal
 from ..files.names import name_of
-from ..products.scene import Band, Scene
+from ..messages import warning
+from ..products.scene import Band, Scene, band_key
 from ..raster.vrt_parts import Part
-from ..remedies import Tool, advice, running, supplying
+from ..remedies import Tool, advice, running, setting, supplying
 from . import band_names, hints
 from .band_lists import band_named, bands_called
 from .evidence import Claim, Evidence, Rank, weigh
@@ -19,6 +20,7 @@ from .layer_order import Order, order_of
 from .value_checks import USUAL_KELVIN, median_kelvin
 
 Neighbours = Callable[[str], Sequence[str]]  # the names of the rasters beside a file
+_THE_ONLY_ROW = Evidence(Rank.LOOSE, "the table has no other row")
 _MAY_COUNT_FILES = Evidence(Rank.LOOSE, "the names suggest so, but may only count the files")
 
 
@@ -122,7 +124,7 @@ def _weighed(layer: IdentifiedLayer, claims: list[Claim[Band]], key: str) -> Ide
         # Its names are those of the first input, and have been weighed once already.
         claims = [Claim(tagged[0], Evidence(Rank.TAGS, "its tags say so"))]
     if layer.stated_band:
-        stated = band_named(scene, layer.stated_band, key)
+        layer, stated = _stated_band(layer, claims, key)
         claims = [*claims, Claim(stated, Evidence(Rank.STATED, f"`{key}` says so"))]
     verdict = weigh(claims)
     winner, dissent = verdict.winner, verdict.dissent
@@ -137,6 +139,24 @@ def _weighed(layer: IdentifiedLayer, claims: list[Claim[Band]], key: str) -> Ide
         if verdict.contradicted
         else layer.with_warning(conflict.message)
     )
+
+
+def _stated_band(
+    layer: IdentifiedLayer, claims: Sequence[Claim[Band]], key: str
+) -> tuple[IdentifiedLayer, Band]:
+    """A number can stand for one band at two gains, of which a stack usually holds the first."""
+    scene, text = layer.require_scene(), layer.stated_band
+    gains = bands_called(scene, text)
+    is_one_of_many = key == LAYER_BANDS or layer.source.band_count > 1
+    if len(gains) < 2 or not is_one_of_many or not band_key(text).isdecimal():
+        return layer, band_named(scene, text, key)
+    if shown := [claim.value for claim in claims if claim.value in gains]:
+        return layer, shown[0]
+    first, second, *_ = gains
+    corrected = (second.id if one == text else one for one in layer.stated_bands.split(","))
+    cause = f"Assumed band {text} to be {first.id} ({first.name}): nothing shows which gain it has."
+    remedy = setting(key, ",".join(corrected), when=f"it is {second.id} ({second.name})")
+    return layer.with_warning(warning("gain-assumed", cause, remedy)), first
 
 
 def _band_conflict(
@@ -169,6 +189,9 @@ def _finished(layer: IdentifiedLayer, caution: str, order: Order, key: str) -> I
         return layer
     if claim and order.fits and not caution:
         return replace(layer, band=claim.value, band_evidence=claim.evidence)
+    if claim and layer.scene.is_table and len(layer.scene.bands) == 1:
+        # Fit calibration calls its one row band 1, whatever the file's name calls that band.
+        return replace(layer, band=claim.value, band_evidence=_THE_ONLY_ROW)
     question = _which_band(layer, layer.scene, caution or order.caution, key)
     return replace(layer, why_no_band=question.message)
 

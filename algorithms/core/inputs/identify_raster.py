@@ -11,7 +11,7 @@ from ..products.scene import Band, Scene
 from ..raster.source import Source
 from ..remedies import supplying
 from . import hints
-from .band_lists import LEFT_OUT, band_list
+from .band_lists import LEFT_OUT, readings_of
 from .evidence import Evidence, Rank
 from .find_metadata import MetadataFinder
 from .identification import Identification, IdentifiedLayer, StatedInput
@@ -88,10 +88,12 @@ def _with_stated_bands(
     layers: list[IdentifiedLayer], stated_input: StatedInput
 ) -> list[IdentifiedLayer]:
     """The layers that the user has not left out, each with the band that they gave it."""
-    key, stated = stated_input.bands_key, band_list(stated_input.bands, layers[0].scene)
-    if not stated:
+    key, readings = stated_input.bands_key, readings_of(stated_input.bands, layers[0].scene)
+    if not readings[0]:
         return layers
     spectral = [layer for layer in layers if not hints.is_ancillary(layer.source)]
+    fitting = (one for one in readings if len(one) in (len(spectral), len(layers)))
+    stated = next(fitting, readings[0])
     named = spectral if len(stated) == len(spectral) else layers
     if len(stated) != len(named):
         raise refusal(
@@ -105,8 +107,9 @@ def _with_stated_bands(
                 ),
             ),
         )
+    whole_list = stated_input.whole_list or ",".join(stated)
     kept = [
-        replace(layer, stated_band=text, stated_bands=",".join(stated))
+        replace(layer, stated_band=text, stated_bands=whole_list)
         for layer, text in zip(named, stated)
         if text != LEFT_OUT
     ]

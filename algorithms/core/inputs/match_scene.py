@@ -12,7 +12,7 @@ from ..files.names import stem_of
 from ..messages import warning
 from ..products import conventions
 from ..products.conventions import acquisition_of
-from ..products.scene import Scene
+from ..products.scene import Scaling, Scene
 from ..quantity import Quantity
 from ..raster.source import Source
 from ..raster.tags import SEVERAL_SCENES
@@ -22,7 +22,7 @@ from .evidence import Evidence, Rank
 from .identification import IdentifiedLayer, stating_metadata
 from .identify_quantity import own_quantity
 
-SCENES_MERGED = "scenes-merged"
+SCALED_MOSAIC = "scaled-mosaic"  # which needs only its scale factors, and no scene
 
 
 def with_scene(
@@ -46,7 +46,9 @@ def with_scene(
         return layer
     if merged := _merged_scenes(source, scenes_of_parts):
         return layer.with_conflict(
-            _mosaic(layer, scene, f"{layer.name} merges {' and '.join(merged[:2])}.")
+            _mosaic(
+                layer, scene, f"{layer.name} merges {' and '.join(merged[:2])}.", scenes_of_parts
+            )
         )
     return _checked_against(layer, scene)
 
@@ -95,14 +97,29 @@ def _lies_with(scene: Scene, path: str) -> bool:
     return path.startswith(os.path.join(str(scene.metadata.parent), ""))
 
 
-def _mosaic(layer: IdentifiedLayer, scene: Scene, sign: str) -> RadiometryError:
-    remedies = [advice("Calibrate each scene first, then merge the results.")]
-    if scene.bands[0].scaling and not hints.is_result(layer.source):
-        scaling = running(
-            Tool.APPLY_SCALE_FACTORS, "all have the same scale factors", INPUT=layer.source.name
+def _mosaic(
+    layer: IdentifiedLayer, scene: Scene, sign: str, scenes_of_parts: Sequence[Scene] = ()
+) -> RadiometryError:
+    source = layer.source
+    merge_later = advice("Calibrate each scene first, then merge the results.")
+    factors = {_factors_of(one.bands[0].scaling) for one in (scene, *scenes_of_parts)}
+    named = {conventions.content_in_name(part.path) for part in hints.parts_of(source)}
+    scalings = {content.scaling if content else None for content in named}
+    differ = len(factors) > 1 or len(scalings - {None}) > 1
+    if hints.is_result(source) or differ or None in factors:
+        return refusal(
+            "scenes-merged", f"{sign} Each scene has its own coefficients and sun.", merge_later
         )
-        remedies.append(scaling.also(supplying("PRESET", what="their product")))
-    return refusal(SCENES_MERGED, f"{sign} Each scene has its own coefficients and sun.", *remedies)
+    scaling = running(Tool.APPLY_SCALE_FACTORS, INPUT=source.name)
+    if not scalings or None in scalings:
+        scaling = scaling.also(
+            supplying("PRESET", what="their product", when="all have the same scale factors")
+        )
+    return refusal(SCALED_MOSAIC, f"{sign} It is not one scene.", scaling, merge_later)
+
+
+def _factors_of(scaling: Scaling | None) -> tuple[Quantity, float, float] | None:
+    return (scaling.quantity, scaling.scale.value, scaling.offset.value) if scaling else None
 
 
 def _merged_scenes(source: Source, scenes_of_parts: Sequence[Scene]) -> list[str]:

@@ -7,9 +7,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Union
 
-from ..files.file_finder import AnyPath, file_on_disk
+from ..errors import RadiometryError, refusal
+from ..feedback import DEFAULT_FEEDBACK
+from ..files.archive import is_archive
+from ..files.file_finder import AnyPath, FileFinder, file_on_disk, path_of
 from ..files.folder import Entry
+from ..files.names import name_of
+from ..products import conventions
 from ..raster.source import Source, inspect
+from ..remedies import Tool, advice, running
 
 
 @dataclass(frozen=True)
@@ -24,12 +30,45 @@ Raster = Union[AnyPath, RasterWithNoData]
 
 
 def open_raster(raster: Raster) -> list[Source]:
-    layer = raster if isinstance(raster, RasterWithNoData) else RasterWithNoData(os.fspath(raster))
+    layer = raster if isinstance(raster, RasterWithNoData) else RasterWithNoData(path_of(raster))
     path = os.path.abspath(layer.path) if os.path.exists(layer.path) else layer.path
+    try:
+        sources = inspect(path)
+    except RadiometryError:
+        if not (
+            is_archive(path) or os.path.isdir(path) or conventions.is_metadata_name(name_of(path))
+        ) or not os.path.exists(path):
+            raise
+        sources = _only_raster_in(path)
     return [
-        replace(source, ignored=tuple(layer.nodata.get(source.index, ())))
-        for source in inspect(path)
+        replace(source, ignored=tuple(layer.nodata.get(source.index, ()))) for source in sources
     ]
+
+
+def _only_raster_in(path: str) -> list[Source]:
+    """`path` is an archive, a folder or a metadata file, which GDAL could not open."""
+    if is_archive(path):
+        with FileFinder(DEFAULT_FEEDBACK) as finder:
+            folders, rasters = [finder.require(path)], list[Entry]()
+            for folder in folders:
+                folders += folder.folders()
+                rasters += [file for file in folder.files() if file.has_raster_name()]
+            if len(rasters) == 1 and rasters[0].tree.lasting:
+                return open_entry(rasters[0])
+    kind = (
+        "an archive"
+        if is_archive(path)
+        else "a folder"
+        if os.path.isdir(path)
+        else "a metadata file"
+    )
+    single = "Unpack it, and pick one of its rasters." if is_archive(path) else "Pick one raster."
+    raise refusal(
+        "not-a-raster",
+        f"{path} is {kind}, and this input must be one raster.",
+        running(Tool.CALIBRATE_SCENE, "it is a scene with its metadata", INPUT=path),
+        advice(single),
+    )
 
 
 def open_entry(file: Entry, picked: bool = False) -> list[Source]:

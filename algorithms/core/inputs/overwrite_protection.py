@@ -7,8 +7,11 @@ import os
 from ..errors import Cancelled, RadiometryError
 from ..feedback import Feedback
 from ..files.disk import same_file
-from ..files.file_finder import AnyPath
+from ..files.file_finder import AnyPath, path_of
+from ..files.folder import Entry
+from ..products.folder_index import index_folder
 from ..raster.output.destinations import replaces_input
+from .find_metadata import is_raster_file
 from .identify_raster import identify_raster
 
 
@@ -20,7 +23,14 @@ def refuse_to_replace_a_product(output: AnyPath | None, feedback: Feedback) -> N
 
 
 def _product_of(path: AnyPath, feedback: Feedback) -> str:
-    """The scene that lists the raster at `path`, or whose band it is under another name."""
+    """The scene that lists the file at `path`, or whose band it is under another name."""
+    file = Entry.on_disk(path)
+    if not is_raster_file(file):
+        scenes = index_folder(file.parent).scenes
+        owners = (
+            scene for scene in scenes if any(same_file(path_of(path), one) for one in scene.files())
+        )
+        return next((scene.id for scene in owners), "")
     try:
         layer = identify_raster(path, feedback, search=True).layers[0]
     except Cancelled:

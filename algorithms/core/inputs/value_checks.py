@@ -113,6 +113,27 @@ def sign_of_removed_offset(source: Source, scaling: Scaling) -> str:
     return f"{share:.0%} of its values are under {lowest:.0f}, which would be far below 0"
 
 
+def gives_possible_values(source: Source, quantity: Quantity, scale: float, offset: float) -> bool:
+    """Whether these factors make the typical stored number one that `quantity` can have."""
+    values = _positive_stored(source)
+    low, high = (
+        _POSSIBLE_KELVIN if quantity.is_temperature else (LOWEST_REFLECTANCE, BRIGHTEST_REFLECTANCE)
+    )
+    return not values.size or bool(
+        low < calibration.rescale(np.median(values), scale, offset) < high
+    )
+
+
+def is_far_below_darkness(source: Source, band: Band) -> bool:
+    """Whether the typical stored number is under half the DN at which `band` sees no light."""
+    values = _positive_stored(source)
+    if not (values.size and band.gain and band.bias and band.needs_16_bits):
+        return False
+    return bool(
+        calibration.dn_to_radiance(2 * np.median(values), band.gain.value, band.bias.value) < 0
+    )
+
+
 def _positive_stored(source: Source) -> Array:
     """A sample of the stored numbers, without those that may be fill."""
     values = sample(source.unscaled())

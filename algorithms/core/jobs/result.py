@@ -31,6 +31,10 @@ class Written:
     records: tuple[Provenance, ...] = ()  # one for each band
     unit: str = ""
 
+    def __fspath__(self) -> str:
+        """So that it can be the input of the next function."""
+        return self.path
+
 
 def describe_output(target: Target, whole_scene: bool = False) -> Written:
     """Clamping is routine in a `whole_scene`, and is then left out of the title."""

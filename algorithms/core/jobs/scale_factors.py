@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from ..coefficient import Coefficient
 from ..common_refusals import calibrated_already
@@ -11,14 +12,16 @@ from ..errors import RadiometryError, refusal
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.file_finder import AnyPath
 from ..inputs import hints
-from ..inputs.guards import Guard, calibrating_dn
+from ..inputs.guards import Guard, calibrating_dn, could_be_dn
 from ..inputs.identification import Identification, IdentifiedLayer, StatedInput, stating_metadata
 from ..inputs.identify_raster import identify_raster
+from ..inputs.match_scene import SCALED_MOSAIC
 from ..inputs.open_rasters import Raster
+from ..inputs.value_checks import gives_possible_values
 from ..messages import EACH, warning
 from ..plans import stages
 from ..plans.band_plan import BandPlan
-from ..plans.choose_coefficients import choose
+from ..plans.choose_coefficients import choose, warn_if_far
 from ..plans.draft import Draft
 from ..products.presets import Preset
 from ..products.scene import Scaling
@@ -64,21 +67,34 @@ def apply_scale_factors(
             scaling = preset.scaling
         if not scaling and scale is None:
             raise _no_factors(layer)
-        plans.append(_plan(layer, scaling, scale, offset, guard))
+        plan = _plan(layer, scaling, scale, offset, guard)
+        if scaling and not preset.scaling:
+            _question_stated_factors(layer, scaling, scale, offset, feedback)
+        plans.append(plan)
     return run_plans(Draft(plans), output, create_options, feedback)
 
 
 def _identify(
     raster: Raster, stated_input: StatedInput, factors_are_stated: bool, feedback: Feedback
 ) -> Identification:
-    """Metadata that merely lies in the same folder yields to any other source of the factors."""
-    identification = identify_raster(raster, feedback, stated_input, search=True)
-    if stated_input.metadata or any(layer.is_tied for layer in identification.layers):
-        return identification
-    alone = identify_raster(raster, feedback, stated_input)
-    if factors_are_stated or any(map(_own_scaling, alone.layers)):
+    """Metadata that is not the raster's own yields to any other source of the factors."""
+    found = identify_raster(raster, feedback, stated_input, search=True)
+    is_mosaic = {conflict.code for conflict in found.conflicts} == {SCALED_MOSAIC}
+    is_made_from_dn = any(
+        _has_raw_scene(layer) and not could_be_dn(layer) for layer in found.layers
+    )
+    is_its_own = stated_input.metadata or any(layer.is_tied for layer in found.layers)
+    if is_its_own and not is_mosaic and not is_made_from_dn:
+        return found
+    alone = identify_raster(raster, feedback, replace(stated_input, metadata=None))
+    if is_made_from_dn or factors_are_stated or any(map(_own_scaling, alone.layers)):
         return alone
-    return identification
+    return found
+
+
+def _has_raw_scene(layer: IdentifiedLayer) -> bool:
+    is_raw = layer.scene and all(band.stores is Quantity.DN for band in layer.scene.bands)
+    return bool(is_raw and layer.quantity in (Quantity.DN, Quantity.UNKNOWN))
 
 
 def _without_ancillary(identification: Identification, feedback: Feedback) -> Identification:
@@ -99,8 +115,7 @@ def _without_ancillary(identification: Identification, feedback: Feedback) -> Id
 
 
 def _expect_calibrated_product(layer: IdentifiedLayer, guard: Guard) -> None:
-    is_raw = layer.scene and all(band.stores is Quantity.DN for band in layer.scene.bands)
-    if layer.quantity is Quantity.DN or (is_raw and layer.quantity is Quantity.UNKNOWN):
+    if layer.quantity is Quantity.DN or _has_raw_scene(layer):
         guard.refuse(
             refusal(
                 "raw-dn",
@@ -148,7 +163,8 @@ def _expect_agreement(
 def _no_factors(layer: IdentifiedLayer) -> RadiometryError:
     if layer.scene and not layer.band and layer.scene.bands[0].scaling:
         return RadiometryError(layer.why_no_band)
-    if hints.is_result(layer.source):
+    looks = layer.appearance
+    if hints.is_result(layer.source) or (looks and looks.value.is_reflectance):
         return calibrated_already(f"{layer.name} is calibrated already.")
     why = layer.why_no_scene.cause if layer.why_no_scene else ""
     return refusal(
@@ -162,6 +178,29 @@ def _no_factors(layer: IdentifiedLayer) -> RadiometryError:
 
 def _no_offset(when: str = "") -> Remedy:
     return setting("OFFSET", 0, when=when)
+
+
+def _question_stated_factors(
+    layer: IdentifiedLayer,
+    own: Scaling,
+    scale: float | None,
+    offset: float | None,
+    feedback: Feedback,
+) -> None:
+    """People type them for a raster that was rescaled, so the pixels must speak for its own."""
+    is_offset_gone = offset == 0 and own.offset_may_be_removed
+    typed_offset = None if is_offset_gone else offset
+    if (scale, typed_offset) == (None, None):
+        return
+    stated = (
+        own.scale.value if scale is None else scale,
+        own.offset.value if offset is None else offset,
+    )
+    fits = partial(gives_possible_values, layer.source, own.quantity)
+    is_from_name = own is layer.named_scaling
+    if fits(own.scale.value, own.offset.value) and not (is_from_name and fits(*stated)):
+        warn_if_far("SCALE", scale, own.scale, feedback)
+        warn_if_far("OFFSET", typed_offset, own.offset, feedback)
 
 
 def _plan(
@@ -189,8 +228,8 @@ def _plan(
     if offset is None and not known_offset:
         known_offset = Coefficient(0.0, "none was given")
     rescale = stages.rescale(
-        choose("SCALE", scale, scaling.scale if scaling else None, layer, guard.feedback),
-        choose("OFFSET", offset, known_offset, layer, guard.feedback),
+        choose("SCALE", scale, scaling.scale if scaling else None, layer),
+        choose("OFFSET", offset, known_offset, layer),
         quantity,
     )
     if scaling and offset is None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .. import steps
 from ..calibration import Array
 from ..coefficient import Coefficient
 from ..feedback import Feedback
@@ -105,6 +106,14 @@ class BandPlan:
     def coefficients(self) -> dict[str, Coefficient]:
         """Those of its own stages, without what earlier steps used."""
         return {name: one for stage in self.stages for name, one in stage.coefficients.items()}
+
+    @property
+    def keeps_fill(self) -> bool:
+        """Whether a DN of 0 has been, or will be, calibrated as if it were a measurement."""
+        done = self.record.has_been_through
+        return done(steps.DN_TO_RADIANCE) and not (
+            done(steps.ZEROS_TO_NODATA) or done(steps.SUBTRACT_DARK)
+        )
 
     @property
     def formulas(self) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import steps
 from ..calibration import Array
 from ..feedback import Feedback
 from ..raster.blocks import Block, in_chunks, row_chunks, sweep
@@ -65,9 +66,15 @@ class Kernel:
         self._early = Pointwise(plan.source, partial(run_stages, unclamped[:split]), np.float32)
         self._late = unclamped[split:]
         self._whole = self._folded()
+        reads_dn = any(stage.step is steps.DN_TO_RADIANCE for stage in plan.stages)
+        zero = plan.source.values(np.zeros(1, plan.source.dtype))
+        self._counts_zeros = reads_dn and plan.keeps_fill and not np.isnan(zero).any()
 
     def __call__(self, block: Block) -> Array:
         stored = block.stored(self.plan.source)
+        if self._counts_zeros:
+            hidden = self.plan.source.has_mask and block.hidden(self.plan.source)
+            self.statistics.counts.add(zeros=_less(stored == 0, hidden))
         if self._whole:
             self.statistics.keep(block.window, stored, self._early)
             if self._counting:

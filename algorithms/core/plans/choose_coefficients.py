@@ -25,22 +25,14 @@ def choose(
     stated: float | None,
     declared: Coefficient | None,
     layer: IdentifiedLayer,
-    feedback: Feedback,
+    feedback: Feedback | None = None,
 ) -> Coefficient:
-    """The number that was typed for the parameter `key`, or else the one that is `declared`."""
-    if (
-        stated is not None
-        and declared
-        and not math.isclose(stated, declared.value, rel_tol=_FAR_APART)
-    ):
-        feedback.warn(
-            warning(
-                "far-from-product",
-                f"The typed {stated:g} is far from the product's {EACH}.",
-                clearing(key, when="you want the product's"),
-                each=str(declared),
-            )
-        )
+    """The number that is `stated` for the parameter `key`, or else the product's own.
+
+    With `feedback`, a stated number that is far from the product's is warned of.
+    """
+    if feedback and declared:
+        warn_if_far(key, stated, declared, feedback)
     if stated is not None:
         return Coefficient(float(stated), STATED_ORIGIN, overrides=declared)
     if declared:
@@ -53,6 +45,18 @@ def choose(
         f"{where} gives no {key}{band}{reason}.",
         supplying(key, when="you know it"),
     )
+
+
+def warn_if_far(key: str, stated: float | None, declared: Coefficient, feedback: Feedback) -> None:
+    if stated is not None and not math.isclose(stated, declared.value, rel_tol=_FAR_APART):
+        feedback.warn(
+            warning(
+                "far-from-product",
+                f"The typed {stated:g} is far from the product's {EACH}.",
+                clearing(key, when="you want the product's"),
+                each=str(declared),
+            )
+        )
 
 
 def choose_for_band(

@@ -13,7 +13,7 @@ from ..inputs.evidence import Rank
 from ..inputs.value_checks import BRIGHTEST_REFLECTANCE, LOWEST_REFLECTANCE
 from ..messages import EACH, warning
 from ..quantity import Quantity
-from ..remedies import Remedy, advice, setting, supplying
+from ..remedies import Remedy, Tool, advice, running_first, setting, supplying
 from .band_plan import BandPlan
 from .pixel_statistics import PixelStatistics
 from .stages import CELSIUS
@@ -46,9 +46,22 @@ def warn_if_implausible(plan: BandPlan, statistics: PixelStatistics, feedback: F
             )
         )
         return
+    if count := statistics.counts["zeros"]:
+        step_1 = running_first(Tool.ZEROS_TO_NODATA, "they are fill", INPUT=plan.source.name)
+        feedback.warn(
+            warning(
+                "fill-kept",
+                "Step 1 was skipped, so pixels with a DN of 0 were calibrated like any other: "
+                f"{EACH}.",
+                step_1,
+                each=f"{count:,} in {plan.name}",
+            )
+        )
+    if plan.keeps_fill and (count or (plan.provenance.steps and np.ptp(sample))):
+        sample = sample[sample > sample.min()]  # the fill says nothing of the coefficients
     label = plan.record.quantity.label
     for fault, is_faulty in _faults(plan, sample).items():
-        if (share := np.mean(is_faulty)) > _LARGE_SHARE:
+        if sample.size and (share := np.mean(is_faulty)) > _LARGE_SHARE:
             cause, remedy = _likely_cause(plan)
             feedback.warn(
                 warning(

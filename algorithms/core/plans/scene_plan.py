@@ -47,7 +47,13 @@ def plan_scene(
     layers = {layer.require_band().id: layer for layer in identification.layers}
     planner = _Planner(identification, options, feedback)
     plans, skipped = [], dict[Message, list[str]]()
-    for band in identification.wanted:
+    wanted = identification.wanted
+    if layers and not options.bands and not identification.is_as_delivered:
+        # Whoever clips or stacks some bands has left the others out on purpose.
+        wanted = tuple(band for band in wanted if band.id in layers)
+        if absent := [band.id for band in identification.wanted if band.id not in layers]:
+            feedback.info(f"Band {', '.join(absent)} of the product is not among these rasters.")
+    for band in wanted:
         try:
             plans.append((band, planner.plan(band, layers.get(band.id))))
         except _Unusable as unusable:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from ..errors import RadiometryError
 from ..files.folder import Entry
+from ..files.names import holds, stem_of
 from . import conventions
-from .metadata import is_another_programs, plainest_first, read_metadata
+from .metadata import is_another_programs, is_named_as_item, plainest_first, read_metadata
 from .reader import NOT_METADATA
 from .scene import Scene
 from .vendors import FINDERS
@@ -24,6 +25,21 @@ class FolderIndex(NamedTuple):
 
     scenes: list[Scene]
     unreadable: list[Unreadable]
+
+    @property
+    def has_product(self) -> bool:
+        """Whether anything is here but items whose pixels are not."""
+        of_vendors = (file for file, _ in self.unreadable if not is_named_as_item(file))
+        return any(of_vendors) or not all(map(_is_stray, self.scenes))
+
+    def without_stray_items(self) -> FolderIndex:
+        """People keep the items of a DEM, or of other dates, beside a product."""
+        if len(self.scenes) + len(self.unreadable) < 2 or not self.has_product:
+            return self
+        scenes = [scene for scene in self.scenes if not _is_stray(scene)]
+        return FolderIndex(
+            scenes, [one for one in self.unreadable if not is_named_as_item(one.file)]
+        )
 
 
 def index_folder(folder: Entry) -> FolderIndex:
@@ -62,6 +78,18 @@ def without_copies(scenes: Sequence[Scene]) -> list[Scene]:
         for scene in scenes
         if not scene.may_be_copy or (scene.sensor, scene.acquired) not in originals
     ]
+
+
+def _is_stray(scene: Scene) -> bool:
+    """Whether it is an item with no band on disk, under its own name or one that shows it."""
+    if not is_named_as_item(scene.metadata) or any(map(scene.listed_files, scene.bands)):
+        return False
+    acquisition = conventions.acquisition_of(scene)
+    return not any(
+        holds(stem_of(file.name), scene.id.upper())
+        or (acquisition and acquisition == conventions.acquisition_in(file.name))
+        for file in scene.metadata.parent.rasters()
+    )
 
 
 def _first_readable(formats: list[Entry]) -> Scene | Unreadable | None:

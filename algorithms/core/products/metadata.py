@@ -30,7 +30,7 @@ def plainest_first(files: list[Entry]) -> list[Entry]:
 
 def is_another_programs(file: Entry) -> bool:
     """Whether a file with a name that metadata can have is plainly not metadata."""
-    return _is_named_as_item(file) and not stac.may_be_item(file)
+    return is_named_as_item(file) and not stac.may_be_item(file)
 
 
 def _with_its_neighbours(file: Entry) -> Scene:
@@ -72,7 +72,7 @@ def _metadata_beside(scene: Scene, items: bool, start: str = "") -> Iterator[Sce
     for file in plainest_first(scene.metadata.parent.files(stac.ENDINGS if items else "")):
         if file == scene.metadata or not file.name.startswith(start):
             continue
-        if not conventions.is_metadata_name(file.name) or items != _is_named_as_item(file):
+        if not conventions.is_metadata_name(file.name) or items != is_named_as_item(file):
             continue
         theirs = conventions.acquisition_in(file.name)
         if (ours and theirs not in ("", ours)) or is_another_programs(file):
@@ -83,6 +83,6 @@ def _metadata_beside(scene: Scene, items: bool, start: str = "") -> Iterator[Sce
                 yield other
 
 
-def _is_named_as_item(file: Entry) -> bool:
+def is_named_as_item(file: Entry) -> bool:
     is_json = file.name.lower().endswith(stac.ENDINGS)
     return is_json and conventions.is_shared_metadata_name(file.name)

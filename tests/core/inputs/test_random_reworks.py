@@ -4,6 +4,7 @@ Each run must give the right pixels, a refusal, or a warning that states the ass
 the metadata and the bands must then give the right pixels, with no FORCE.
 """
 
+import json
 import os
 from collections import Counter
 from functools import cache
@@ -20,6 +21,7 @@ from support.reworking import PRODUCTS, rework
 
 pytestmark = needs_data
 SEEDS = int(os.environ.get("RADIOMETRY_REWORKS", 300))
+PARTS = 10  # so that several processes can share the seeds
 MOST_REFUSED = 0.30  # a fifth of the reworks keep no trace of their bands
 MOST_WRONG_WITH_A_WARNING = 0.06
 
@@ -67,15 +69,32 @@ def outcome(route, product, file, truth, folder, metadata, bands=None):
     return "warned" if any(text.startswith("Assumed") for text in warnings) else "wrong", result
 
 
-def test_no_rework_gives_a_wrong_image_in_silence(tmp_path_factory, record_property):
+@pytest.fixture(scope="module")
+def untouched(tmp_path_factory):
     @cache
-    def untouched(number):
+    def calibrated(number):
         product = PRODUCTS[number]
         folder = tmp_path_factory.mktemp("untouched")
         return by_scene(product, product.folder, folder, Feedback(), None)
 
+    return calibrated
+
+
+@pytest.fixture(scope="module")
+def finished_parts(tmp_path_factory, worker_id):
+    """A folder that all processes share. The shares of refusals hold for all seeds together."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own if worker_id == "master" else own.parent) / "reworks"
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
+@pytest.mark.parametrize("part", range(PARTS))
+def test_no_rework_gives_a_wrong_image_in_silence(
+    part, untouched, finished_parts, tmp_path_factory
+):
     counts, faults = Counter(), []
-    for seed in range(SEEDS):
+    for seed in range(part, SEEDS, PARTS):
         random, folder = Random(seed), tmp_path_factory.mktemp("rework")
         number = seed % len(PRODUCTS)
         product = PRODUCTS[number]
@@ -104,9 +123,14 @@ def test_no_rework_gives_a_wrong_image_in_silence(tmp_path_factory, record_prope
             stated = ",".join(done.files[file])
             if first != "right" and outcome(route, *case, stated)[0] != "right":
                 faults.append(f"{story}: stating {stated} does not help {route.__name__}")
-    record_property("outcomes", dict(counts))
-    print(dict(counts))
     assert not faults, "\n".join(faults)
+
+    # No part may take the total past its limit, so the last to end checks all of them.
+    (finished_parts / f"{part}.new").write_text(json.dumps(counts))
+    (finished_parts / f"{part}.new").replace(finished_parts / f"{part}.json")
+    of_parts = (json.loads(path.read_text()) for path in finished_parts.glob("*.json"))
+    counts = sum(map(Counter, of_parts), Counter())
+    print(dict(counts))
     assert counts["refused"] <= MOST_REFUSED * SEEDS
     assert counts["warned"] <= MOST_WRONG_WITH_A_WARNING * SEEDS
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ...common_refusals import calibrated_already
 from ...errors import RadiometryError, refusal
-from ...files.file_finder import AnyPath
+from ...files.file_finder import AnyPath, path_of
 from ...files.folder import Entry
 from ...messages import Message, warning
 from ...products import conventions
@@ -19,7 +18,7 @@ from ...raster.downloads import Downloads
 from ...raster.source import Source
 from ...remedies import Tool, advice, clearing, running, supplying
 from .. import band_names, hints
-from ..band_lists import LEFT_OUT, band_list, band_named
+from ..band_lists import LEFT_OUT, band_list, band_named, readings_of
 from ..find_metadata import MetadataFinder, is_raster_file
 from ..identification import (
     OFFSET_REMOVED,
@@ -49,7 +48,7 @@ def identify_scene(
     `product` is a metadata file, an archive, a folder, or a raster that stands for all the
     rasters that are named like it. With `downloads`, missing bands are read from their addresses.
     """
-    entry = finder.require(os.fspath(product))
+    entry = finder.require(path_of(product))
     picked = entry if is_raster_file(entry) else None
     scene = _scene_for(entry, picked, finder, stated_input)
     if stated_input.offset_removed:
@@ -225,11 +224,12 @@ class _Search:
 
     def _take_stated(self) -> None:
         """The user has listed the bands of one stack, or of one set of numbered files."""
-        stated = band_list(self._stated_input.bands, self._scene)
-        files = files_for(len(stated), self._folder, self._picked)
+        readings = readings_of(self._stated_input.bands, self._scene)
+        stated, files = files_for(readings, self._folder, self._picked)
         if len(files) == 1:
             self._take_all(self._open(files[0]), self._stated_input.bands)
             return
+        self._stated_input = replace(self._stated_input, whole_list=",".join(stated))
         for file, band in zip(files, stated):
             if band != LEFT_OUT:
                 self._take_all(self._open(file), band)

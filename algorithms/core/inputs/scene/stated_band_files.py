@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 
 from ...errors import RadiometryError, refusal
@@ -14,7 +15,17 @@ from ..identification import LAYER_BANDS
 from ..open_rasters import open_entry
 
 
-def files_for(count: int, folder: Entry, picked: Entry | None) -> list[Entry]:
+def files_for(
+    readings: Sequence[list[str]], folder: Entry, picked: Entry | None
+) -> tuple[list[str], list[Entry]]:
+    """The first of these lists of bands that some files fit, and those files."""
+    for bands in readings[:-1] if readings[0] != readings[-1] else ():
+        with suppress(RadiometryError):
+            return bands, _files_for(len(bands), folder, picked)
+    return readings[-1], _files_for(len(readings[-1]), folder, picked)
+
+
+def _files_for(count: int, folder: Entry, picked: Entry | None) -> list[Entry]:
     """The files with `count` layers between them: those of `picked`, or the folder's only such."""
     if not picked:
         return _only_choice(count, folder)

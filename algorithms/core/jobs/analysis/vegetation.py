@@ -19,6 +19,8 @@ from ...inputs.identification import IdentifiedLayer
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...inputs.scene.ancillary_rasters import require_same_grid
+from ...messages import warning
+from ...plans.pixel_statistics import Counts
 from ...quantity import Quantity
 from ...raster.blocks import Block
 from ...raster.tags import Provenance
@@ -30,6 +32,7 @@ from ..writing import write_target
 
 _SPANS = {"RED": (0.62, 0.69), "NIR": (0.745, 1.0)}  # µm
 
+_NOTABLE_SHARE = 0.01
 _NAMES = {"RED": "red", "NIR": "near-infrared"}
 _USUAL = {"RED": 0.66, "NIR": 0.84}
 
@@ -74,13 +77,27 @@ def ndvi(
             )
         )
 
+    counts = Counts()
+
     def compute(block: Block) -> Array:
-        return calibration.ndvi(*map(block.values, pair)).astype(np.float32)
+        red, nir = map(block.values, pair)
+        index, valid = calibration.ndvi(red, nir), ~np.isnan(red + nir)
+        counts.add(valid=valid, not_positive=valid & np.isnan(index))
+        return index.astype(np.float32)
 
     record = _record(first, second)
     band = TargetBand(compute, record, Quantity.NDVI.label, Quantity.NDVI.unit)
     target = Target(os.fspath(output), pair[0].grid, [band], pair[0].block, options=create_options)
-    return write_target(target, pair, feedback)
+    written = write_target(target, pair, feedback)
+    lost = (
+        f"{counts['not_positive']:,} pixels became NoData, since their red or near-infrared "
+        "reflectance is 0 or less, as it can be over water and in shadow."
+    )
+    if counts["not_positive"] > _NOTABLE_SHARE * counts["valid"]:
+        feedback.warn(warning("no-index", lost))
+    elif counts["not_positive"]:
+        feedback.info(lost)
+    return replace(written, counts=counts)
 
 
 def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> IdentifiedLayer:

@@ -16,6 +16,7 @@ from ...inputs.scene.candidate_files import survey
 from ...products import conventions
 from ...products.folder_index import index_folder, without_copies
 from ...products.scene import Scene
+from ...products.stac.scenes import ITEM_UNUSABLE, ITEM_WITHOUT_BANDS
 
 _OTHER_ARCHIVES = (".bz2", ".xz", ".7z", ".rar")
 
@@ -84,7 +85,7 @@ def _search(root: Entry, feedback: Feedback) -> Iterator[Found]:
             if folder.path == root.path:
                 raise RadiometryError(unlisted)
             yield Found(folder.name, path, error=unlisted)
-        yield from _in_folder(folder, packed=False)
+        yield from _in_folder(folder, packed=False, feedback=feedback)
         for file in folder.files():
             # A download that is named after its scene need not be decompressed just to look.
             if scene_id := conventions.scene_id_of_download(file.name):
@@ -94,12 +95,19 @@ def _search(root: Entry, feedback: Feedback) -> Iterator[Found]:
         pending += map(str, reversed(folder.folders()))
 
 
-def _in_folder(folder: Entry, packed: bool) -> Iterator[Found]:
-    scenes, unreadable = index_folder(folder)
-    for scene in without_copies(scenes):
+def _in_folder(folder: Entry, packed: bool, feedback: Feedback) -> Iterator[Found]:
+    index = index_folder(folder)
+    kept = index.without_stray_items()
+    for scene in without_copies(kept.scenes):
         yield _describe(scene, packed)
-    for file, error in unreadable:
-        yield Found(file.name, str(file), error=str(error))
+    passed_over = [scene.metadata for scene in index.scenes if scene not in kept.scenes]
+    for file, error in index.unreadable:
+        if error.code == ITEM_WITHOUT_BANDS or (error.code == ITEM_UNUSABLE and kept.scenes):
+            passed_over.append(file)
+        else:
+            yield Found(file.name, str(file), error=str(error))
+    for file in passed_over:
+        feedback.info(f"Passed over {file}, an item with no band here to calibrate.")
     for file in folder.files():
         if (why := _obstacle(file.name, packed)) and (
             lead := conventions.acquisition_in(file.name)
@@ -122,7 +130,7 @@ def _in_archive(path: str, feedback: Feedback) -> list[Found]:
             pending, found = [Entry(archive, "")], list[Found]()
             while pending:
                 folder = pending.pop()
-                found += _in_folder(folder, packed=True)
+                found += _in_folder(folder, packed=True, feedback=feedback)
                 pending += folder.folders()
             return found
     except Cancelled:

@@ -12,12 +12,12 @@ from datetime import datetime, timezone
 
 from ...calibration.thermal import ZERO_CELSIUS
 from ...coefficient import Coefficient
+from ...common_refusals import scaling_one_band
 from ...errors import refusal
 from ...files.document import Node
 from ...files.folder import Entry
 from ...files.text import quote
 from ...quantity import Quantity
-from ...remedies import Tool, running, supplying
 from ..landsat import bands as landsat
 from ..naming import Content, NamedBand, Naming
 from ..scene import Band, Flag, Mask, Scene, Tile
@@ -69,9 +69,7 @@ def read(document: Node, metadata: Entry) -> Scene:
         raise refusal(
             "hls-unsupported",
             f"It describes {quote(scene_id)}, which is not HLS L30 or S30 of version 2.",
-            running(Tool.APPLY_SCALE_FACTORS)
-            .also(supplying("INPUT", what="one of its bands"))
-            .also(supplying("PRESET", what="its product")),
+            scaling_one_band(),
         )
     return scene
 

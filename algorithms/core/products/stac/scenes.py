@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from ...common_refusals import scaling_one_band
 from ...errors import refusal
 from ...files.text import has_time_of_day, parse_moment
 from ...messages import warning
-from ...remedies import Tool, advice, running, supplying
+from ...remedies import advice
 from ..angles import Angles
 from ..conventions import acquisition_in, content_in_name
 from ..hls import catalogued as hls
@@ -16,7 +17,7 @@ from .bands import bands_of, spectral_layers
 from .item import AssetBand, Item
 from .meaning import UNSAID, is_at_the_surface
 
-ITEM_UNUSABLE = "item-unusable"
+ITEM_WITHOUT_BANDS, ITEM_UNUSABLE = "item-without-bands", "item-unusable"
 _LEVEL_ASSUMED = warning(
     "level-assumed",
     "The item does not say whether the atmosphere has been taken off, so the results are "
@@ -36,19 +37,20 @@ def scene_of(item: Item) -> Scene:
 
 def require_usable(scene: Scene) -> Scene:
     problems = [band.problem for band in scene.bands]
+    if not all(problems):
+        return scene
+    cause = (
+        "No band of it can be calibrated: {}. A band needs a scale, with a unit or with the role "
+        "reflectance or temperature."
+    )
+    remedies = advice("Put the vendor's metadata file beside the item."), scaling_one_band()
     if not problems:
-        problems = [f"{UNSAID}, or which of its rasters are spectral bands"]
-    if all(problems):
         raise refusal(
-            ITEM_UNUSABLE,
-            f"No band of it can be calibrated: {problems[0]}. A band needs a scale, with a unit "
-            "or with the role reflectance or temperature.",
-            advice("Put the vendor's metadata file beside the item."),
-            running(Tool.APPLY_SCALE_FACTORS)
-            .also(supplying("INPUT", what="one of its bands"))
-            .also(supplying("PRESET", what="its product")),
+            ITEM_WITHOUT_BANDS,
+            cause.format(f"{UNSAID}, or which of its rasters are spectral bands"),
+            *remedies,
         )
-    return scene
+    raise refusal(ITEM_UNUSABLE, cause.format(problems[0]), *remedies)
 
 
 def _as_declared(item: Item) -> Scene:
