@@ -8,6 +8,20 @@ from enum import Enum
 
 # These name the input that was refused, which a sentence need not repeat.
 _KEYS_OF_THE_INPUT = ("INPUT", "METADATA", "BAND", "LAYER_BANDS")
+_PICKED_KEYS = (
+    "INPUT",
+    "METADATA",
+    "RED",
+    "NIR",
+    "DEM",
+    "NDVI",
+    "RESPONSE",
+    "SPECTRUM",
+    "TARGETS",
+    "REPEAT",
+    "DARK_FRAMES",
+    "OUTPUT",
+)  # files and layers
 
 
 class Tool(Enum):
@@ -100,8 +114,8 @@ class Remedy:
             elif value is not None:
                 clauses.append(f"set `{key}` to {self.labels.get(key, value)}")
         for what in dict.fromkeys(self.needs.values()):
-            keys = _listed([key for key in self.needs if self.needs[key] == what])
-            clauses.append(f"set {keys} to {what}" if what else f"set {keys}")
+            keys = [key for key in self.needs if self.needs[key] == what]
+            clauses.append(_asking_for(keys, what))
         return clauses
 
 
@@ -143,6 +157,12 @@ def as_alternatives(remedies: Sequence[Remedy]) -> str:
         is_plain_choice = sentences and not text.startswith(("If ", "For ", "To "))
         sentences.append(f"Or {text[0].lower()}{text[1:]}" if is_plain_choice else text)
     return " ".join(sentences)
+
+
+def _asking_for(keys: Sequence[str], what: str) -> str:
+    if all(key in _PICKED_KEYS or key.endswith(("_RASTER", "_FIELD")) for key in keys):
+        return f"pick {what} as {_listed(keys)}" if what else f"pick {_listed(keys)}"
+    return f"set {_listed(keys)} to {what}" if what else f"type {_listed(keys)}"
 
 
 def _listed(keys: Sequence[str]) -> str:

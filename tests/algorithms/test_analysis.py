@@ -57,7 +57,7 @@ def test_a_small_16_bit_clip(run, log):
     (corrected,) = run("calibratescene", INPUT=mtl, BANDS="2", HAZE=1)["LAYERS"]
     assert corrected.endswith("_dos_B2.tif")
     assert_close(read(corrected), read(toa) - read(toa).min() + 0.01, atol=1e-7)
-    assert log.warned("is from 1,681 pixels")
+    assert log.warned("from 1,681 pixels")
 
 
 @needs_data
@@ -135,7 +135,7 @@ def test_ndvi_refusals(run, scene, tmp_path):
         ((scene.band("3"), scene.band("4")), "holds DN"),
         ((shutil.copy(scene.band("3"), tmp_path / "x_SR_B3.TIF"), nir), "holds DN"),
         ((red, radiance), "holds radiance"),
-        ((nir, red), "not swapped"),
+        ((nir, red), "near-infrared band, in that order"),
         ((red, rasters.write(tmp_path / "a.tif", read(nir), transform=shifted)), "different grids"),
         ((red, rasters.write(tmp_path / "b.tif", read(nir), epsg=32634)), "different grids"),
         (

@@ -98,9 +98,9 @@ def test_dark_subtracted_zeros_stay_valid_with_a_table(run, frame, tmp_path):
     ("pixels", "temperatures", "message"),
     [
         ([[5, 5]], "280,290", "1 dark frames and 2 temperatures"),
-        ([[5, 5]], "20", "Check the unit"),
+        ([[5, 5]], "20", "to the unit of the temperatures"),
         ([[5, 5]], "280", "all at one temperature"),
-        ([[5, 5, 5]], "290", "must match"),
+        ([[5, 5, 5]], "290", "frames of the input's size"),
         ([[[9, 9]], [[5, 5]]], "280,290", "in the same order"),
     ],
 )
@@ -174,7 +174,9 @@ def test_destripe_messages(run, frame, scene, log):
     with pytest.raises(QgsProcessingException, match="does not match"):
         run("destripe", INPUT=scene.band("3"), FLAT_FIELD=frame("flat", [[1, 1]]))
     result = run("destripe", INPUT=scene.band("3"), FLAT_FIELD=frame("flat", [[0, 2, 2, 2, 2, 2]]))
-    assert log.warned("is on a map grid") and log.warned("1 detectors show no signal")
+    assert log.warned("is on a map grid") and log.warned(
+        "show no signal, and are left as they are: 1 in band 1"
+    )
     assert_close(read(result["OUTPUT"]), read(scene.band("3")))
 
 

@@ -76,7 +76,7 @@ def test_a_poor_fit_is_warned_of(run, saved, log):
     )
     assert log.warned("further from the fit than their noise explains")
     run("fitcalibration", INPUT=saved("radiance,dn\n0,50\n1,2050\n2,4050\n3,4095"))
-    assert log.warned("of the range off the fit")
+    assert log.warned("far off the fit")
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_response_layouts(run, saved, text):
 @pytest.mark.parametrize(
     ("response", "message"),
     [
-        ("10000 1\n1e308 1", "must lie within 0.1 to 100"),
+        ("10000 1\n1e308 1", "within 0.1 to 100"),
         ("900 1\n950 1", "does not cover"),
         ("500 1\n600 1\n500 1\n700 1", "in order"),
         ("500 -20\n600 0\n700 -20", "linear scale"),

@@ -64,5 +64,5 @@ def test_a_report_and_a_summary_use_the_labels_too(run, scene, tmp_path):
     ],
 )
 def test_what_an_arrow_enters_in_the_modeler_is_refused(run, scene, algorithm, key, entered):
-    with pytest.raises(QgsProcessingException, match=rf"\({key}.*arrow.*Clear the box"):
+    with pytest.raises(QgsProcessingException, match=rf"\({key}.*arrow.*Leave .* empty"):
         run(algorithm, INPUT=scene.band("3"), **{key: entered})

@@ -85,7 +85,9 @@ def test_a_wms_layer(run):
 
 
 def test_files_of_the_wrong_kind(run, scene):
-    with pytest.raises(QgsProcessingException, match=r"Cannot open .*MTL\.txt as a raster"):
+    with pytest.raises(
+        QgsProcessingException, match=r"MTL\.txt is a metadata file.*use Calibrate scene"
+    ):
         run("dntoradiance", INPUT=scene.mtl)
     with pytest.raises(QgsProcessingException, match="nowhere.txt does not exist"):
         run("dntoradiance", INPUT=scene.band("3"), METADATA=scene.folder / "nowhere.txt")

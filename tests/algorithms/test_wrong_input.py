@@ -118,7 +118,7 @@ def test_level_2_into_radiance(refused, tmp_path, how):
         "renamed": {"INPUT": shutil.copy(band, tmp_path / "red.tif"), "METADATA": mtl},
         "typed": {"INPUT": band, **LINE},
     }[how]
-    refused("holds surface reflectance.*Use Calibrate scene", "dntoradiance", **parameters)
+    refused("holds surface reflectance.*[Uu]se Apply scale factors", "dntoradiance", **parameters)
 
 
 @needs_data
@@ -194,4 +194,4 @@ def test_doubtful_numbers_are_warned_of(run, log, tmp_path, typed, warning):
 def test_clamping_does_not_hide_a_negative_result(run, log, tmp_path):
     wrong = synthetic.Scene(tmp_path, synthetic.landscape, RADIANCE_ADD_BAND_3=-562)
     run("calibratescene", INPUT=wrong.mtl, BANDS="3")
-    assert log.warned("100% of the TOA reflectance is negative")
+    assert log.warned("TOA reflectance is negative: 100% in")

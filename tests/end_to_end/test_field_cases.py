@@ -101,7 +101,7 @@ def test_two_dates(refusal, tmp_path, kind):
     else:
         gdal.Warp(str(mosaic), [str(band), str(later)], xRes=300, yRes=300)
     for algorithm in ("calibratescene", "dntoradiance"):
-        assert "calibrate first, then merge" in refusal(algorithm, INPUT=mosaic)
+        assert "Calibrate each scene first, then merge" in refusal(algorithm, INPUT=mosaic)
 
 
 def test_gdal_sidecar(qgis_process, layers, tmp_path):

@@ -48,7 +48,7 @@ def responses_of(path: AnyPath) -> list[Curve]:
             raise invalid_table(
                 f"{os.fspath(path)}: the response {curve.band} spans {low:g} to {high:g} µm and "
                 f"peaks at {curve.values.max():g}.",
-                f"Give it within {_OPTICAL[0]:g} to {_OPTICAL[1]:g} µm, given in nm or µm, and "
+                f"Give it within {_OPTICAL[0]:g} to {_OPTICAL[1]:g} µm, in nm or µm, and "
                 f"below {_LARGEST_RESPONSE:g}.",
             )
         if not curve.values.sum() > -10 * curve.values[curve.values < 0].sum():

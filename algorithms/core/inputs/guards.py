@@ -305,7 +305,7 @@ def _ways_on(layer: IdentifiedLayer, found: Quantity, wanted: Quantity) -> list[
         if _looks_scaled(layer, layer.quantity):
             return use_it
         has_its_metadata = layer.scene and layer.scene.stores(layer.quantity)
-        return [scale_it(), *([layer.in_another(Tool.CALIBRATE_SCENE)] if has_its_metadata else [])]
+        return [*([layer.in_another(Tool.CALIBRATE_SCENE)] if has_its_metadata else []), scale_it()]
     if found is Quantity.UNKNOWN:
         return [scale_it()]
     if found is Quantity.RADIANCE:

@@ -168,7 +168,10 @@ def _band_conflict(
     if layer.stated_band:
         cause = f"`{key}` is {winner.value.id}, but {where}"
         remedies.append(
-            advice("If that is right, correct the file's name or the layer's description.")
+            advice(
+                "If the band that you set is right, correct the file's name or the layer's "
+                "description."
+            )
         )
     against = f"shows band {dissent.value.id}: {dissent.evidence.reason}."
     return refusal("band-conflict", f"{cause} {against}", *remedies)

@@ -16,6 +16,7 @@ from ..plans.band_plan import BandPlan
 from ..plans.block_kernel import Kernel
 from ..plans.draft import Draft
 from ..plans.plausibility import warn_if_implausible
+from ..raster.output.destinations import require_writable
 from ..raster.output.formats import driver_for
 from ..raster.output.staging import Staging, staged_outputs
 from ..raster.output.writer import write
@@ -36,6 +37,13 @@ class Extras:
 
 
 NO_EXTRAS = Extras()
+
+
+def require_allowed(outputs: Sequence[AnyPath | None], feedback: Feedback) -> None:
+    """For a job that reads pixels before it reaches `checked_outputs`."""
+    require_writable(outputs, feedback)
+    for output in outputs:
+        refuse_to_replace_a_product(output, feedback)
 
 
 @contextmanager

@@ -238,7 +238,7 @@ def require_sun(elevation: Coefficient) -> None:
             f"There is no reflectance: {fault}.",
             advice("Use the radiance, or a scene taken by day."),
         )
-    valid = "above 0 and at most 90 degrees"
+    valid = "above 0 and at most 90 degrees, as the angle above the horizon"
     require("The sun elevation", elevation, 0 < elevation.value <= 90, valid, "SUN_ELEVATION")
 
 

@@ -132,7 +132,7 @@ def test_a_poor_fit_is_refused_and_targets_mend_it(saved, tmp_path, out):
     for left in (12, 120):
         image[30:60, left : left + 30] = as_input(fields(1))[30:60, left : left + 30]
     files = saved("image", image), saved("reference", fields(1))
-    with pytest.raises(RadiometryError, match=r"The fit is poor: .* Draw `TARGETS`"):
+    with pytest.raises(RadiometryError, match=r"The fit is poor: .* pick polygons .* as `TARGETS`"):
         cross_calibrate(*files, out, report=tmp_path / "report.html")
     assert not out.exists() and not (tmp_path / "report.html").exists()
     written = cross_calibrate(*files, out, targets=[box(12, 30, 30), box(120, 30, 30)])
@@ -195,7 +195,7 @@ def test_landsat_7_comes_closer_to_landsat_8(tmp_path, out, log):
     assert (after < 1.05 * before).all()
     assert tags(out, 4)["CROSS_GAIN_ORIGIN"].startswith("fitted to B5 nir of LC08")
     assert (tags(out)["QUANTITY"], log.warnings) == ("toa_reflectance", [])
-    with pytest.raises(RadiometryError, match="and Cross-calibrate last"):
+    with pytest.raises(RadiometryError, match="raster from before that"):
         radiometry.surface_reflectance(out, tmp_path / "sr.tif")
 
 

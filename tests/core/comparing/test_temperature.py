@@ -85,9 +85,9 @@ def test_with_no_atmosphere_it_is_not_called_surface_temperature(radiance, out, 
     [
         ({"emissivity": None}, "emissivity is needed"),
         ({"emissivity": 97}, "must be from 0.3 to 1"),
-        ({"transmittance": 0.8}, "Type `UPWELLING` and `DOWNWELLING` too"),
+        ({"transmittance": 0.8}, "Type `UPWELLING` and `DOWNWELLING`"),
         ({**AIR, "transmittance": 80}, "must be from 0.1 to 1"),
-        ({**AIR, "water_vapour": 1}, "Give one or the other"),
+        ({**AIR, "water_vapour": 1}, "only one can be used"),
         ({"water_vapour": 20}, "of which 1 is 10 mm"),
         ({"water_vapour": 4.5}, "and 14 K above 4"),
     ],
@@ -111,7 +111,7 @@ def test_wrong_rasters_are_refused(radiance, scene, calibrated, tmp_path, out, l
         (once, {"emissivity": 0.98}, "gives surface temperature already"),
         (thermal, {"ndvi": red}, "`NDVI` is .* which holds TOA reflectance"),
         (thermal, {"ndvi": scaled}, "from 7000 to 7000, but must be from -1 to 1"),
-        (thermal, {"ndvi": scaled, "emissivity": 0.98}, "Give one or the other"),
+        (thermal, {"ndvi": scaled, "emissivity": 0.98}, "only one can be used"),
         (
             tirs_2,
             {"emissivity": 0.98, "water_vapour": 1, **CONSTANTS},
@@ -142,7 +142,7 @@ def test_cool_celsius_with_no_tags_is_not_taken_for_radiance(radiance, tmp_path,
 
 def test_an_ndvi_in_the_wrong_box_or_of_another_area_is_pointed_out(radiance, tmp_path, out, log):
     ndvi = rasters.write(tmp_path / "ndvi.tif", [[0.7, 0.6]])
-    with pytest.raises(RadiometryError, match="is an NDVI, pick it as `NDVI`"):
+    with pytest.raises(RadiometryError, match="is an NDVI, .* set `NDVI` to that raster"):
         surface_temperature(radiance, out, emissivity_raster=ndvi, **AIR, **CONSTANTS)
     surface_temperature(radiance, out, ndvi=ndvi, feedback=log.feedback, **AIR, **CONSTANTS)
     assert log.warned("50% of the thermal band's pixels became NoData")
@@ -155,7 +155,8 @@ def test_a_whole_scenes_thermal_band_needs_nothing_but_the_ground_and_the_air(tm
     )
     ndvi = radiometry.ndvi(result.stack.path, result.stack.path, tmp_path / "ndvi.tif").path
     surface_temperature(result.layers[-1], out, ndvi=ndvi, water_vapour=1)
-    assert (np.isnan(read(out)) == (read(scene.band("3")) == 0)).all()
+    has_no_ndvi = read(scene.band("4")) * 0.639764 - 5.74 <= 0  # fill, and the blackest water
+    assert (np.isnan(read(out)) == has_no_ndvi).all()
     assert 0 < np.nanmin(read(out) - read(result.layers[-1])) < 5
 
 

@@ -129,7 +129,7 @@ def test_reflectance_factors_typed_as_gain_and_bias(tmp_path, out, log):
     typed = {"metadata": mtl, "gain": gain, "bias": bias, "feedback": log.feedback}
     radiance = radiometry.dn_to_radiance(band, tmp_path / "l.tif", **typed).path
     radiometry.radiance_to_reflectance(radiance, out, feedback=log.feedback)
-    assert log.warned("2e-05 is far from the product's") and log.warned("Leave `GAIN` empty")
+    assert log.warned("2e-05 is far from the product's") and log.warned("leave `GAIN` empty")
     assert log.warned("darker than the air alone")
 
 

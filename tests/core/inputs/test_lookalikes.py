@@ -24,7 +24,7 @@ RADIANCE = np.float32([np.linspace(20.25, 90.75, 12)])
 def test_radiance_is_told_by_its_name(scene, out, ending):
     file = rasters.write(scene.folder / f"{scene.id}_{ending}.tif", RADIANCE)
     for job, output in ((dn_to_radiance, out), (calibrate_scene, out.parent)):
-        with pytest.raises(RadiometryError, match="Go on with Radiance to TOA"):
+        with pytest.raises(RadiometryError, match="Use Radiance to TOA"):
             job(file, output)
     radiometry.radiance_to_reflectance(file, out)
     assert_close(read(out), RADIANCE * 0.273786 / (0.639764 * 100 - 5.74), rtol=1e-5)
@@ -58,7 +58,7 @@ def test_a_vrt_of_the_radiance_of_two_scenes_takes_no_one_sun(scene, tmp_path, o
     parts = [dn_to_radiance(one.band("4"), one.folder / "r.tif").path for one in (scene, other)]
     mosaic = tmp_path / "mosaic.vrt"
     gdal.BuildVRT(str(mosaic), parts).FlushCache()
-    with pytest.raises(RadiometryError, match="calibrate first, then merge"):
+    with pytest.raises(RadiometryError, match="Calibrate each scene first, then merge"):
         radiometry.radiance_to_reflectance(mosaic, out, metadata=scene.mtl)
 
 

@@ -24,7 +24,7 @@ def scene(name):
     ],
 )
 def test_typed_bands(text, band):
-    assert band_lists.band_named(scene(ETM), text).id == band
+    assert band_lists.band_named(scene(ETM), text, "BAND").id == band
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_typed_bands(text, band):
 )
 def test_doubtful_typed_bands(text, fault):
     with pytest.raises(RadiometryError, match=f"{fault}.*6_VCID_2"):
-        band_lists.band_named(scene(ETM), text)
+        band_lists.band_named(scene(ETM), text, "BAND")
 
 
 @pytest.mark.parametrize(

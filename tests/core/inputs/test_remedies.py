@@ -80,7 +80,7 @@ def test_pick_the_metadata_of_one_scene(scene, by_steps, by_scene):
     other = synthetic.Scene(scene.folder, scene_id="OTHER", RADIANCE_MULT_BAND_3=9)
     clip = rasters.write(scene.folder / "B3.tif", DN)
     for route in (by_steps, by_scene):
-        with refused("could belong to 2 scenes.*Pick its metadata"):
+        with refused("could belong to 2 scenes.*Pick the metadata"):
             route(clip)
         assert_right(route(clip, metadata=scene.mtl), RED)
     with refused("Pick the metadata file of one"):
@@ -140,7 +140,7 @@ def test_state_the_bands_of_a_full_stack(bare, by_scene):
 
 @pytest.mark.parametrize(
     ("bands", "remedy"),
-    [("3", "Give one for each"), ("3,9,-", "Use one of: 1"), ("-,-,-", "Name a band in it")],
+    [("3", "to one band for each"), ("3,9,-", "to bands among 1"), ("-,-,-", "at least one band")],
 )
 def test_correct_the_list(bare, by_steps, by_scene, bands, remedy):
     stack = rasters.write(bare.folder / "s.tif", [DN, DN, DN])
@@ -153,7 +153,7 @@ def test_correct_the_list(bare, by_steps, by_scene, bands, remedy):
 def test_correct_the_list_of_numbered_files(bare, by_scene):
     first, *_ = [rasters.write(bare.folder / f"2002_part{place}.tif", DN) for place in (9, 10, 11)]
     for picked, bands, remedy in (
-        (first, "3,4", "Give one band for each"),
+        (first, "3,4", "to one band for each"),
         (first, "3,3,4", "Name each band once"),
         (bare.mtl, "3,4", "Pick the stack, or one of the files"),
         (bare.mtl, None, "pick it as `INPUT` and set `LAYER_BANDS`"),
@@ -164,7 +164,7 @@ def test_correct_the_list_of_numbered_files(bare, by_scene):
 
 
 def test_correct_the_band_or_the_name(scene, by_steps, by_scene):
-    with refused("Correct `BAND`, or else the file's name"):
+    with refused("Set `BAND` to the right band.*the file's name"):
         by_steps(scene.band("4"), band="3")
     with refused("Correct `LAYER_BANDS`"):
         by_scene(scene.band("4"), layer_bands="3")
@@ -182,14 +182,14 @@ def test_pick_one_of_them(bare, by_scene, names, descriptions):
         rasters.write(bare.folder / f"{name}.tif", pixels, Description=descriptions)
         for name in names
     ]
-    with refused("Pick one of them as the input"):
+    with refused("Pick one of them as `INPUT`"):
         by_scene(bare.mtl)
     assert_right(by_scene(first)[0], RED)
 
 
 def test_leave_the_quality_layer_out(scene, by_steps):
     stack = rasters.write(scene.folder / "s.tif", [DN, DN], Description=["B4", "QA_PIXEL"])
-    with refused("List the bands in `BAND`, with - for this layer"):
+    with refused("`BAND` to the layers' bands, with - for this one"):
         by_steps(stack)
     assert_right([by_steps(stack, band=bands) for bands in ("4,-", "4")], [[NIR], [NIR]])
     with refused("Pick a spectral band"):
@@ -204,7 +204,7 @@ def test_calibrate_first_and_then_merge(tmp_path, by_steps, by_scene):
     mosaic = str(tmp_path / "mosaic.vrt")
     gdal.BuildVRT(mosaic, [str(scene.band("3")) for scene in scenes]).FlushCache()
     for route in (by_steps, by_scene):
-        with refused("calibrate first, then merge"):
+        with refused("Calibrate each scene first, then merge"):
             route(mosaic, metadata=scenes[0].mtl)
     options = Options(bands="3", clamp=False)
     parts = [calibrate_scene(scene.mtl, tmp_path, options).layers[0] for scene in scenes]
@@ -217,7 +217,7 @@ def test_take_the_step_that_is_named(scene, tmp_path, out):
     with refused("Run DN to radiance first"):
         radiance_to_reflectance(scene.band("3"), out)
     radiance = dn_to_radiance(scene.band("3"), tmp_path / "l.tif").path
-    with refused("Go on with Radiance to TOA reflectance"):
+    with refused("Use Radiance to TOA reflectance"):
         dn_to_radiance(radiance, out)
     with refused("Use Radiance to TOA reflectance"):
         radiance_to_temperature(radiance, out)
@@ -233,7 +233,7 @@ def test_take_the_step_that_is_named(scene, tmp_path, out):
 
 
 def test_raw_dn_is_sent_the_whole_way_to_reflectance(scene, tmp_path, out):
-    route = "DN to radiance and then Radiance to TOA reflectance"
+    route = "Use Calibrate scene. Or use DN to radiance"
     with refused(route):
         radiometry.ndvi(scene.band("3"), scene.band("4"), out)
     with refused(route):
@@ -269,7 +269,7 @@ def test_a_float_composite_is_scaled_before_ndvi(tmp_path, out):
     composite = rasters.write(tmp_path / "median.tif", STORED.T[:, None] + np.float32([-0.5, 0.5]))
     with refused("holds DN.*Apply scale factors"):
         radiometry.ndvi(composite, composite, out, red_band=1, nir_band=2)
-    with refused("Choose its product in `PRESET`"):
+    with refused("Set `PRESET` to its product"):
         apply_scale_factors(composite, out)
     scaled = apply_scale_factors(composite, tmp_path / "s.tif", preset=Preset(1)).path
     with refused("Set `RED_BAND`"):
@@ -283,7 +283,7 @@ def test_pick_the_nir_band(tmp_path, out):
     stack = rasters.write(
         tmp_path / "s.tif", np.float32([[[0.1]], [[0.2]], [[0.3]]]), Description=names
     )
-    with refused("Red_Edge1 at 0.72.*Pick the near-infrared band"):
+    with refused("Red_Edge1 at 0.72.*Pick the red and the near-infrared band"):
         radiometry.ndvi(stack, stack, out, nir_band=2)
     assert_right(read(radiometry.ndvi(stack, stack, out).path), 0.5)
 
@@ -321,7 +321,7 @@ def test_use_the_raster_from_before_the_stretch(scene, by_steps, by_scene):
 def test_type_what_the_metadata_lacks(tmp_path, out):
     scene = synthetic.Scene(tmp_path, SUN_ELEVATION=None)
     radiance = dn_to_radiance(scene.band("3"), tmp_path / "l.tif").path
-    with refused("Type `SUN_ELEVATION`"):
+    with refused("type `SUN_ELEVATION`"):
         radiance_to_reflectance(radiance, out)
     radiance_to_reflectance(radiance, out, sun_elevation=synthetic.SUN_ELEVATION)
     assert_right(read(out), RED)

@@ -31,7 +31,9 @@ def test_level_2_by_name_or_description(tmp_path, out, name, description):
     source = rasters.write(tmp_path / name, RAMP.astype("u2"), Description=[description])
     step_one = radiometry.zeros_to_nodata(source, tmp_path / "x.tif").path
     for raster in (source, step_one):
-        with pytest.raises(RadiometryError, match=f"{name} holds surface refl.*Calibrate scene"):
+        with pytest.raises(
+            RadiometryError, match=f"{name} holds surface refl.*Apply scale factors"
+        ):
             radiometry.dn_to_radiance(raster, out, **LINE)
 
 
@@ -164,7 +166,7 @@ def test_a_mosaic_does_not_get_one_scenes_sun(scene, tmp_path, out):
     options = Options(bands="3", radiance=True)
     parts = [calibrate_scene(one.mtl, tmp_path, options).layers[0] for one in (other, scene)]
     gdal.Warp(str(tmp_path / "mosaic.tif"), parts)
-    with pytest.raises(RadiometryError, match="its tags name several scenes"):
+    with pytest.raises(RadiometryError, match="merges several scenes"):
         radiometry.radiance_to_reflectance(tmp_path / "mosaic.tif", out, metadata=scene.mtl)
 
 

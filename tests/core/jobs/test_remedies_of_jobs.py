@@ -26,9 +26,13 @@ def one_band(product, folder, band="3", **options):
 @pytest.mark.parametrize(
     ("wrong", "remedy", "right"),
     [
-        ({"masks": (Mask.CLOUD,)}, "Leave that mask out", {}),
-        ({"format": Format.VRT, "per_pixel_sun": True}, "Choose a GeoTIFF format", {}),
-        ({"extent": Extent(0, 0, 9, 9)}, "Check it and its CRS", {"extent": WHOLE_SCENE}),
+        ({"masks": (Mask.CLOUD,)}, "Set `MASK` to the other masks", {}),
+        ({"format": Format.VRT, "per_pixel_sun": True}, "Set `FORMAT` to GeoTIFF", {}),
+        (
+            {"extent": Extent(0, 0, 9, 9)},
+            "an area within it, in the right CRS",
+            {"extent": WHOLE_SCENE},
+        ),
         ({"haze": Haze.DOS1, "radiance": True}, "Set `HAZE` to None", {}),
     ],
 )
@@ -41,8 +45,8 @@ def test_change_the_option(scene, tmp_path, wrong, remedy, right):
 @pytest.mark.parametrize(
     ("wrong", "remedy"),
     [
-        ({"per_pixel_sun": True}, "Use the scene centre"),
-        ({"extent": WHOLE_SCENE}, "Leave it empty"),
+        ({"per_pixel_sun": True}, "Set `SUN` to the scene centre"),
+        ({"extent": WHOLE_SCENE}, "Leave `EXTENT` empty"),
     ],
 )
 def test_options_that_need_a_map(scene, tmp_path, wrong, remedy):
@@ -56,7 +60,7 @@ def test_options_that_need_a_map(scene, tmp_path, wrong, remedy):
 def test_choose_a_geotiff_format(tmp_path, program):
     scene = synthetic.Scene(tmp_path, QUANTIZE_CAL_MAX_BAND_3=None)
     gdal.Warp(str(clip := tmp_path / "clip_B3.tif"), str(scene.band("3")), options=program)
-    with pytest.raises(RadiometryError, match="Choose a GeoTIFF format"):
+    with pytest.raises(RadiometryError, match="Set `FORMAT` to GeoTIFF"):
         one_band(clip, tmp_path / "out", format=Format.VRT)
     assert_close(read(one_band(clip, tmp_path / "out")), RED, atol=1e-6)
 
@@ -70,7 +74,7 @@ def test_the_two_bands_of_ndvi(scene, tmp_path, out):
     )
     cleared = radiometry.dark_object_subtraction(nir, tmp_path / "dos.tif").path
     for pair, numbers, remedy in (
-        ((anonymous, anonymous), {}, "Pick two different ones"),
+        ((anonymous, anonymous), {}, "Pick two different bands"),
         ((red, nir), {"nir_band": 2}, "Set it from 1 to 1"),
         ((red, cleared), {}, "Take both from one run"),
         ((red, one_band(other.mtl, tmp_path, "4")), {}, "Take both from one run"),
@@ -95,7 +99,7 @@ def test_type_the_sun_for_cost(tmp_path, out):
 def test_give_the_response_or_the_constants(tmp_path, out):
     source = rasters.write(tmp_path / "l.tif", np.float32([[9.1]]))
     constants = {"k1": 666.09, "k2": 1282.71}
-    with pytest.raises(RadiometryError, match="Give one or the other"):
+    with pytest.raises(RadiometryError, match="only one can be used"):
         radiometry.radiance_to_temperature(source, out, response="r.csv", **constants)
     radiometry.radiance_to_temperature(source, out, **constants)
     assert read(out)[0, 0] == pytest.approx(1282.71 / np.log(666.09 / 9.1 + 1))
@@ -168,7 +172,7 @@ def test_calibrate_the_tiles_one_by_one(tmp_path, out, present):
         rasters.write(tmp_path / f"R1C{place}.TIF", np.uint16([[100]]), transform=None)
         for place in range(present)
     ]
-    with pytest.raises(RadiometryError, match="one by one with the steps"):
+    with pytest.raises(RadiometryError, match="use DN to radiance, and pick each tile"):
         calibrate_scene(imd, tmp_path / "out")
     radiometry.dn_to_radiance(first, out, adjust=False)
     assert read(out)[0, 0] == pytest.approx(100 * 5.678345e-02 / 0.2846)

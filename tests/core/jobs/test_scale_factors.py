@@ -36,7 +36,7 @@ def test_typed_numbers_override_each_on_its_own(tmp_path, out, log):
     source = rasters.write(tmp_path / "export.tif", STORED)
     apply_scale_factors(source, out, preset=Preset(4), offset=0, feedback=log.feedback)
     assert_close(read(out), VALID / 10000, rtol=1e-6)
-    assert log.warned("The typed 0 is far from") and log.warned("Leave `OFFSET` empty")
+    assert not log.warnings  # a refusal of this preset tells the user to type just that
     apply_scale_factors(source, out, scale=0.5, feedback=log.feedback)
     assert_close(read(out), VALID / 2)
     assert tags(out)["QUANTITY"] == "unknown" and log.warned("Nothing shows what quantity")
@@ -50,7 +50,7 @@ def test_an_export_with_temperature_and_quality_layers(tmp_path, out, log):
     apply_scale_factors(source, out, feedback=log.feedback)
     assert_close(read(out), [VALID[0] * 2.75e-5 - 0.2, VALID[0] * 0.00341802 + 149], rtol=1e-6)
     assert [tags(out, band)["QUANTITY"][8:] for band in (1, 2)] == ["reflectance", "temperature"]
-    assert log.warned("Layer 2 QA_PIXEL")
+    assert log.warned("left out: 2 QA_PIXEL")
 
 
 def test_a_signed_product_keeps_zero_and_negatives(tmp_path, out):

@@ -74,7 +74,8 @@ def test_renamed_and_absent_bands(scene, tmp_path, log, pattern):
     for _again_beside_its_own_results in range(2):
         (layer,) = calibrate_scene(scene.mtl, scene.folder, feedback=log.feedback).layers
         assert_close(read(layer), NIR, atol=1e-6)
-    assert log.warned("Skipped band 1, 2, 3, 6_VCID_1: no file")
+    assert "Band 1, 2, 3, 6_VCID_1 of the product is not among these rasters." in log.notes
+    assert not log.warned("Skipped")
 
 
 def test_a_picked_clip_stands_for_the_clips(scene, tmp_path):
@@ -184,7 +185,7 @@ def test_int16_never_wraps(tmp_path, log):
     options = Options(bands="4", int16=True)
     (layer,) = calibrate_scene(dusk.mtl, tmp_path, options, feedback=log.feedback).layers
     assert read(layer)[0, [0, 1, 4, 5]].tolist() == [-32768, 0, 32767, 32767]
-    assert log.warned("2 pixels are past the range of Int16")
+    assert log.warned("Int16, and stop at its end: 2 pixels")
 
 
 @pytest.mark.parametrize("extension", ["vrt", "tif"])

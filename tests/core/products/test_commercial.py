@@ -270,7 +270,7 @@ def test_planet_rasters_that_are_not_radiance(tmp_path, out, name):
         tmp_path / name, np.ones((4, 1, 2), "u1" if "byte" in name else "u2"), transform=None
     )
     metadata = copy(DOVE, tmp_path)
-    with pytest.raises(RadiometryError, match="surface reflectance|supporting band|8 bits"):
+    with pytest.raises(RadiometryError, match="surface reflectance|ancillary band|8 bits"):
         radiometry.dn_to_radiance(image, out)
     with pytest.raises(RadiometryError, match="surface reflectance|no file for it|8 bits"):
         calibrate_scene(metadata, out.parent)

@@ -150,7 +150,7 @@ def test_a_wrong_dem_is_refused_and_no_input_is_overwritten(blue, fields, tmp_pa
     ("typed", "reason"),
     [
         ({"sun_elevation": 14.9}, "under 15° the model of the atmosphere does not hold"),
-        ({"sun_elevation": 0.87}, "is in degrees"),
+        ({"sun_elevation": 0.87}, "horizon, in degrees"),
         ({"sun_elevation": 91}, "at most 90"),
         ({"aod": -0.1}, "`AOD` is -0.1 .typed., but must be from 0 to 1.5"),
         ({"aod": float("nan")}, "`AOD` is nan"),
@@ -201,7 +201,7 @@ def test_a_band_that_water_vapour_dims_asks_for_it(tmp_path, out, log):
     surface_reflectance(source, out, water_vapour=1, feedback=log.feedback)
     assert not log.warned("`WATER_VAPOUR`")
     surface_reflectance(source, out, feedback=log.feedback)
-    assert log.warned("Type `WATER_VAPOUR`")
+    assert log.warned("type `WATER_VAPOUR`")
 
 
 def test_another_sensor_needs_its_response_or_at_least_its_colour(tmp_path, out, log):
@@ -248,9 +248,7 @@ def test_a_response_fits_bands_by_wavelength_where_its_numbers_do_not(fields, tm
     own, published = ({one.records[0].band: one for one in result.bands} for result in results)
     assert own["2"].coefficients["RESPONSE_CENTRE"].origin == "curves.csv 1, by its wavelength"
     assert_close(read(own["2"].path), read(published["2"].path), atol=0.002)
-    assert log.warned("no curve for B1 blue, at 0.485 µm, so that takes the curve of") == (
-        not bands
-    )
+    assert log.warned("no curve for B1 blue, so that takes the curve of") == (not bands)
 
 
 def test_a_dem_may_span_the_globe(blue, tmp_path, out):

@@ -23,14 +23,13 @@ from ...plans.pixel_statistics import PixelStatistics
 from ...plans.stages import DARK_LEVEL
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
-from ...raster.output.destinations import require_writable
 from ...raster.output.writer import write
 from ...raster.source import Source, sample
 from ...raster.target import Target, TargetBand
 from ...remedies import supplying
 from ...warning_log import warns_once
 from ..result import Written, describe_output
-from ..writing import checked_outputs
+from ..writing import checked_outputs, require_allowed
 
 HOT_SIGMAS = 6.0
 _KELVIN = (60.0, 400.0)
@@ -95,7 +94,7 @@ def subtract_dark(
     `dark_temperatures` has one for each of `dark_frames`, and `temperature` is the scene's, all
     in kelvin. `hot_pixels` and `dark_model` are further rasters to write. See help/subtractdark.md.
     """
-    require_writable([output, hot_pixels, dark_model], feedback)
+    require_allowed([output, hot_pixels, dark_model], feedback)
 
     layers, guard = identify_raster(raster, feedback).layers, Guard(force, feedback)
     sources = [layer.source for layer in layers]

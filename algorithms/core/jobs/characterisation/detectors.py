@@ -23,14 +23,13 @@ from ...messages import EACH, warning
 from ...plans.band_plan import BandPlan
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep
-from ...raster.output.destinations import require_writable
 from ...raster.output.writer import write
 from ...raster.source import Source
 from ...raster.target import Target, TargetBand
 from ...remedies import advice, clearing, supplying
 from ...warning_log import warns_once
 from ..result import Written, describe_output
-from ..writing import checked_outputs
+from ..writing import checked_outputs, require_allowed
 from .moments import Moments
 
 _UNEVEN = 0.1  # a detector's spread, as a share of its mean
@@ -74,7 +73,7 @@ def destripe(
     `detectors` is the number of rows in a scan. With no `flat_field`, moments are matched.
     `table` is a CSV to write the gains and offsets to. See help/destripe.md.
     """
-    require_writable([output, table], feedback)
+    require_allowed([output, table], feedback)
 
     layers = identify_raster(raster, feedback).layers
     sources = [layer.source for layer in layers]

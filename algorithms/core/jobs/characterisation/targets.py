@@ -18,12 +18,11 @@ from ...inputs.open_rasters import Raster, input_files, open_raster
 from ...inputs.scene.ancillary_rasters import require_same_grid
 from ...messages import EACH, warning
 from ...raster.blocks import Block, sweep
-from ...raster.output.destinations import require_writable
 from ...raster.polygons import Polygon
 from ...raster.source import Source
 from ...remedies import advice, clearing, supplying
 from ...warning_log import warns_once
-from ..writing import checked_outputs
+from ..writing import checked_outputs, require_allowed
 from .moments import Moments
 
 
@@ -66,7 +65,7 @@ def assess_targets(
     `output` is a CSV, and `repeat` a second view on the same grid. No `protected` file is
     replaced. See help/assesstarget.md.
     """
-    require_writable([output], feedback)
+    require_allowed([output], feedback)
     sources = open_raster(raster)
     repeats = open_raster(repeat) if repeat else []
     if not sources[0].grid.upright:

@@ -139,7 +139,9 @@ class Correction:
             )
             if not clear:
                 raise error
-            self._guard.feedback.warn(error.message.with_remark("It is left out."))
+            self._guard.feedback.warn(
+                error.message.with_remedies([]).with_remark("It is left out.")
+            )
         humid = [band.plan.name for band in clear if band.depends_on_vapour]
         if humid and self._stated.water_vapour is None:
             self._guard.feedback.warn(

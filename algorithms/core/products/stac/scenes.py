@@ -17,7 +17,8 @@ from .bands import bands_of, spectral_layers
 from .item import AssetBand, Item
 from .meaning import UNSAID, is_at_the_surface
 
-ITEM_WITHOUT_BANDS, ITEM_UNUSABLE = "item-without-bands", "item-unusable"
+ITEM_WITHOUT_BANDS = "item-without-bands"
+ITEM_UNUSABLE = "item-unusable"
 _LEVEL_ASSUMED = warning(
     "level-assumed",
     "The item does not say whether the atmosphere has been taken off, so the results are "

@@ -1,0 +1,1 @@
+"""A case for each refusal and warning, and what follows their remedies."""
