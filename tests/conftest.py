@@ -1,3 +1,4 @@
+import json
 import os
 from importlib.util import find_spec
 
@@ -38,6 +39,24 @@ def qgis_process(tmp_path_factory):
     return Profile(tmp_path_factory.mktemp("profile")).with_checkout()
 
 
+@pytest.fixture(scope="session")
+def common_results(tmp_path_factory, worker_id):
+    """Adds one part's result to those of a test whose parts run in several processes.
+
+    It returns the results so far, so the last part to end gets all of them.
+    """
+    own = tmp_path_factory.getbasetemp()
+
+    def add(test, part, result):
+        folder = (own if worker_id == "master" else own.parent) / f"results of {test}"
+        folder.mkdir(exist_ok=True)
+        (folder / f"{part}.new").write_text(json.dumps(result))
+        (folder / f"{part}.new").replace(folder / f"{part}.json")
+        return [json.loads(path.read_text()) for path in folder.glob("*.json")]
+
+    return add
+
+
 @pytest.fixture
 def scene(tmp_path):
     return synthetic.Scene(tmp_path / "scene")
@@ -65,6 +84,10 @@ class Log:
         self.feedback = radiometry.Feedback(
             self.notes.append, self.warnings.append, self.progress.append
         )
+
+    @property
+    def codes(self):
+        return [warning.code for warning in self.warnings]
 
     def warned(self, text):
         return any(text in warning for warning in self.warnings)

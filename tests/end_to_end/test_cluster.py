@@ -106,9 +106,19 @@ def test_the_cluster_gives_the_same_files(cluster, tmp_path, kill):
 def test_workers_without_the_package(cluster, scene, tmp_path):
     cluster.package.unlink()
     cluster.add_workers(1)
-    with pytest.raises(RadiometryError, match="Install radiometry"):
+    with pytest.raises(RadiometryError, match="Install radiometry") as refusal:
         calibrate_batch(scene.folder, tmp_path / "out", scheduler=cluster.address)
     assert summary_of(tmp_path / "out")[0]["status"] == "not done"
+    assert refusal.value.code == "worker-unfit"
+
+
+def test_a_scheduler_that_has_no_workers_and_then_goes(cluster, scene, tmp_path, log):
+    with ThreadPoolExecutor(1) as pool:
+        arguments = {"scheduler": cluster.address, "feedback": log.feedback}
+        running = pool.submit(calibrate_batch, scene.folder, tmp_path / "out", **arguments)
+        wait_for(lambda: log.codes == ["no-workers"] and log.notes)
+        cluster.stop()
+        assert running.exception(DEADLINE_SECONDS).code == "scheduler-gone"
 
 
 def test_an_unreachable_scheduler(scene, tmp_path):

@@ -75,3 +75,8 @@ def _text_of(node, file):
         )
         node = next(values, None)
     return node.value if isinstance(node, ast.Constant) else ""
+
+
+def holds_text(site):
+    """Whether the first argument of a call is text that is written there."""
+    return isinstance(site.call.args[0], (ast.Constant, ast.JoinedStr, ast.BinOp))

@@ -325,6 +325,7 @@ def _from_radiance(layer: IdentifiedLayer, when: str = "") -> list[Remedy]:
     """The third step, which depends on the kind of band."""
     to_reflectance = layer.in_another(Tool.RADIANCE_TO_REFLECTANCE, when)
     to_temperature = partial(layer.in_another, Tool.RADIANCE_TO_TEMPERATURE)
-    if layer.thermal is None:
+    thermal = layer.band.thermal if layer.band and layer.band.wavelength else layer.thermal
+    if thermal is None:
         return [to_reflectance, to_temperature(f"{when} and thermal" if when else "it is thermal")]
-    return [to_temperature(when) if layer.thermal else to_reflectance]
+    return [to_temperature(when) if thermal else to_reflectance]

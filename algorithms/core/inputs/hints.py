@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..files.names import name_of
 from ..products import conventions
 from ..products.naming import AncillaryQuantity
+from ..products.scene import Scaling
 from ..quantity import Quantity
 from ..raster.source import Source
 from ..raster.vrt_parts import Part
@@ -26,6 +27,12 @@ def file_names(source: Source) -> list[str]:
     """Every file whose name speaks for this layer: its parts, then the file itself."""
     paths = [part.path for part in parts_of(source)]
     return list(dict.fromkeys([*paths, original_name(source)]))
+
+
+def scalings_of_parts(source: Source) -> set[Scaling | None]:
+    """The scale factors that the names of a mosaic's parts imply. None is for a name with none."""
+    contents = (conventions.content_in_name(part.path) for part in parts_of(source))
+    return {content.scaling if content else None for content in contents}
 
 
 def own_description(source: Source) -> str:

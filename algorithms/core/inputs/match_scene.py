@@ -22,6 +22,7 @@ from .evidence import Evidence, Rank
 from .identification import IdentifiedLayer, stating_metadata
 from .identify_quantity import own_quantity
 
+_MERGE_LATER = advice("Calibrate each scene first, then merge the results.")
 SCALED_MOSAIC = "scaled-mosaic"  # which needs only its scale factors, and no scene
 
 
@@ -101,21 +102,24 @@ def _mosaic(
     layer: IdentifiedLayer, scene: Scene, sign: str, scenes_of_parts: Sequence[Scene] = ()
 ) -> RadiometryError:
     source = layer.source
-    merge_later = advice("Calibrate each scene first, then merge the results.")
+
     factors = {_factors_of(one.bands[0].scaling) for one in (scene, *scenes_of_parts)}
-    named = {conventions.content_in_name(part.path) for part in hints.parts_of(source)}
-    scalings = {content.scaling if content else None for content in named}
+    scalings = hints.scalings_of_parts(source)
     differ = len(factors) > 1 or len(scalings - {None}) > 1
     if hints.is_result(source) or differ or None in factors:
-        return refusal(
-            "scenes-merged", f"{sign} Each scene has its own coefficients and sun.", merge_later
-        )
+        return scenes_merged(sign)
     scaling = running(Tool.APPLY_SCALE_FACTORS, INPUT=source.name)
     if not scalings or None in scalings:
         scaling = scaling.also(
             supplying("PRESET", what="their product", when="all have the same scale factors")
         )
-    return refusal(SCALED_MOSAIC, f"{sign} It is not one scene.", scaling, merge_later)
+    return refusal(SCALED_MOSAIC, f"{sign} It is not one scene.", scaling, _MERGE_LATER)
+
+
+def scenes_merged(sign: str) -> RadiometryError:
+    return refusal(
+        "scenes-merged", f"{sign} Each scene has its own coefficients and sun.", _MERGE_LATER
+    )
 
 
 def _factors_of(scaling: Scaling | None) -> tuple[Quantity, float, float] | None:

@@ -15,7 +15,7 @@ from ..inputs import hints
 from ..inputs.guards import Guard, calibrating_dn, could_be_dn
 from ..inputs.identification import Identification, IdentifiedLayer, StatedInput, stating_metadata
 from ..inputs.identify_raster import identify_raster
-from ..inputs.match_scene import SCALED_MOSAIC
+from ..inputs.match_scene import SCALED_MOSAIC, scenes_merged
 from ..inputs.open_rasters import Raster
 from ..inputs.value_checks import gives_possible_values
 from ..messages import EACH, warning
@@ -60,6 +60,10 @@ def apply_scale_factors(
         _no_offset("it is gone") if offset is None else None,
     ):
         _expect_calibrated_product(layer, guard)
+        if len(hints.scalings_of_parts(layer.source) - {None}) > 1:
+            guard.refuse(
+                scenes_merged(f"{layer.name} merges products that are stored differently.")
+            )
         scaling = _own_scaling(layer)
         if preset.scaling:
             if scale is None:

@@ -6,9 +6,8 @@ import numpy as np
 from osgeo import osr
 
 from ..calibration import Array
-from ..errors import RadiometryError, refusal
-from ..remedies import advice
-from .gdal_state import gdal_errors
+from ..errors import RadiometryError
+from .gdal_state import gdal_errors, gdal_failed
 from .grid import Grid
 
 WGS84 = "EPSG:4326"
@@ -35,11 +34,7 @@ def reproject(x: Array, y: Array, source: str, target: str) -> tuple[Array, Arra
         )
         points = np.array(transformation.TransformPoints(list(zip(x.ravel(), y.ravel()))))
     if not np.isfinite(points[:, :2]).all():
-        raise refusal(
-            "outside-crs",
-            "Cannot transform coordinates: they lie outside the CRS's area.",
-            advice("Check the CRS of each input."),
-        )
+        raise gdal_failed("Cannot transform coordinates: they lie outside the CRS's area.")
     return points[:, 0].reshape(x.shape), points[:, 1].reshape(x.shape)
 
 

@@ -21,13 +21,13 @@ _THREAD_OPTIONS = {
 }
 
 
-def _gdal_failed(cause: str) -> RadiometryError:
+def gdal_failed(cause: str) -> RadiometryError:
     return refusal("gdal-failed", cause, advice("Check the input and its CRS."))
 
 
 @contextmanager
 def gdal_errors(
-    action: str, refuse: Callable[[str], RadiometryError] = _gdal_failed
+    action: str, refuse: Callable[[str], RadiometryError] = gdal_failed
 ) -> Iterator[None]:
     """Turn any failure that GDAL reports on this thread into a `RadiometryError`.
 

@@ -4,7 +4,6 @@ Each run must give the right pixels, a refusal, or a warning that states the ass
 the metadata and the bands must then give the right pixels, with no FORCE.
 """
 
-import json
 import os
 from collections import Counter
 from functools import cache
@@ -80,18 +79,9 @@ def untouched(tmp_path_factory):
     return calibrated
 
 
-@pytest.fixture(scope="module")
-def finished_parts(tmp_path_factory, worker_id):
-    """A folder that all processes share. The shares of refusals hold for all seeds together."""
-    own = tmp_path_factory.getbasetemp()
-    folder = (own if worker_id == "master" else own.parent) / "reworks"
-    folder.mkdir(exist_ok=True)
-    return folder
-
-
 @pytest.mark.parametrize("part", range(PARTS))
 def test_no_rework_gives_a_wrong_image_in_silence(
-    part, untouched, finished_parts, tmp_path_factory
+    part, untouched, common_results, tmp_path_factory
 ):
     counts, faults = Counter(), []
     for seed in range(part, SEEDS, PARTS):
@@ -125,11 +115,7 @@ def test_no_rework_gives_a_wrong_image_in_silence(
                 faults.append(f"{story}: stating {stated} does not help {route.__name__}")
     assert not faults, "\n".join(faults)
 
-    # No part may take the total past its limit, so the last to end checks all of them.
-    (finished_parts / f"{part}.new").write_text(json.dumps(counts))
-    (finished_parts / f"{part}.new").replace(finished_parts / f"{part}.json")
-    of_parts = (json.loads(path.read_text()) for path in finished_parts.glob("*.json"))
-    counts = sum(map(Counter, of_parts), Counter())
+    counts = sum(map(Counter, common_results("reworks", part, counts)), Counter())
     print(dict(counts))
     assert counts["refused"] <= MOST_REFUSED * SEEDS
     assert counts["warned"] <= MOST_WRONG_WITH_A_WARNING * SEEDS

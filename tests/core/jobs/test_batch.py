@@ -58,6 +58,9 @@ def test_real_products_with_a_truncated_archive(qgis_process, tmp_path):
             single = calibrate_scene(row["input"], tmp_path / "single")
             assert_same_rasters(Path(row["output"]).glob("*.tif"), single.layers)
             assert (row["sensor"], row["date"]) == (single.scene.sensor, single.scene.date)
+            # These tell of a renamed or incomplete download, and of a sun that truly is low.
+            true = {"band-assumed", "scene-assumed", "factors-assumed", "band-skipped", "sun-low"}
+            assert {warning.code for warning in single.warnings} <= true
         else:
             cause = (
                 "truncated"

@@ -78,6 +78,9 @@ def test_an_open_output_is_refused_before_the_computing(scene, folder, log):
     held = calibrate_scene(scene.mtl, folder, HAZE).layers[2]
     with open(held, "rb"):
         refused_at_once(log, "B3.tif: it is in use", calibrate_scene, scene.mtl, folder, HAZE)
+        with pytest.raises(RadiometryError) as refusal:
+            calibrate_scene(scene.mtl, folder)
+        assert refusal.value.code == "file-in-use"
     os.chmod(held, stat.S_IREAD)
     refused_at_once(log, "read-only", calibrate_scene, scene.mtl, folder, HAZE)
     os.chmod(held, stat.S_IWRITE)
@@ -118,7 +121,7 @@ def test_a_summary_that_excel_holds_gets_another_name(scene, folder, log):
     with open(first, "rb"):
         second = radiometry.calibrate_batch(scene.folder, folder, feedback=log.feedback).summary
     assert second.endswith("summary_2.csv") and "skipped" in Path(second).read_text("utf-8")
-    assert log.warned("open in another program")
+    assert log.warned("open in another program") and log.codes == ["summary-renamed"]
 
 
 @pytest.mark.parametrize(("name", "start"), [("plain", b"scene"), ("Zürich", b"\xef\xbb\xbfscene")])

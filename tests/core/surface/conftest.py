@@ -1,8 +1,8 @@
 import pytest
 
-from support.skies import Skies
+from support.atmospheres import Atmospheres
 
 
 @pytest.fixture(scope="session")
-def skies(tmp_path_factory):
-    return Skies(tmp_path_factory.mktemp("sixs"))
+def atmospheres(tmp_path_factory):
+    return Atmospheres(tmp_path_factory.mktemp("sixs"))

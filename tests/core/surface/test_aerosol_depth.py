@@ -8,11 +8,11 @@ import pytest
 import radiometry
 from radiometry import Haze, Mask, Options
 from support import SCENES, rasters, synthetic
+from support.atmospheres import TM_BANDS, landscape, toa_raster
 from support.pairs import PAIRS, Pair
 from support.rasters import assert_close, read, tags
 from support.real import needs_data
 from support.sixs import needs_sixs
-from support.skies import TM_BANDS, landscape, toa_raster
 
 pytestmark = needs_data
 COUNTRY = {"forest": 0.35, "field": 0.35, "soil": 0.2, "lake": 0.1}
@@ -20,12 +20,12 @@ CLOUDY = {"forest": 0.25, "soil": 0.1, "cloud": 0.5, "thin cloud": 0.11, "shadow
 
 
 @pytest.fixture
-def corrected(skies, tmp_path, out, log):
+def corrected(atmospheres, tmp_path, out, log):
     """Makes some ground hazy and corrects it. Gives the depth found and the errors."""
 
     def call(shares, aod, count=6):
         ground = landscape(shares)
-        toa = skies.seen_by_tm(ground, aod, 50)[:count]
+        toa = atmospheres.seen_by_tm(ground, aod, 50)[:count]
         source = toa_raster(tmp_path / "toa.tif", toa, TM_BANDS[:count])
         written = radiometry.surface_reflectance(source, out, elevation=0, feedback=log.feedback)
         return written.coefficients["AOD"], read(out) - ground[:count]
@@ -69,25 +69,25 @@ def test_ground_that_shows_no_depth_gets_the_stated_default(corrected, log, coun
 
 
 @needs_sixs
-def test_the_default_is_lowered_where_it_would_make_water_negative(skies, tmp_path, out):
-    toa = skies.seen_by_tm(np.zeros((6, 20, 20)), 0.05, 50)
+def test_the_default_is_lowered_where_it_would_make_water_negative(atmospheres, tmp_path, out):
+    toa = atmospheres.seen_by_tm(np.zeros((6, 20, 20)), 0.05, 50)
     written = radiometry.surface_reflectance(toa_raster(tmp_path / "sea.tif", toa), out)
     assert written.coefficients["AOD"].value == pytest.approx(0.05, abs=0.01)
 
 
 @needs_sixs
-def test_a_border_of_zeros_is_no_dark_ground(skies, tmp_path, out):
-    toa = skies.seen_by_tm(landscape(COUNTRY), 0.25, 50)[:4]
+def test_a_border_of_zeros_is_no_dark_ground(atmospheres, tmp_path, out):
+    toa = atmospheres.seen_by_tm(landscape(COUNTRY), 0.25, 50)[:4]
     toa[:, :20], toa[:, 20] = 0, toa[:, 20] / 10  # with a row that resampling has blended
     source = toa_raster(tmp_path / "toa.tif", toa, TM_BANDS[:4])
     assert 0.23 < radiometry.surface_reflectance(source, out).coefficients["AOD"].value < 0.33
 
 
 @needs_sixs
-def test_high_ground_is_recovered_with_a_dem(skies, tmp_path, out):
+def test_high_ground_is_recovered_with_a_dem(atmospheres, tmp_path, out):
     ground, heights = landscape(COUNTRY), np.zeros((120, 120), np.int16)
     heights[:, 40:] = 2500
-    low, high = (skies.seen_by_tm(ground, 0.25, 50, elevation) for elevation in (0, 2500))
+    low, high = (atmospheres.seen_by_tm(ground, 0.25, 50, elevation) for elevation in (0, 2500))
     written = radiometry.surface_reflectance(
         toa_raster(tmp_path / "toa.tif", np.where(heights, high, low)),
         out,

@@ -13,8 +13,8 @@ from osgeo import gdal
 import radiometry
 from radiometry import Aerosol, Format, Haze, Options, RadiometryError, surface_reflectance
 from support import rasters, synthetic
+from support.atmospheres import toa_raster
 from support.rasters import assert_close, read, tags
-from support.skies import toa_raster
 
 PHYSICAL = {"haze": Haze.PHYSICAL, "clamp": False}
 SLOPE = np.linspace(0, 3000, 40) * np.ones((30, 1))

@@ -12,10 +12,10 @@ import radiometry
 from radiometry.algorithms.core.calibration.atmosphere import air, spectrum
 from radiometry.algorithms.core.calibration.atmosphere.scattering import Geometry, scattering
 from support import DATA, ROOT, sixs
+from support.atmospheres import responses, toa_raster
 from support.rasters import read, tags
 from support.real import needs_data
 from support.sixs import needs_sixs
-from support.skies import responses, toa_raster
 
 SENSORS = {
     "L5_MSS": "Landsat 5 MSS",
@@ -98,14 +98,14 @@ def test_the_tables_are_what_their_scripts_make():
     assert shipped("responses") == response_table.rows()
 
 
-def against_sixs(skies, folder, drawn):
+def against_sixs(atmospheres, folder, drawn):
     """The errors in reflectance, and the relative ones in the gases' transmittance."""
     cases = [
-        case._replace(band=responses(file)[band], aerosol=skies.aerosol(aerosol))
+        case._replace(band=responses(file)[band], aerosol=atmospheres.aerosol(aerosol))
         for file, band, aerosol, case in drawn
     ]
     errors = []
-    for (file, band, aerosol, case), output in zip(drawn, skies.run_all(cases)):
+    for (file, band, aerosol, case), output in zip(drawn, atmospheres.run_all(cases)):
         written = radiometry.surface_reflectance(
             toa_raster(folder / "toa.tif", [[output.toa]], [band], SENSORS[file]),
             folder / "sr.tif",
@@ -142,8 +142,8 @@ def random_cases(count):
 
 @needs_sixs
 @needs_data
-def test_random_atmospheres_agree_with_6s(skies, tmp_path):
-    reflectance, gas = against_sixs(skies, tmp_path, random_cases(50))
+def test_random_atmospheres_agree_with_6s(atmospheres, tmp_path):
+    reflectance, gas = against_sixs(atmospheres, tmp_path, random_cases(50))
     assert np.sqrt(np.mean(reflectance**2)) <= 0.001
     assert np.abs(reflectance).max() <= 0.003
     assert np.abs(gas).max() <= 0.005
@@ -151,7 +151,7 @@ def test_random_atmospheres_agree_with_6s(skies, tmp_path):
 
 @needs_sixs
 @needs_data
-def test_an_aircraft_and_the_ends_of_the_ranges_agree_with_6s(skies, tmp_path):
+def test_an_aircraft_and_the_ends_of_the_ranges_agree_with_6s(atmospheres, tmp_path):
     flown = sixs.Case(None, 40, 15, 60, 0.3, elevation=500, ground=0.1)
     drawn = [
         ("L5_TM", "1", "continental", flown._replace(sensor_height=300)),
@@ -162,7 +162,7 @@ def test_an_aircraft_and_the_ends_of_the_ranges_agree_with_6s(skies, tmp_path):
         ("L8_OLI", "7", "continental", sixs.Case(None, 60, aod=0.1, water=7, ozone=0.7)),
         ("L8_OLI", "1", "continental", sixs.Case(None, 30, aod=0.05, water=0.1, elevation=8000)),
     ]
-    reflectance, gas = against_sixs(skies, tmp_path, drawn)
+    reflectance, gas = against_sixs(atmospheres, tmp_path, drawn)
     assert np.abs(reflectance).max() <= 0.003
     assert np.abs(gas).max() <= 0.005
 

@@ -32,7 +32,7 @@ def run_task(task: Task, feedback: Feedback = _SILENT) -> Outcome:
         except Cancelled:
             raise
         except RadiometryError as error:
-            failures.append(_for_a_batch(error.message, location))
+            failures.append(for_a_batch(error.message, location))
         except Exception as error:  # one scene must not end the batch
             failures.append(f"Radiometry met a fault of its own in {location}: {error!r}.")
     with suppress(OSError):
@@ -45,7 +45,7 @@ def run_stored_task(saved: dict[str, Any]) -> Outcome:
     return run_task(Task.from_json(saved))
 
 
-def _for_a_batch(message: Message, location: str) -> Message:
+def for_a_batch(message: Message, location: str) -> Message:
     """A remedy may set a parameter that only Calibrate scene has."""
     alone = running(Tool.CALIBRATE_SCENE, INPUT=location)
     return message.with_remedies(
@@ -63,7 +63,7 @@ def _calibrate(task: Task, location: str, failures: list[str], feedback: Feedbac
         "scene": result.scene.id,
         "sensor": result.scene.sensor,
         "date": result.scene.date,
-        "message": " ".join((*failures, *(_for_a_batch(one, location) for one in result.warnings))),
+        "message": " ".join((*failures, *(for_a_batch(one, location) for one in result.warnings))),
         "output": task.folder,
         "input": location,
     }

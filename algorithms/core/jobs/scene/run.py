@@ -30,7 +30,7 @@ from ...raster.output.destinations import require_writable_folder
 from ...raster.output.staging import Staging
 from ...raster.output.writer import write
 from ...raster.target import Target
-from ...remedies import Remedy, setting
+from ...remedies import setting
 from ...reports.scene_report import scene_report
 from ...warning_log import WarningLog
 from ..result import Written, describe_output
@@ -98,7 +98,7 @@ def calibrate_scene(
 
         def scene_on_disk() -> Scene:
             on_disk = gather(options.bands)
-            Guard(options.force, feedback).accept(on_disk, _offset_removed())
+            _accept(on_disk, options, feedback)
             feedback.warn(_ONLY_IN_THE_RUN)
             return on_disk.scene
 
@@ -129,7 +129,7 @@ class _SceneJob:
         self._outputs = OutputNames(identification.scene.id, folder, options)
         self._log, self._feedback = log, log.feedback
         self._virtual = options.format is Format.VRT
-        Guard(options.force, self._feedback).accept(identification, _offset_removed())
+        _accept(identification, options, self._feedback)
         if self._virtual:
             refuse_inexpressible(identification, options)
         plans = dict(plan_scene(identification, options, self._feedback))
@@ -242,8 +242,9 @@ class _SceneJob:
         return [str(file) for name in listed if (file := folder.find(name))]
 
 
-def _offset_removed() -> Remedy:
-    return setting("OFFSET_REMOVED", when="it is gone")
+def _accept(identification: SceneIdentification, options: Options, feedback: Feedback) -> None:
+    offset_remedy = setting("OFFSET_REMOVED", when="it is gone")
+    Guard(options.force, feedback).accept(identification, offset_remedy)
 
 
 def _describe_stack(stack: Target) -> Written:

@@ -32,7 +32,7 @@ def responses(file):
     return {band.split()[0]: curve for band, curve in zip(bands.split(", "), curves(file))}
 
 
-class Skies:
+class Atmospheres:
     def __init__(self, folder):
         self.aerosol = cache(lambda name: sixs.aerosol_file(MODELS[name], folder))
         self.tm_terms = cache(self._tm_terms)

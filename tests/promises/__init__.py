@@ -1,0 +1,1 @@
+"""The same calls on each released version and on today's code."""

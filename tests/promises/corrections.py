@@ -1,0 +1,102 @@
+"""A call for each row under "Corrected results" in the changelog. No other result may change."""
+
+import numpy as np
+from osgeo import gdal
+
+from support import items, made_up, rasters, synthetic
+from support.made_up import flat, save
+
+from .calls import DN, LANDSAT_7, RESULT, landsat, radiance_call, scene_call, step
+
+_SUN = {"esun": 1533, "sun_elevation": 40, "doy": 267}
+
+
+def _earth_search(folder):
+    product = made_up.sentinel_2(folder, "L2A", red=1400)
+    file = next(product.parent.rglob("*_B04_10m.tif")).relative_to(product.parent).as_posix()
+    properties = {
+        "platform": "sentinel-2a",
+        "earthsearch:boa_offset_applied": True,
+        "s2:product_uri": product.parent.name,
+    }
+    items.save(
+        items.made_up({"red": items.red(file, scale=1e-4, offset=-0.1)}, **properties),
+        product.parent,
+    )
+    return scene_call(product, bands="4")
+
+
+def _early_pleiades(folder):
+    metadata = made_up.dimap(folder)
+    return scene_call(save(metadata, metadata.read_text().replace("1500", "999")))
+
+
+def _composite(folder):
+    return radiance_call(folder / "composite.tif", metadata=made_up.planet(folder, ["composite"]))
+
+
+def _place_with_a_colour(folder):
+    return radiance_call(rasters.write(landsat(folder).folder / "Red_River_clip.tif", DN))
+
+
+def _two_dates(folder):
+    later = synthetic.Scene(folder / "later", DN, LANDSAT_7.replace("20020924", "20021010"))
+    scene = landsat(folder)
+    gdal.BuildVRT(
+        str(folder / "mosaic.vrt"), [str(one.band("3")) for one in (scene, later)]
+    ).FlushCache()
+    return radiance_call(folder / "mosaic.vrt", band="3")
+
+
+def _another_unit(folder):
+    raster = rasters.write(folder / "a.tif", np.float32(DN / 17), UnitType=["uW/(cm2 sr nm)"])
+    return [step("radiance_to_reflectance", raster, RESULT, **_SUN)]
+
+
+def _ndvi(folder, red, nir, name):
+    files = (
+        rasters.write(folder / f"{one}.tif", flat(value, "f4"), Description=[one])
+        for one, value in (("red", red), (name, nir))
+    )
+    return [step("ndvi", *files, RESULT)]
+
+
+def _responses_by_colour(folder):
+    text = "# Band Coastal\n0.40 1\n0.45 1\n# Band Yellow\n0.58 1\n0.62 1\n"
+    return [step("band_effective", save(folder / "responses.txt", text), "{out}/values.csv")]
+
+
+def _signed_bytes(folder):
+    raster = rasters.write(folder / "a.tif", flat(200, "u1"), options=["PIXELTYPE=SIGNEDBYTE"])
+    return [step("clamp_negatives", raster, RESULT)]
+
+
+def _mosaic_of_two_collections(folder):
+    names = f"{made_up.LEVEL_2}_SR_B4.TIF", "LC08_L1TP_190030_20200405_20200410_01_T1_sr_band4.tif"
+    parts = [str(rasters.write(folder / name, flat(9000))) for name in names]
+    gdal.BuildVRT(str(folder / "mosaic.vrt"), parts).FlushCache()
+    return [step("apply_scale_factors", folder / "mosaic.vrt", RESULT)]
+
+
+_COLOUR_IN_A_NAME = "A band with a colour in its name that is not its own, or bands numbered from 0"
+SIGNED_BYTES = "Signed bytes, before GDAL 3.7"
+# By the last release that was wrong, and by the first cell of the row.
+CORRECTED = {
+    "1.0.0": {
+        "Sentinel-2 from Earth Search, whose offset was removed already": _earth_search,
+        "Pléiades of early 2012, with an ESUN of 999": _early_pleiades,
+        "A Planet composite of surface reflectance": _composite,
+        _COLOUR_IN_A_NAME: _place_with_a_colour,
+        "The DN of two dates in one mosaic": _two_dates,
+        "Radiance that declares another unit, such as µW/(cm² sr nm)": _another_unit,
+        "A red-edge band in NDVI": lambda folder: _ndvi(folder, 0.05, 0.2, "rededge"),
+        "A file of spectral responses whose bands are titled by colour": _responses_by_colour,
+        SIGNED_BYTES: _signed_bytes,
+    },
+    "1.1.0": {
+        "NDVI where the red or the near-infrared reflectance is 0 or less": lambda folder: _ndvi(
+            folder, -0.002, 0.0022, "nir"
+        ),
+        "A mosaic of products that have different scale factors": _mosaic_of_two_collections,
+    },
+}

@@ -1,0 +1,309 @@
+"""The algorithms that take reflectance or temperature further."""
+
+from functools import partial
+
+import numpy as np
+
+import radiometry
+from support.made_up import flat
+
+from .following import call
+from .workshop import AIR, CLEAR, CONSTANTS, DN, ELSEWHERE, GROUND, HILLS, OTHER_ID, SIDE
+
+ndvi = partial(call, "ndvi")
+dark_objects = partial(call, "darkobjectsubtraction")
+surface = partial(call, "surfacereflectance", **CLEAR)
+terrain = partial(call, "terraincorrection", SUN_AZIMUTH=160)
+ground = partial(call, "surfacetemperature")
+cross = partial(call, "crosscalibrate")
+FOREST = np.reshape([0.09, 0.05, 0.3], (3, 1, 1)) * np.ones((SIDE, SIDE))  # blue, red, infrared
+GREY = {"EMISSIVITY": 0.98}
+KNOWN = {**GREY, **AIR}
+
+
+def _red_and_nir(w):
+    return dict(zip(("RED", "NIR"), w.calibrated("3,4").layers))
+
+
+def _gaps(heights, value):
+    return np.where(np.arange(SIDE) < SIDE // 3, np.float32(value), heights)
+
+
+def _half_changed(w):
+    """Only the first columns, where the targets are, and only the first layer, are unchanged."""
+    noise = np.random.default_rng(1).permutation(GROUND.ravel()).reshape(GROUND.shape)
+    second = np.where(np.arange(SIDE) < 6, GROUND, noise)
+    names = {"Description": ["red", "nir"]}
+    return cross(
+        INPUT=w.raster("a.tif", [GROUND, GROUND.T], **names),
+        REFERENCE=w.raster(
+            "b.tif", [GROUND, np.where(np.arange(SIDE) < 6, GROUND.T, second)], **names
+        ),
+    ).given(TARGETS=w.polygons(side=180), BAND="red,-")
+
+
+def _flat_in_targets(w):
+    plain = np.where(np.arange(SIDE) < 6, np.float32(0.2), GROUND)
+    image = w.raster("a.tif", [GROUND, plain], Description=["red", "nir"])
+    corner = w.polygons("corner", side=180)
+    return cross(INPUT=image, REFERENCE=image, TARGETS=corner).given(
+        TARGETS=w.polygons(), BAND="red,-"
+    )
+
+
+CASES = [
+    ("same-band", lambda w: ndvi(RED=w.toa(), NIR=w.toa(), FORCE=True).given(**_red_and_nir(w))),
+    ("wrong-colour", lambda w: ndvi(RED=w.toa("4"), NIR=w.toa("3")).given(**_red_and_nir(w))),
+    (
+        "two-runs",
+        lambda w: ndvi(RED=w.toa(), NIR=w.toa("4", scene=w.other_scene)).given(**_red_and_nir(w)),
+    ),
+    (
+        "which-layer",
+        lambda w: ndvi(RED=w.raster("a.tif", [GROUND] * 2), NIR=w.raster("b.tif", GROUND)).given(
+            RED_BAND=1
+        ),
+    ),
+    ("grids-differ", lambda w: ndvi(RED=w.toa(), NIR=w.raster("b.tif", GROUND[:9]))),
+    ("no-index", lambda w: ndvi(RED=w.toa(), NIR=w.raster("b.tif", GROUND - 0.2))),
+    (
+        "wrong-quantity",
+        lambda w: ndvi(
+            RED=w.raster("a.tif", DN * np.float32(0.61), Scale=[1.0]), NIR=w.toa("4")
+        ).unless("", "scaled"),
+    ),
+    (
+        "method-unknown",
+        lambda w: call(
+            partial(
+                radiometry.dark_object_subtraction,
+                w.toa(),
+                w.path("a.tif"),
+                method=radiometry.Haze.PHYSICAL,
+            )
+        ),
+    ),
+    ("cost-overcorrects", lambda w: dark_objects(INPUT=w.seen(), METHOD=1)),
+    (
+        "cost-needs-sun",
+        lambda w: dark_objects(INPUT=w.raster("a.tif", GROUND), METHOD=1).given(SUN_ELEVATION=40),
+    ),
+    (
+        "wavelength-assumed",
+        lambda w: dark_objects(INPUT=w.tagged(), METHOD=1).given(WAVELENGTH=0.66),
+    ),
+    ("no-dark-object", lambda w: dark_objects(INPUT=w.toa()).given(DARK_VALUE=0.03)),
+    ("no-haze-removed", lambda w: dark_objects(INPUT=w.raster("a.tif", GROUND - 0.1))),
+    ("no-valid-pixel", lambda w: dark_objects(INPUT=w.tagged(pixels=GROUND * np.nan))),
+    (
+        "no-sun",
+        lambda w: surface(INPUT=w.raster("B3_red.tif", GROUND)).given(
+            SUN_ELEVATION=40, METADATA=w.mtl
+        ),
+    ),
+    (
+        "no-wavelength",
+        lambda w: surface(INPUT=w.tagged()).given(METADATA=w.mtl, BAND="3", RESPONSE=w.curve()),
+    ),
+    (
+        "response-assumed",
+        lambda w: surface(INPUT=w.tagged("site_red.tif")).given(RESPONSE=w.curve()),
+    ),
+    (
+        "response-missing",
+        lambda w: surface(INPUT=w.tagged(BAND="x"), RESPONSE=w.curve(bands=("b1", "b2"))).given(
+            BAND="B1"
+        ),
+    ),
+    ("response-borrowed", lambda w: surface(INPUT=w.toa("1"), RESPONSE=w.curve())),
+    ("one-response", lambda w: surface(INPUT=w.tagged(pixels=[GROUND] * 2), RESPONSE=w.curve())),
+    ("outside-model", lambda w: surface(INPUT=w.tagged(), RESPONSE=w.curve(3.5, 4))),
+    ("band-absorbed", lambda w: surface(INPUT=w.seen(["9"], sensor="Landsat 8 OLI/TIRS"))),
+    (
+        "vapour-assumed",
+        lambda w: surface(INPUT=w.tagged(), RESPONSE=w.curve(0.86, 1.04)).given(WATER_VAPOUR=1),
+    ),
+    (
+        "thermal-left-out",
+        lambda w: surface(INPUT=w.beside("s.tif", [GROUND] * 2, Description=["B3", "B6_VCID_1"])),
+    ),
+    (
+        "seems-corrected",
+        lambda w: surface(INPUT=w.raster("blue.tif", GROUND * 0 + 0.04), SUN_ELEVATION=50).given(
+            ELEVATION=5000, SENSOR_HEIGHT=500
+        ),
+    ),
+    ("sun-too-low", lambda w: surface(INPUT=w.seen(), SUN_ELEVATION=0.87).given(SUN_ELEVATION=50)),
+    ("sun-too-low", lambda w: surface(INPUT=w.tagged(SUN_ELEVATION=12.0))),
+    (
+        "sea-level-assumed",
+        lambda w: surface(INPUT=w.seen(), ELEVATION=None).given(ELEVATION=0, DEM=w.dem),
+    ),
+    (
+        "nadir-assumed",
+        lambda w: surface(INPUT=w.tagged("site_red.tif")).given(VIEW_ZENITH=0, SENSOR_HEIGHT=500),
+    ),
+    (
+        "azimuth-assumed",
+        lambda w: surface(INPUT=w.seen(), VIEW_ZENITH=20).given(RELATIVE_AZIMUTH=90),
+    ),
+    ("aerosol-assumed", lambda w: surface(INPUT=w.seen(), AOD=None).given(AOD=0.1)),
+    (
+        "aerosol-at-most",
+        lambda w: surface(INPUT=w.seen(["1", "3", "4"], FOREST), AOD=None).given(AOD=0.1),
+    ),
+    ("dem-is-image", lambda w: surface(INPUT=w.seen(), DEM=w.toa()).given(DEM=w.dem)),
+    ("dem-not-metres", lambda w: surface(INPUT=w.seen(), DEM=w.raster("a.tif", HILLS * 100))),
+    ("dem-drops-to-0", lambda w: surface(INPUT=w.seen(), DEM=w.raster("a.tif", _gaps(HILLS, 0)))),
+    (
+        "dem-gaps-filled",
+        lambda w: surface(
+            INPUT=w.seen(), ELEVATION=None, DEM=w.raster("a.tif", _gaps(HILLS, np.nan))
+        ).given(ELEVATION=0),
+    ),
+    (
+        "lies-elsewhere",
+        lambda w: terrain(INPUT=w.toa(), DEM=w.raster("a.tif", HILLS, transform=ELSEWHERE)).given(
+            DEM=w.dem
+        ),
+    ),
+    ("not-on-map", lambda w: terrain(INPUT=w.toa(), DEM=w.raster("a.tif", HILLS, transform=None))),
+    ("not-corrected", lambda w: terrain(INPUT=w.toa(), DEM=w.dem)),
+    ("dem-8-bits", lambda w: terrain(INPUT=w.toa(), DEM=w.raster("a.tif"))),
+    (
+        "dem-coarse",
+        lambda w: terrain(
+            INPUT=w.toa(),
+            DEM=w.raster("a.tif", HILLS, transform=(499000, 300, 0, 5001000, 0, -300)),
+        ).given(DEM=w.dem),
+    ),
+    ("dem-fill-assumed", lambda w: terrain(INPUT=w.toa(), DEM=w.raster("a.tif", _gaps(HILLS, 0)))),
+    (
+        "dem-gaps",
+        lambda w: terrain(
+            INPUT=w.raster("lit.tif", np.float32(0.3 + np.gradient(HILLS, axis=0) / -200)),
+            SUN_ELEVATION=40,
+            DEM=w.raster("a.tif", _gaps(HILLS, np.nan)),
+        ).given(DEM=w.dem),
+    ),
+    (
+        "no-emissivity",
+        lambda w: ground(INPUT=w.kelvin, **AIR).given(
+            NDVI=w.raster("a.tif", GROUND),
+            EMISSIVITY_RASTER=w.raster("b.tif", GROUND * 0 + 0.98),
+            **GREY,
+        ),
+    ),
+    (
+        "no-metadata",
+        lambda w: ground(INPUT=w.raster("lwir.tif", GROUND + 290), **KNOWN).given(
+            METADATA=w.mtl, **CONSTANTS
+        ),
+    ),
+    ("emissivity-low", lambda w: ground(INPUT=w.kelvin, EMISSIVITY=0.5, **AIR).given(**GREY)),
+    (
+        "emissivity-low",
+        lambda w: ground(INPUT=w.kelvin, EMISSIVITY_RASTER=w.raster("a.tif", GROUND + 0.3), **AIR),
+    ),
+    (
+        "wrong-raster",
+        lambda w: ground(INPUT=w.kelvin, NDVI=w.toa(), **AIR).given(NDVI=w.raster("a.tif", GROUND)),
+    ),
+    (
+        "values-out-of-range",
+        lambda w: ground(INPUT=w.kelvin, NDVI=w.dem, **AIR).given(NDVI=w.raster("a.tif", GROUND)),
+    ),
+    ("pixels-lost", lambda w: ground(INPUT=w.kelvin, NDVI=w.raster("a.tif", GROUND[:9]), **AIR)),
+    (
+        "ground-of-another-scene",
+        lambda w: ground(INPUT=w.kelvin, NDVI=w.tagged(QUANTITY="ndvi", SCENE="OTHER"), **AIR),
+    ),
+    (
+        "air-of-another-scene",
+        lambda w: ground(
+            INPUT=w.kelvin,
+            **{**KNOWN, "TRANSMITTANCE": None},
+            TRANSMITTANCE_RASTER=w.raster(f"{OTHER_ID}_ST_ATRAN.tif", GROUND * 0 + 0.8),
+        ).given(TRANSMITTANCE_RASTER=w.raster("a.tif", GROUND * 0 + 0.8)),
+    ),
+    ("no-atmosphere", lambda w: ground(INPUT=w.kelvin, **GREY).given(WATER_VAPOUR=1, **AIR)),
+    ("terms-missing", lambda w: ground(INPUT=w.kelvin, TRANSMITTANCE=0.8, **GREY).given(**AIR)),
+    (
+        "terms-implausible",
+        lambda w: ground(INPUT=w.kelvin, **{**KNOWN, "UPWELLING": 5}).given(**AIR),
+    ),
+    ("both-given", lambda w: ground(INPUT=w.kelvin, WATER_VAPOUR=1, **KNOWN)),
+    ("too-humid", lambda w: ground(INPUT=w.kelvin, WATER_VAPOUR=5, **GREY).given(**AIR)),
+    (
+        "vapour-unsupported",
+        lambda w: ground(
+            INPUT=w.raster("a.tif", GROUND + 290), WATER_VAPOUR=1, **GREY, **CONSTANTS
+        ).given(**AIR),
+    ),
+    (
+        "which-thermal-band",
+        lambda w: ground(INPUT=w.raster("a.tif", [GROUND + 290] * 2), **KNOWN, **CONSTANTS).given(
+            BAND="lwir,-"
+        ),
+    ),
+    (
+        "at-the-surface",
+        lambda w: ground(INPUT=w.raster("ST_B10.tif", flat(44947)), **KNOWN, **CONSTANTS),
+    ),
+    (
+        "temperature-assumed",
+        lambda w: ground(INPUT=w.raster("a.tif", GROUND + 290), **KNOWN, **CONSTANTS),
+    ),
+    (
+        "radiance-assumed",
+        lambda w: ground(INPUT=w.raster("a.tif", GROUND + 9), **KNOWN, **CONSTANTS),
+    ),
+    (
+        "unusual-radiance",
+        lambda w: ground(INPUT=w.raster("a.tif", GROUND + 25), **KNOWN, **CONSTANTS),
+    ),
+    ("fit-poor", _half_changed),
+    ("no-contrast", _flat_in_targets),
+    (
+        "too-few-pixels",
+        lambda w: cross(
+            INPUT=w.toa(), REFERENCE=w.toa(), TARGETS=w.polygons("small", side=60)
+        ).given(TARGETS=w.polygons()),
+    ),
+    (
+        "targets-elsewhere",
+        lambda w: cross(INPUT=w.toa(), REFERENCE=w.toa(), TARGETS=w.polygons("far", 600000)).given(
+            TARGETS=w.polygons()
+        ),
+    ),
+    (
+        "targets-need-map",
+        lambda w: cross(
+            INPUT=w.raster("a.tif", transform=None), REFERENCE=w.path("a.tif"), TARGETS=w.polygons()
+        ),
+    ),
+    (
+        "no-polygons",
+        lambda w: cross(INPUT=w.toa(), REFERENCE=w.toa(), TARGETS=w.polygons(shape=False)),
+    ),
+    (
+        "reference-unscaled",
+        lambda w: cross(INPUT=w.toa(), REFERENCE=w.raster("SR_B4.tif", np.uint16(DN) * 10 + 8000)),
+    ),
+    (
+        "bands-assumed-alike",
+        lambda w: cross(INPUT=w.raster("a.tif"), REFERENCE=w.raster("b.tif")).given(
+            BAND="red", REFERENCE_BAND="red"
+        ),
+    ),
+    (
+        "no-common-band",
+        lambda w: cross(INPUT=w.raster("a.tif", [DN, DN.T]), REFERENCE=w.path("a.tif")).given(
+            BAND="red,nir", REFERENCE_BAND="red,nir"
+        ),
+    ),
+    (
+        "band-unpaired",
+        lambda w: cross(INPUT=w.calibrated("3,4").stack, REFERENCE=w.toa(folder="other")),
+    ),
+]
