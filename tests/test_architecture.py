@@ -1,4 +1,4 @@
-"""Imports point one way, as help/code.md shows: pick, account, plan, blocks, file."""
+"""Imports point one way, as help/code.md shows: pick, identify, plan, blocks, file."""
 
 import ast
 import re

@@ -20,6 +20,7 @@ from .jobs.characterisation.fit import fit_calibration
 from .jobs.characterisation.response import band_effective
 from .jobs.characterisation.targets import GroundTarget, assess_targets
 from .jobs.inspection import identify, read_calibration
+from .jobs.result import Written
 from .jobs.scale_factors import apply_scale_factors
 from .jobs.scene.run import SceneResult, calibrate_scene
 from .jobs.steps import (
@@ -68,6 +69,7 @@ __all__ = [
     "Scene",
     "SceneResult",
     "TerrainMethod",
+    "Written",
     "account_of",
     "account_of",
     "apply_scale_factors",

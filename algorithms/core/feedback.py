@@ -17,6 +17,7 @@ _LOG = logging.getLogger("radiometry")
 class Feedback:
     """Callbacks for messages, progress (0 to 1) and cancelling.
 
+    `warn` gets a `Message`, which is text with a code and remedies.
     Only `cancelled` is ever called from another thread than the caller's. A message names a
     parameter by its key, in backticks, and `wording` rewrites that for a report or a summary.
     `replacing` gets the files that are about to be written and the function that puts them in

@@ -135,7 +135,7 @@ def test_ndvi_refusals(run, scene, tmp_path):
         ((scene.band("3"), scene.band("4")), "holds DN"),
         ((shutil.copy(scene.band("3"), tmp_path / "x_SR_B3.TIF"), nir), "holds DN"),
         ((red, radiance), "holds radiance"),
-        ((nir, red), "near-infrared band, in that order"),
+        ((nir, red), "red band as .*RED.*, and pick the near-infrared band"),
         ((red, rasters.write(tmp_path / "a.tif", read(nir), transform=shifted)), "different grids"),
         ((red, rasters.write(tmp_path / "b.tif", read(nir), epsg=32634)), "different grids"),
         (

@@ -50,8 +50,8 @@ def test_a_report_and_a_summary_use_the_labels_too(run, scene, tmp_path):
     report = tmp_path / "report.html"
     run("calibratescene", INPUT=scene.mtl, REPORT=report)
     summary = run("calibratebatch", INPUT=scene.folder)["SUMMARY"]
-    assert "set “Bands of the layers” (LAYER_BANDS, advanced)" in report.read_text("utf-8")
-    assert 'set ""Bands of the layers"" (LAYER_BANDS' in (tmp_path / summary).read_text("ascii")
+    assert "type “Bands of the layers” (LAYER_BANDS, advanced)" in report.read_text("utf-8")
+    assert 'type ""Bands of the layers"" (LAYER_BANDS' in (tmp_path / summary).read_text("ascii")
 
 
 @pytest.mark.parametrize(

@@ -136,7 +136,7 @@ def test_a_wrong_flag_shows_in_the_values(folder, tmp_path, out):
     result = calibrate_scene(item, tmp_path / "o", Options(offset_removed=True))
     assert_close(by_band(result)["4"], np.divide(DARK, 10000), atol=1e-7)
     assert not result.warnings
-    with pytest.raises(RadiometryError, match="Type 0 as `OFFSET`"):
+    with pytest.raises(RadiometryError, match="Set `OFFSET` to 0"):
         radiometry.apply_scale_factors(band, out)
     radiometry.apply_scale_factors(band, out, offset=0)
     assert_close(read(out), np.divide(DARK, 10000), atol=1e-7)
@@ -220,7 +220,9 @@ def test_planet_composite_whose_description_shows_the_correction(as_one_scene, f
 def test_planet_composite_that_shows_nothing(folder, tmp_path, out):
     xml, image = planet(folder, "composite.tif")
     for job, picked in ((calibrate_scene, xml), (radiometry.dn_to_radiance, image)):
-        with pytest.raises(RadiometryError, match="add _SR .* `PRESET` for .* add _AnalyticMS"):
+        with pytest.raises(
+            RadiometryError, match="add _SR .* `PRESET` to surface .* add _AnalyticMS"
+        ):
             job(picked, out)
     radiometry.apply_scale_factors(image, out, preset=radiometry.Preset(3))
     assert_close(read(out)[2], 0.05, atol=1e-7)

@@ -12,34 +12,13 @@ import pytest
 import radiometry
 from radiometry.algorithms.core.remedies import TOOL_NAMES, Tool
 from refusals import (
-    cases_of_analysis,
-    cases_of_characterisation,
-    cases_of_files,
-    cases_of_scenes,
-    cases_of_steps,
     source,
     troubleshooting,
 )
+from refusals.cases import CASES, PROVOKED_ELSEWHERE
 from refusals.following import User, algorithm_called
 from refusals.workshop import Workshop
 from support import ROOT
-
-MODULES = (
-    cases_of_files,
-    cases_of_steps,
-    cases_of_scenes,
-    cases_of_analysis,
-    cases_of_characterisation,
-)
-CASES = [case for module in MODULES for case in module.CASES]
-# These need Windows or a cluster. Their remedies are words alone.
-PROVOKED_ELSEWHERE = {
-    "file-in-use": "core/raster/test_other_systems.py",
-    "summary-renamed": "core/raster/test_other_systems.py",
-    "no-workers": "end_to_end/test_cluster.py",
-    "scheduler-gone": "end_to_end/test_cluster.py",
-    "worker-unfit": "end_to_end/test_cluster.py",
-}
 
 
 @pytest.fixture

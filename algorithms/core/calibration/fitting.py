@@ -51,7 +51,19 @@ class Fit(NamedTuple):
 
 
 def levels_of(radiance: Array, dn: Array, dn_std: Array = None) -> Levels:
-    """Group frames by radiance. The variances come from `dn_std`, or else from repeated frames."""
+    """Group frames by their radiance, for `fit_calibration`.
+
+    Args:
+        radiance: That of each frame, in W/(m² sr µm).
+        dn: The DN of each frame.
+        dn_std: The standard deviation of each, in DN. By default repeated frames give it.
+
+    Returns:
+        The `Levels`: each radiance, its mean DN, and the variance of that mean in DN².
+
+    Source:
+        The mean weighted by inverse variance. See help/fitcalibration.md.
+    """
     levels, position, count = np.unique(radiance, return_inverse=True, return_counts=True)
     weights = np.ones(len(position)) if dn_std is None else np.asarray(dn_std, float) ** -2.0
     total = np.bincount(position, weights)
@@ -79,9 +91,17 @@ def _noise_line(radiance: Array, variance: Array) -> Array:
 
 
 def fit_calibration(levels: Levels, quadratic: bool = False) -> Fit:
-    """Weighted least squares. The noise is in the DN, so DN is fitted as a function of radiance.
+    """Fit a sensor's coefficients. The noise is in the DN, so DN is fitted as a function of radiance.
 
-    A linear fit gives its offset as `bias`, and a quadratic one as `dark_dn`.
+    Args:
+        levels: The measurements, from `levels_of`.
+        quadratic: Fits a quadratic, whose offset is `dark_dn`. That of a line is `bias`.
+
+    Returns:
+        The `Fit`, whose terms have the units of `dn_to_radiance`.
+
+    Source:
+        Weighted least squares. See help/fitcalibration.md.
     """
     radiance, dn = levels.radiance, levels.dn
 

@@ -8,10 +8,19 @@ from .arrays import Array
 
 
 def match_moments(means: Array, stds: Array, neighbours: int = 0) -> tuple[Array, Array]:
-    """Gains and offsets that give each detector the reference's mean and spread.
+    """Give each detector the reference's mean and spread.
 
-    The reference is the average of all detectors, or of so many `neighbours` on each side.
-    A detector with no spread gets NaN.
+    Args:
+        means: Each detector's mean, in the image's unit.
+        stds: Each detector's standard deviation, in the image's unit.
+        neighbours: The reference is the average of so many detectors on each side, or with 0 of
+            all.
+
+    Returns:
+        A gain, and an offset in the image's unit, for each detector. One with no spread gets NaN.
+
+    Source:
+        Moment matching. See help/destripe.md.
     """
     usable = stds > 0
     means, stds = (np.where(usable, values, np.nan) for values in (means, stds))
@@ -20,13 +29,34 @@ def match_moments(means: Array, stds: Array, neighbours: int = 0) -> tuple[Array
 
 
 def flat_field_gains(means: Array) -> Array:
-    """Gains that make a uniform view uniform. A detector that sees nothing gets NaN."""
+    """Make a view of uniform light uniform.
+
+    Args:
+        means: Each detector's mean in that view, in DN.
+
+    Returns:
+        The average of all detectors over each one. One that sees nothing gets NaN.
+
+    Source:
+        Flat-field correction. See help/destripe.md.
+    """
     means = np.where(means > 0, means, np.nan)
     return _reference(means, 0) / means
 
 
 def two_point_correction(flats: Array, darks: Array) -> tuple[Array, Array]:
-    """Gains and offsets that make both a uniform view and a view of darkness uniform."""
+    """Make both a view of uniform light and a view of darkness uniform.
+
+    Args:
+        flats: Each detector's mean in the light, in DN.
+        darks: Each detector's mean in the dark, in DN.
+
+    Returns:
+        A gain, and an offset in DN, for each detector.
+
+    Source:
+        Two-point correction. See help/destripe.md.
+    """
     gains = flat_field_gains(flats - darks)
     return gains, _reference(np.where(np.isnan(gains), np.nan, darks), 0) - gains * darks
 

@@ -10,9 +10,19 @@ _J2000 = 946_728_000.0  # 2000-01-01 12:00 UTC, in seconds since 1970
 
 
 def sun_elevation(timestamp: float, longitude: Array, latitude: Array) -> Array:
-    """The sun's elevation in degrees, without refraction, at a time in seconds since 1970 UTC.
+    """The sun's angle above the horizon, without refraction.
 
-    The Astronomical Almanac's low-precision formulas, good to about 0.01° from 1950 to 2050.
+    Args:
+        timestamp: The time, in seconds since 1970 in UTC.
+        longitude: In degrees east.
+        latitude: In degrees north.
+
+    Returns:
+        The elevation, in degrees.
+
+    Source:
+        The Astronomical Almanac's low-precision formulas, which are good to about 0.01° from 1950
+        to 2050.
     """
     days = (timestamp - _J2000) / 86400
     anomaly = np.radians(357.528 + 0.9856003 * days)

@@ -27,7 +27,15 @@ _NAMES_SHOWN = 4
 
 
 def read_scene(path: AnyPath, feedback: Feedback = DEFAULT_FEEDBACK) -> Scene:
-    """The scene of a metadata file, an archive, a scene's folder or one of its band files."""
+    """Read a product's metadata.
+
+    Args:
+        path: The path of a metadata file, an archive, a scene's folder or one of its rasters.
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        The `Scene`, with its bands and their coefficients.
+    """
     with MetadataFinder(feedback) as finder:
         return finder.scene_at(path)
 

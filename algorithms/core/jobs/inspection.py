@@ -26,10 +26,18 @@ def identify(
     whole_scene: bool = False,
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Identification:
-    """What each layer of a raster is, and on what evidence. Nothing is written.
+    """Find out what each layer of a raster is, and on what evidence. Nothing is written.
 
-    `metadata` and `bands` state what cannot be inferred. With `whole_scene`, `path` is any input of
-    `calibrate_scene`, and the layers are the bands that it would calibrate. See help/evidence.md.
+    Args:
+        path: The path of a raster or, with `whole_scene`, of any input of `calibrate_scene`.
+        metadata: The path of the scene's metadata file, archive or folder. By default it is looked
+            for with the raster.
+        bands: The band of each layer, such as "red,nir", where nothing shows it.
+        whole_scene: Lists the bands that `calibrate_scene` would calibrate.
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        An `Identification`. See help/evidence.md.
     """
     if not whole_scene:
         return identify_raster(path, feedback, StatedInput(metadata, bands), search=True)
@@ -46,7 +54,21 @@ def read_calibration(
     report: AnyPath | None = None,
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> dict[str, str | int | float | None]:
-    """The scene's numbers and those of `band`, with None where there is none."""
+    """Read the numbers that calibrate a scene and one of its bands.
+
+    Args:
+        metadata: The path of a metadata file, an archive, a scene's folder or one of its rasters.
+        band: The band whose coefficients are wanted, such as "4" or "red".
+        chander_esun: Takes ESUN from Chander et al. (2009), and not from the product.
+        adjust: Applies the gain and offset that Maxar published after the launch.
+        report: The path of an HTML report of all bands to write.
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        SENSOR, LEVEL, DATE, DOY, SUN_ELEVATION in degrees, EARTH_SUN_DISTANCE in AU, GAIN in W/(m²
+        sr µm) per DN, BIAS and K1 in W/(m² sr µm), ESUN in W/(m² µm) and K2 in kelvin, by those
+        keys. What is not known is None.
+    """
     scene = read_scene(metadata, feedback)
     scene = replace(scene, bands=tuple(one.with_adjustment(adjust) for one in scene.bands))
     announce(scene, feedback)

@@ -20,7 +20,7 @@ _TRUE_COLOUR = ("red", "green", "blue")
 
 @dataclass(frozen=True)
 class Written:
-    """A raster that a step has made."""
+    """A raster that a step has made. It can stand for its `path`, as the input of the next."""
 
     path: str
     title: str
@@ -32,7 +32,6 @@ class Written:
     unit: str = ""
 
     def __fspath__(self) -> str:
-        """So that it can be the input of the next function."""
         return self.path
 
 

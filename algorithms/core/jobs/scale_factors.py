@@ -48,7 +48,25 @@ def apply_scale_factors(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """Stored number × scale + offset, tagged with its quantity. See help/applyscalefactors.md."""
+    """Turn a product that its vendor has calibrated into real values: stored × scale + offset.
+
+    Args:
+        raster: The path of a band or a stack of stored numbers, such as 9000.
+        output: The path of the raster to write. Its extension chooses the format.
+        metadata: The path of the scene's metadata file, archive or folder. By default it is looked
+            for with the raster.
+        band: The band of each layer, such as "4" or "red,nir", with - for a layer to leave out. By
+            default the tags, names and descriptions show it.
+        preset: The product, if neither the raster nor its metadata shows the factors.
+        scale: In the result's unit per stored number. It overrides the product's.
+        offset: In the result's unit, added after the scale. It overrides the product's.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster of reflectance, or of temperature in kelvin.
+    """
     guard = Guard(force, feedback)
     factors_are_stated = preset is not Preset.AUTOMATIC or scale is not None
     identification = _identify(

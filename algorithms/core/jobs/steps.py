@@ -1,8 +1,4 @@
-"""The calibration steps, each from one raster to another.
-
-A number that is given overrides the metadata. `metadata` and `band` are found from the raster
-when they are needed and left out. `force` turns refusals of doubtful input into warnings.
-"""
+"""The calibration steps, each from one raster to another."""
 
 from __future__ import annotations
 
@@ -55,7 +51,17 @@ def zeros_to_nodata(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """Turn the fill value 0 into NoData, keeping the data type."""
+    """Step 1: turn the fill value 0 into NoData, and keep the data type.
+
+    Args:
+        raster: The path of a band or a stack, in DN.
+        output: The path of the raster to write. Its extension chooses the format.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for the raster, which is still in DN.
+    """
     layers = identify_raster(raster, feedback).layers
     sources = [layer.source for layer in layers]
     first = sources[0]
@@ -94,7 +100,27 @@ def dn_to_radiance(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """Radiance in W/(m² sr µm) = gain × x + quadratic × x² + bias, with x = DN − dark_dn."""
+    """Step 2: radiance = gain × x + quadratic × x² + bias, with x = DN − dark_dn.
+
+    Args:
+        raster: The path of a Level-1 band or stack, in DN.
+        output: The path of the raster to write. Its extension chooses the format.
+        metadata: The path of the scene's metadata file, archive or folder. By default it is looked
+            for with the raster.
+        band: The band of each layer, such as "4" or "red,nir", with - for a layer to leave out. By
+            default the tags, names and descriptions show it.
+        gain: In W/(m² sr µm) per DN. It overrides the metadata.
+        bias: The radiance at x = 0, in W/(m² sr µm). It overrides the metadata.
+        dark_dn: The DN of darkness, which is subtracted first.
+        quadratic: In W/(m² sr µm) per DN².
+        adjust: Applies the gain and offset that Maxar published after the launch.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster of radiance, in W/(m² sr µm).
+    """
     if not metadata and bias is None and None not in (gain, dark_dn):
         bias = 0.0  # the dark level is the offset
     guard = Guard(force, feedback)
@@ -134,7 +160,28 @@ def radiance_to_reflectance(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """TOA reflectance = π L d² / (ESUN sin e), with the sun elevation e in degrees."""
+    """Step 3: TOA reflectance = π L d² / (ESUN sin e).
+
+    Args:
+        raster: The path of a band or a stack of radiance, in W/(m² sr µm).
+        output: The path of the raster to write. Its extension chooses the format.
+        metadata: The path of the scene's metadata file, archive or folder. By default it is looked
+            for with the raster.
+        band: The band of each layer, such as "4" or "red,nir", with - for a layer to leave out. By
+            default the tags, names and descriptions show it.
+        esun: The band's solar irradiance, in W/(m² µm). It overrides the metadata.
+        sun_elevation: The sun's angle above the horizon, in degrees. It overrides the tags and the
+            metadata.
+        doy: The day of the year, from 1 to 366, which gives the Earth–Sun distance.
+        earth_sun_distance: That distance in AU. It overrides `doy` and the metadata.
+        chander_esun: Takes ESUN from Chander et al. (2009), and not from the product.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster of TOA reflectance, which has no unit and is not clamped.
+    """
     guard = Guard(force, feedback)
     per_band = {"ESUN": esun}
     day = doy if earth_sun_distance is None else earth_sun_distance
@@ -179,7 +226,27 @@ def radiance_to_temperature(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """Brightness temperature = K2 / ln(K1 / L + 1), or exactly, given the band's `response`."""
+    """Step 3 for a thermal band: brightness temperature = K2 / ln(K1 / L + 1).
+
+    Args:
+        raster: The path of a thermal band of radiance, in W/(m² sr µm).
+        output: The path of the raster to write. Its extension chooses the format.
+        metadata: The path of the scene's metadata file, archive or folder. By default it is looked
+            for with the raster.
+        band: The band of each layer, such as "4" or "red,nir", with - for a layer to leave out. By
+            default the tags, names and descriptions show it.
+        k1: The first thermal constant, in W/(m² sr µm). It overrides the metadata.
+        k2: The second thermal constant, in kelvin. It overrides the metadata.
+        response: The path of the band's spectral response, in nm or µm. It gives the exact
+            temperature, in place of `k1` and `k2`.
+        celsius: Writes degrees Celsius, and not kelvin.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster in kelvin or degrees Celsius.
+    """
     constants = {"K1": k1, "K2": k2}
     if response and (stated := _stated_keys(constants)):
         raise both_given(["RESPONSE"], stated)
@@ -218,7 +285,18 @@ def clamp_negatives(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """Negative values become 0, which stays valid. `counts["clamped"]` says how many."""
+    """Step 4: negative values become 0, which stays a valid value.
+
+    Args:
+        raster: The path of a band or a stack, usually of reflectance.
+        output: The path of the raster to write. Its extension chooses the format.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster in the same unit. Its `counts["clamped"]` is the number of
+        pixels that changed.
+    """
     plans = [BandPlan.of(layer, stages.CLAMP) for layer in identify_raster(raster, feedback).layers]
     if plans[0].unit == stages.CELSIUS or plans[0].record.quantity is Quantity.NDVI:
         feedback.warn(

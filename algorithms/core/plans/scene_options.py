@@ -35,7 +35,31 @@ class Aerosol(Enum):
 
 @dataclass(frozen=True)
 class Options:
-    """The parameters of Calibrate scene. See help/calibratescene.md."""
+    """The parameters of Calibrate scene. See help/calibratescene.md.
+
+    Attributes:
+        radiance: Writes radiance in W/(m² sr µm), and not reflectance and temperature.
+        bands: The bands to calibrate, such as "2,3,4" or "red,nir". By default all are.
+        clamp: Turns negative reflectance into 0.
+        per_pixel_sun: Uses the sun's elevation at each pixel, and not at the scene's centre.
+        masks: The kinds of pixel that become NoData.
+        extent: The area to read and write.
+        format: The kind of file for each band.
+        int16: Stores Int16 with a scale and an offset, and not Float32.
+        chander_esun: Takes ESUN from Chander et al. (2009), and not from the product.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        threads: The number of threads. By default there is one for each core, up to 8.
+        haze: The method that removes haze. `Haze.PHYSICAL` also reads the fields from `aod` on.
+        adjust: Applies the gain and offset that Maxar published after the launch.
+        offset_removed: Says that the provider has taken Sentinel-2's offset out of the pixels.
+        aod: The aerosol's optical depth at 550 nm. By default it is estimated.
+        aerosol: The kind of particles.
+        water_vapour: Above the ground, in g/cm².
+        ozone: In cm-atm.
+        elevation: The ground's height in metres. With `dem`, it fills the gaps.
+        dem: The path of a raster of heights in metres.
+        response: The path of a table of spectral responses, in nm or µm.
+    """
 
     radiance: bool = False
     bands: str = ""

@@ -16,7 +16,7 @@ from ..files.names import holds, stem_of
 from ..files.text import parse_moment, quote
 from ..messages import warning
 from ..quantity import Quantity
-from ..remedies import advice
+from ..remedies import Tool, advice, running, setting
 from .angles import Angles
 from .naming import Content, Naming
 from .scene import Band, ConflictingName, Flag, Mask, Scene, Tile, times_10000
@@ -60,6 +60,9 @@ def _composite(path: str) -> RadiometryError:
         "composite",
         f"{path} is a composite, and nothing shows whether of radiance or of surface reflectance.",
         advice("If you ordered surface reflectance, add _SR to its name."),
+        running(Tool.APPLY_SCALE_FACTORS, "you ordered that and cannot rename it", INPUT=path).also(
+            setting("PRESET", 3, "surface reflectance × 10000")
+        ),
         advice("If you ordered the radiance of this one scene, add _AnalyticMS."),
     )
 

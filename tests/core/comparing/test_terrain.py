@@ -180,7 +180,7 @@ def test_wrong_input_is_refused(shaded, dem, tmp_path, out):
     once = terrain_correction(shaded, dem, tmp_path / "once.tif", **SUN).path
     with pytest.raises(RadiometryError, match="corrected for terrain already"):
         terrain_correction(once, dem, out)
-    with pytest.raises(RadiometryError, match="and Terrain correction last"):
+    with pytest.raises(RadiometryError, match="raster from before that"):
         radiometry.surface_reflectance(once, out, band="red")
     assert not out.exists()
 

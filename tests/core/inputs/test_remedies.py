@@ -154,7 +154,7 @@ def test_correct_the_list_of_numbered_files(bare, by_scene):
     first, *_ = [rasters.write(bare.folder / f"2002_part{place}.tif", DN) for place in (9, 10, 11)]
     for picked, bands, remedy in (
         (first, "3,4", "to one band for each"),
-        (first, "3,3,4", "Name each band once"),
+        (first, "3,3,4", "each band once"),
         (bare.mtl, "3,4", "Pick the stack, or one of the files"),
         (bare.mtl, None, "pick it as `INPUT` and set `LAYER_BANDS`"),
     ):
@@ -166,7 +166,7 @@ def test_correct_the_list_of_numbered_files(bare, by_scene):
 def test_correct_the_band_or_the_name(scene, by_steps, by_scene):
     with refused("Set `BAND` to the right band.*the file's name"):
         by_steps(scene.band("4"), band="3")
-    with refused("Correct `LAYER_BANDS`"):
+    with refused("Set `LAYER_BANDS` to the right band"):
         by_scene(scene.band("4"), layer_bands="3")
     assert_right(by_steps(scene.band("4"), band="4"), NIR)
     assert_right(by_steps(scene.band("4").rename(scene.folder / "x.tif"), band="3"), RED)
@@ -244,7 +244,7 @@ def test_raw_dn_is_sent_the_whole_way_to_reflectance(scene, tmp_path, out):
         ).path
         for band in "34"
     )
-    with refused("check that the two are not swapped"):
+    with refused("band as `RED`, and"):
         radiometry.ndvi(nir, red, out)
     index = read(radiometry.ndvi(red, nir, out).path)[0, 4]
     assert index == pytest.approx((NIR[4] - RED[4]) / (NIR[4] + RED[4]), abs=1e-5)
@@ -283,7 +283,7 @@ def test_pick_the_nir_band(tmp_path, out):
     stack = rasters.write(
         tmp_path / "s.tif", np.float32([[[0.1]], [[0.2]], [[0.3]]]), Description=names
     )
-    with refused("Red_Edge1 at 0.72.*Pick the red and the near-infrared band"):
+    with refused("Red_Edge1 at 0.72.*pick the near-infrared band"):
         radiometry.ndvi(stack, stack, out, nir_band=2)
     assert_right(read(radiometry.ndvi(stack, stack, out).path), 0.5)
 
@@ -295,7 +295,7 @@ def test_correct_the_preset_or_type_the_factors(tmp_path, out):
     assert_right(read(apply_scale_factors(export, out).path), SURFACE)
     assert_right(read(apply_scale_factors(export, out, scale=1e-4, offset=0).path), [0.9, 2])
     band = rasters.write(tmp_path / "T38KQA_20220214T070051_B04_10m.tif", STORED)
-    with refused("holds surface reflectance.*Choose the `PRESET` of that quantity"):
+    with refused("holds surface reflectance.*`PRESET` to a product of that quantity"):
         apply_scale_factors(band, out, preset=Preset(6))
     assert_right(read(apply_scale_factors(band, out, preset=Preset(4)).path), [0.8, 1.9])
 

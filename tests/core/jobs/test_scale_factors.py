@@ -36,7 +36,9 @@ def test_typed_numbers_override_each_on_its_own(tmp_path, out, log):
     source = rasters.write(tmp_path / "export.tif", STORED)
     apply_scale_factors(source, out, preset=Preset(4), offset=0, feedback=log.feedback)
     assert_close(read(out), VALID / 10000, rtol=1e-6)
-    assert not log.warnings  # a refusal of this preset tells the user to type just that
+    assert (
+        "far-from-product" not in log.codes
+    )  # a refusal of this preset tells the user to type just that
     apply_scale_factors(source, out, scale=0.5, feedback=log.feedback)
     assert_close(read(out), VALID / 2)
     assert tags(out)["QUANTITY"] == "unknown" and log.warned("Nothing shows what quantity")

@@ -74,8 +74,11 @@ def test_renamed_and_absent_bands(scene, tmp_path, log, pattern):
     for _again_beside_its_own_results in range(2):
         (layer,) = calibrate_scene(scene.mtl, scene.folder, feedback=log.feedback).layers
         assert_close(read(layer), NIR, atol=1e-6)
-    assert "Band 1, 2, 3, 6_VCID_1 of the product is not among these rasters." in log.notes
-    assert not log.warned("Skipped")
+    if pattern == "{id}_B{band}.tif":  # the vendor's own name, so the download is incomplete
+        assert log.warned("Skipped band 1, 2, 3, 6_VCID_1: no file")
+    else:
+        assert "Band 1, 2, 3, 6_VCID_1 of the product is not among these rasters." in log.notes
+        assert not log.warned("Skipped")
 
 
 def test_a_picked_clip_stands_for_the_clips(scene, tmp_path):

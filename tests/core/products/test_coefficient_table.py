@@ -117,7 +117,9 @@ def test_ndvi_knows_a_tables_bands_by_name(tmp_path, out):
     rasters.write(tmp_path / "flight.tif", [DN, DN])
     red, nir = calibrate_scene(table, tmp_path / "out", stack=stack).layers
     assert read(radiometry.ndvi(stack, stack, out).path)[0, 4] == pytest.approx(0.206217, abs=1e-5)
-    with pytest.raises(RadiometryError, match="near-infrared band, in that order"):
+    with pytest.raises(
+        RadiometryError, match="red band as .*RED.*, and pick the near-infrared band"
+    ):
         radiometry.ndvi(nir, red, out)
 
 

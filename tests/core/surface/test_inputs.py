@@ -213,9 +213,7 @@ def test_another_sensor_needs_its_response_or_at_least_its_colour(tmp_path, out,
         surface_reflectance(source, out, **typed)
     table = tmp_path / "curves.csv"
     table.write_text("wavelength,A,B\n456,1,0\n504,1,0\n504.1,0,0\n626.9,0,0\n627,0,1\n693,0,1\n")
-    with pytest.raises(
-        RadiometryError, match="List the layers' bands in `BAND`, each as one of A, B"
-    ):
+    with pytest.raises(RadiometryError, match="`BAND` to the layers' bands, each as one of A, B"):
         surface_reflectance(source, out, response=table, **typed)
     own = read(surface_reflectance(source, out, response=table, band="A,B", **typed).path)
     assert tags(out, 2)["RESPONSE_CENTRE_ORIGIN"] == "curves.csv B"

@@ -59,11 +59,27 @@ def cross_calibrate(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """Bring `raster` to the values of `reference`, by a gain and a bias for each band.
+    """Bring an image to the values of another, by a gain and a bias for each band.
 
-    `targets` are polygons of unchanged ground, in WKT. With no `targets_crs` they are in the
-    raster's. No `protected` file is replaced. The result's `records` hold CROSS_GAIN and
-    CROSS_BIAS.
+    Args:
+        raster: The path of the band or the stack to adjust, in any unit.
+        reference: The path of the image to match, on any grid.
+        output: The path of the raster to write. Its extension chooses the format.
+        targets: Polygons of unchanged ground, in WKT. By default that ground is found.
+        targets_crs: The CRS of `targets`. By default it is the raster's.
+        band: The band of each layer, such as "4" or "red,nir", with - for a layer to leave out. By
+            default the tags, names and descriptions show it.
+        reference_band: As `band`, for the reference. Layers with one name belong together.
+        table: The path of a CSV to write, with each band's gain, bias and errors.
+        report: The path of an HTML report to write.
+        protected: The paths of further files that no output may replace.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster in the reference's unit. Each of its `records` has the
+        coefficients CROSS_GAIN and CROSS_BIAS.
     """
 
     guard = Guard(force, feedback)

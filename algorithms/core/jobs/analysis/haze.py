@@ -38,7 +38,25 @@ def dark_object_subtraction(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """Remove haze from TOA reflectance. The result's `coefficients` hold its first band's HAZE."""
+    """Remove haze from TOA reflectance, by taking the darkest pixels to reflect 1%.
+
+    Args:
+        raster: The path of a band or a stack of TOA reflectance.
+        output: The path of the raster to write. Its extension chooses the format.
+        method: `Haze.DOS1` or `Haze.COST`.
+        percentile: The share of the valid pixels that is at or below the dark value, in percent.
+        dark_value: The TOA reflectance of the dark object. By default it is found in each band.
+        sun_elevation: For COST, the sun's angle above the horizon, in degrees. It overrides the
+            tags.
+        wavelength: For COST, the band's centre in µm. It overrides the tags.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster of reflectance. Its `coefficients["HAZE"]` is the
+        reflectance that was taken off the first band.
+    """
     if method is Haze.PHYSICAL:
         raise refusal(
             "method-unknown",

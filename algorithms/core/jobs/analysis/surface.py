@@ -66,9 +66,36 @@ def surface_reflectance(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """The ground's reflectance, from TOA reflectance. The result's `coefficients` hold the AOD.
+    """Take the atmosphere off TOA reflectance, by the physical model of help/atmosphere.md.
 
-    See help/surfacereflectance.md for the units.
+    Args:
+        raster: The path of a band or a stack of TOA reflectance.
+        output: The path of the raster to write. Its extension chooses the format.
+        metadata: The path of the scene's metadata file, archive or folder. By default it is looked
+            for with the raster.
+        band: The band of each layer, such as "4" or "red,nir", with - for a layer to leave out. By
+            default the tags, names and descriptions show it.
+        aod: The aerosol's optical depth at 550 nm, which has no unit. By default it is estimated.
+        aerosol: The kind of particles.
+        water_vapour: Above the ground, in g/cm². By default it is the usual amount for the
+            elevation.
+        ozone: In cm-atm. The default is 0.3.
+        elevation: The ground's height in metres. With `dem`, it fills the gaps.
+        dem: The path of a raster of heights in metres, on any grid.
+        response: The path of a table of spectral responses, in nm or µm, for another sensor.
+        sun_elevation: The sun's angle above the horizon, in degrees. It overrides the tags and the
+            metadata.
+        view_zenith: The view's angle from the vertical, in degrees.
+        relative_azimuth: Between the sun's azimuth and the sensor's, in degrees. 0 has the sun
+            behind the sensor.
+        sensor_height: An aircraft's height above the ground, in metres.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster of surface reflectance. Its `coefficients["AOD"]` is the
+        depth that was used.
     """
 
     air = aod, aerosol, water_vapour, ozone, elevation

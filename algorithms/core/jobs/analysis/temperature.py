@@ -72,10 +72,36 @@ def surface_temperature(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """The ground's temperature, from a thermal band's radiance or brightness temperature.
+    """The ground's temperature, which allows for its emissivity and for the atmosphere.
 
-    With no atmosphere the result is `Quantity.EMISSIVITY_CORRECTED`.
-    See help/surfacetemperature.md.
+    Args:
+        raster: The path of a thermal band, as brightness temperature or as radiance in W/(m² sr
+            µm).
+        output: The path of the raster to write. Its extension chooses the format.
+        metadata: The path of the scene's metadata file, archive or folder. By default it is looked
+            for with the raster.
+        band: The band of each layer, such as "4" or "red,nir", with - for a layer to leave out. By
+            default the tags, names and descriptions show it.
+        k1: The first thermal constant, in W/(m² sr µm). It overrides the metadata.
+        k2: The second thermal constant, in kelvin. It overrides the metadata.
+        emissivity: One value for all the ground, from 0.3 to 1.
+        emissivity_raster: The path of a raster of emissivity, in place of that.
+        ndvi: The path of a raster of NDVI, from which the emissivity is estimated.
+        transmittance: Of the air in this band, from 0.1 to 1.
+        upwelling: The radiance that the air sends to the sensor, in W/(m² sr µm).
+        downwelling: The radiance that the air sends to the ground, in W/(m² sr µm).
+        transmittance_raster: The path of a raster of `transmittance`.
+        upwelling_raster: The path of a raster of `upwelling`.
+        downwelling_raster: The path of a raster of `downwelling`.
+        water_vapour: In g/cm². It gives those three terms for Landsat 5, 7 and 8.
+        celsius: Writes degrees Celsius, and not kelvin.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster in kelvin or degrees Celsius. With no atmosphere its
+        quantity is `Quantity.EMISSIVITY_CORRECTED`, and not surface temperature.
     """
     guard = Guard(force, feedback)
     search = None in (k1, k2) or water_vapour is not None

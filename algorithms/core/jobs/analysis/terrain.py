@@ -47,9 +47,27 @@ def terrain_correction(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """Take the shading of slopes off reflectance. `illumination` is a raster of cos i to write.
+    """Take the shading of slopes off reflectance.
 
-    The result's `counts` are the most of any band: `facing_away`, `no_height` and `bounded`.
+    Args:
+        raster: The path of a band or a stack of reflectance.
+        dem: The path of a raster of heights in metres, on any grid.
+        output: The path of the raster to write. Its extension chooses the format.
+        method: The formula. See help/terraincorrection.md.
+        metadata: The path of the scene's metadata file, archive or folder. By default it is looked
+            for with the raster.
+        sun_elevation: The sun's angle above the horizon, in degrees. It overrides the tags and the
+            metadata.
+        sun_azimuth: Clockwise from north, in degrees. It overrides the tags and the metadata.
+        illumination: The path of a further raster to write, of the cosine of the angle at which the
+            sun meets each pixel.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster of reflectance. Its `counts` of pixels are the most of any
+        band: "facing_away", "no_height" and "bounded".
     """
 
     guard = Guard(force, feedback)

@@ -49,7 +49,22 @@ def ndvi(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """(NIR − red) / (NIR + red). `red_band` and `nir_band` number the layers of a stack."""
+    """The normalised difference vegetation index, (NIR − red) / (NIR + red).
+
+    Args:
+        red: The path of the red reflectance, or of a stack that holds it.
+        nir: The path of the near-infrared reflectance, or of a stack, on the same grid.
+        output: The path of the raster to write. Its extension chooses the format.
+        red_band: The number of the red layer, from 1, if no tag or description shows it.
+        nir_band: The same for the near-infrared layer.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster from −1 to 1. A pixel with a band of 0 or less is NoData,
+        and `counts["not_positive"]` is the number of those.
+    """
     guard = Guard(force, feedback)
     layers = _layer(red, red_band, "RED", guard), _layer(nir, nir_band, "NIR", guard)
     pair = layers[0].source, layers[1].source
@@ -117,7 +132,9 @@ def _layer(raster: Raster, number: int | None, key: str, guard: Guard) -> Identi
             "wrong-colour",
             f"`{key}` is {layer.source.description or layer.name} at {centre.value:g} µm "
             f"({centre.evidence.reason}), outside {low:g} to {high:g} µm.",
-            supplying("RED", "NIR", what="the red and the near-infrared band, in that order"),
+            supplying("RED", what="the red band").also(
+                supplying("NIR", what="the near-infrared band")
+            ),
         )
         if centre.evidence.is_firm:
             guard.refuse(error)

@@ -64,9 +64,21 @@ def calibrate_batch(
     scheduler: str | None = None,
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> BatchResult:
-    """Calibrate each scene under `root` into a folder of its own inside `folder`.
+    """Calibrate each scene in a tree of downloads. A broken scene is reported, and the rest go on.
 
-    A broken scene is reported and the rest go on. It raises only if no scene is done or skipped.
+    Args:
+        root: The path of the folder to search, to any depth and inside archives.
+        folder: The path of the folder that gets a folder for each scene, and the summary.
+        options: What to compute, and how to store it.
+        skip_done: Skips a scene whose results are whole, and from the same input and options.
+        stack: Writes stack.vrt for each scene.
+        report: Writes report.html for each scene.
+        scheduler: The address of a Dask scheduler, such as "tcp://host:8786".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `BatchResult`, with the path of the summary and the number of scenes of each status. If no
+        scene is done or skipped, it raises instead.
     """
     root, folder = os.path.abspath(root), os.path.abspath(folder)
     if not os.path.isdir(root):

@@ -89,10 +89,25 @@ def subtract_dark(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """DN less its dark signal. `counts["hot"]` counts hot pixels.
+    """Remove a detector's readout bias and dark current. See help/subtractdark.md.
 
-    `dark_temperatures` has one for each of `dark_frames`, and `temperature` is the scene's, all
-    in kelvin. `hot_pixels` and `dark_model` are further rasters to write. See help/subtractdark.md.
+    Args:
+        raster: The path of a raw frame, in DN.
+        output: The path of the raster to write. Its extension chooses the format.
+        dark_frames: The paths of frames that were taken with the shutter closed, at the scene's
+            size and exposure.
+        dark_temperatures: The detector's temperature for each dark frame, in kelvin.
+        temperature: The detector's temperature for the scene, in kelvin.
+        readout_bias: The reading at zero exposure, in DN.
+        hot_sigmas: A pixel is hot above this many standard deviations of the dark signal.
+        hot_pixels: The path of a further raster to write, with 1 where a pixel is hot.
+        dark_model: The path of a further raster to write, with each pixel's D₀ in DN and Eₐ in eV.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster in DN. Its `counts["hot"]` is the number of hot pixels.
     """
     require_allowed([output, hot_pixels, dark_model], feedback)
 

@@ -68,10 +68,22 @@ def destripe(
     create_options: Sequence[str] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> Written:
-    """Give each column, or with `rows` each row of a scan, its own gain and offset.
+    """Give each detector its own gain and offset. See help/destripe.md.
 
-    `detectors` is the number of rows in a scan. With no `flat_field`, moments are matched.
-    `table` is a CSV to write the gains and offsets to. See help/destripe.md.
+    Args:
+        raster: The path of an image in sensor geometry, in any unit.
+        output: The path of the raster to write. Its extension chooses the format.
+        rows: Says that each detector is a row of a scan, and not a column.
+        detectors: The number of detectors. For columns, the default is one for each.
+        flat_field: The path of the detectors' view of uniform light. Without it, moments are
+            matched.
+        dark_field: The path of their view of darkness, which gives offsets too.
+        table: The path of a CSV to write, with the gain and offset of each detector.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster in the input's unit.
     """
     require_allowed([output, table], feedback)
 

@@ -35,10 +35,19 @@ def fit_calibration(
     report: AnyPath | None = None,
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> dict[str, Fit]:
-    """Fit each band of a CSV with the columns radiance and dn, and optionally band and dn_std.
+    """Derive a sensor's coefficients from its DN at known radiances. See help/fitcalibration.md.
 
-    `output` is the coefficient table. Each band's result has `gain`, `bias`, `dark_dn` and
-    `quadratic`, each with a `value` and a `std`. See help/fitcalibration.md.
+    Args:
+        measurements: The path of a CSV with the columns radiance, in W/(m² sr µm), and dn, and
+            optionally band and dn_std.
+        output: The path of the coefficient table to write.
+        quadratic: Fits a quadratic, and not a line.
+        report: The path of an HTML report to write.
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        The fit of each band, by its name. That has `gain`, `bias`, `dark_dn` and `quadratic`, each
+        with a `value` and a `std`, in the units of `dn_to_radiance`.
     """
     with text_of(measurements) as text:
         levels = {band: _levels(rows) for band, rows in _by_band(text).items()}

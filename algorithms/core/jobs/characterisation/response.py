@@ -41,10 +41,18 @@ def band_effective(
     band: str | None = None,
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> list[BandValues]:
-    """Each band's centre, its average of `spectrum`, and for a thermal band its K1 and K2.
+    """Average a spectrum over each band's spectral response. See help/bandeffective.md.
 
-    `response` and `spectrum` are files of wavelengths and values, and `output` is a CSV. `band`
-    picks one band of `response`. See help/bandeffective.md.
+    Args:
+        response: The path of a table of responses, with wavelengths in nm or µm.
+        output: The path of the CSV to write.
+        spectrum: The path of a table of one spectrum, in any unit.
+        band: The one band of `response` to use. By default all are.
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        For each band, its `band`, its centre `wavelength` in µm, the average `value` in the
+        spectrum's unit, and if it is thermal, `k1` in W/(m² sr µm) and `k2` in kelvin.
     """
     curves = responses_of(response)
     curves = [curve_named(curves, response, band)] if band else curves

@@ -60,10 +60,19 @@ def assess_targets(
     protected: Sequence[AnyPath] = (),
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> list[Assessment]:
-    """Each target's bias and precision in each band.
+    """Measure an image's bias and precision over uniform targets. See help/assesstarget.md.
 
-    `output` is a CSV, and `repeat` a second view on the same grid. No `protected` file is
-    replaced. See help/assesstarget.md.
+    Args:
+        raster: The path of a calibrated band or stack, in any unit.
+        output: The path of the CSV to write.
+        targets: Each target's polygon, with a reference value for each band in the raster's unit.
+        repeat: The path of a second view on the same grid, which gives the precision.
+        protected: The paths of further files that no output may replace.
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A row of that CSV for each target and band, with `mean`, `bias`, `std` and `precision` in
+        the raster's unit.
     """
     require_allowed([output], feedback)
     sources = open_raster(raster)

@@ -80,13 +80,21 @@ def calibrate_scene(
     report: AnyPath | bool | None = None,
     feedback: Feedback = DEFAULT_FEEDBACK,
 ) -> SceneResult:
-    """Calibrate every band of a product into `folder`.
+    """Calibrate every band of a product. Either all outputs are written, or none is.
 
-    `product` is a metadata file, an archive, a scene's folder or one of its band files. For a
-    raster that does not show them, `metadata` states its scene and `layer_bands` its bands.
-    With `remote`, a STAC item's bands that are not on disk are read from their addresses.
-    `stack` and `report` are paths, or True for a file in `folder` that is named like the bands.
-    Either all outputs are written or, after a `RadiometryError`, none is.
+    Args:
+        product: The path of a metadata file, an archive, a scene's folder or one of its rasters.
+        folder: The path of the folder that gets a file for each band.
+        options: What to compute, and how to store it.
+        metadata: The path of the scene's metadata, if it does not lie with the rasters.
+        layer_bands: The band of each layer or numbered file, such as "2-7", if no name shows it.
+        remote: Reads a STAC item's bands that are not on disk from their addresses.
+        stack: The path of one raster of the reflective bands, or True for a .vrt in `folder`.
+        report: The path of an HTML report, or True for one in `folder`.
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `SceneResult`. Its bands hold reflectance, radiance in W/(m² sr µm), or kelvin.
     """
     require_writable_folder(folder, feedback)
     stated_input = StatedInput(
