@@ -7,7 +7,8 @@ from hypothesis import settings
 from osgeo import gdal
 
 from support import import_plugin, synthetic
-from support.process import Profile
+from support.process import Profile, ThisProcess
+from support.real import needs_data
 
 radiometry = import_plugin()
 if "RADIOMETRY_GDAL_EXCEPTIONS" in os.environ:
@@ -18,12 +19,22 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+_IN_QGIS = {"plugin", "command_line", "qgis_process"}
+_IN_ANOTHER_QGIS = {"qgis_process", "desktop", "own_desktop"}
+_SLOW = _IN_ANOTHER_QGIS | {"atmospheres", "server"}
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The core's tests also run where there is no QGIS."""
-    if not find_spec("qgis"):
-        for item in items:
-            if {"plugin", "qgis_process"} & set(item.fixturenames):
-                item.add_marker(pytest.mark.skip("needs QGIS"))
+    has_qgis = find_spec("qgis")
+    for item in items:
+        fixtures = set(item.fixturenames)
+        if fixtures & _IN_QGIS and not has_qgis:  # the core's tests also run without it
+            item.add_marker(pytest.mark.skip("needs QGIS"))
+        if fixtures & _IN_ANOTHER_QGIS:
+            item.add_marker(pytest.mark.apart)
+        if fixtures & _SLOW or needs_data.mark in item.iter_markers():
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -37,6 +48,15 @@ def plugin(qgis_app):
 @pytest.fixture(scope="session")
 def qgis_process(tmp_path_factory):
     return Profile(tmp_path_factory.mktemp("profile")).with_checkout()
+
+
+@pytest.fixture(scope="session")
+def command_line(request):
+    """For tests of what a run gives. `.ci/run` repeats them in the real qgis_process."""
+    if os.environ.get("RADIOMETRY_COMMAND_LINE") == "qgis_process":
+        return request.getfixturevalue("qgis_process")
+    request.getfixturevalue("plugin")
+    return ThisProcess()
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,7 @@ JOBS = functions_of(radiometry, radiometry.__all__)
 FORMULAS = functions_of(radiometry.calibration, dir(radiometry.calibration))
 # A parameter with one of these words in its name has a unit, which its line must give.
 UNITS = {
-    r"elevation|azimuth|zenith|itude$": r"degrees|metres",
+    r"elevation|azimuth|zenith|(lat|long|alt)itude$": r"degrees|metres",
     r"^(radiance|upwelling|downwelling|bias|gain|k1|esun)$": r"W/\(m²",
     r"temperatures?$|kelvin|^k2$": r"kelvin",
     r"wavelength": r"µm",

@@ -109,6 +109,8 @@ def test_editors_can_see_the_api():
     core = radiometry.algorithms.core
     pinned = {name for name in PINNED["python"] if "." not in name}
     assert pinned | {"calibration"} <= set(core.__all__) <= set(dir(radiometry))
+    public = {name for name, one in vars(core).items() if callable(one) and name[0] != "_"}
+    assert sorted(core.__all__) == sorted({*public, "calibration"})
     assert all(getattr(radiometry, name) is getattr(core, name) for name in core.__all__)
     assert (ROOT / "py.typed").is_file()
 

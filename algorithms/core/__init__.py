@@ -44,7 +44,6 @@ Account, LayerAccount, account_of = Identification, IdentifiedLayer, identify
 
 __all__ = [
     "Account",
-    "Account",
     "Aerosol",
     "Band",
     "BatchResult",
@@ -56,7 +55,8 @@ __all__ = [
     "Format",
     "GroundTarget",
     "Haze",
-    "LayerAccount",
+    "Identification",
+    "IdentifiedLayer",
     "LayerAccount",
     "Mask",
     "Message",
@@ -71,7 +71,6 @@ __all__ = [
     "TerrainMethod",
     "Written",
     "account_of",
-    "account_of",
     "apply_scale_factors",
     "assess_targets",
     "band_effective",
@@ -84,6 +83,7 @@ __all__ = [
     "destripe",
     "dn_to_radiance",
     "fit_calibration",
+    "identify",
     "ndvi",
     "radiance_to_reflectance",
     "radiance_to_temperature",

@@ -148,7 +148,7 @@ def test_ndvi_refusals(run, scene, tmp_path):
 
 
 @needs_data
-def test_the_ndvi_model_on_a_real_etm_scene(qgis_process, tmp_path, out):
+def test_the_ndvi_model_on_a_real_etm_scene(command_line, tmp_path, out):
     scene = "L7_ETM_C1_092084_1999"
     mtl, inputs, scaled = scene_file(scene, "MTL.txt"), {}, []
     for key, band in (("RED", 3), ("NIR", 4)):
@@ -156,6 +156,6 @@ def test_the_ndvi_model_on_a_real_etm_scene(qgis_process, tmp_path, out):
         dn = np.where(read(inputs[key]), read(inputs[key]), np.nan).astype(float)
         line = (printed(mtl, f"REFLECTANCE_{term}_BAND_{band}") for term in ("MULT", "ADD"))
         scaled.append(np.maximum(np.polyval(list(line), dn), 0))
-    qgis_process.run("NDVI from red and NIR DN", METADATA=mtl, **inputs, **{"ndvi:OUTPUT": out})
+    command_line.run("NDVI from red and NIR DN", METADATA=mtl, **inputs, **{"ndvi:OUTPUT": out})
     with np.errstate(invalid="ignore"):
         assert_close(read(out), (scaled[1] - scaled[0]) / (scaled[1] + scaled[0]), atol=2e-4)

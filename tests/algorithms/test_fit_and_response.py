@@ -204,7 +204,7 @@ def test_exact_temperature(run, tmp_path):
         temperature(RESPONSE=TIRS)
 
 
-def test_a_model_from_a_laboratory_table_to_reflectance(plugin, qgis_process, saved, tmp_path, out):
+def test_a_model_from_a_laboratory_table_to_reflectance(plugin, command_line, saved, tmp_path, out):
     model = Model()
     model.ask(QgsProcessingParameterRasterLayer("INPUT"))
     for key in ("TABLE", "RESPONSE", "SUN"):
@@ -216,7 +216,7 @@ def test_a_model_from_a_laboratory_table_to_reflectance(plugin, qgis_process, sa
     sun = {"ESUN": output_of("esun", "VALUE"), "SUN_ELEVATION": 80, "EARTH_SUN_DISTANCE": 1}
     model.step("toa", "radiancetoreflectance", "Result", INPUT=output_of("radiance"), **sun)
     path = model.save(tmp_path / "laboratory.model3")
-    qgis_process.run(
+    command_line.run(
         path,
         INPUT=rasters.write(tmp_path / "frame.tif", np.uint16([52 + SIGNAL])),
         TABLE=saved(CURVED_TABLE),

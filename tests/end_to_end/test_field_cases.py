@@ -1,4 +1,4 @@
-"""Scenes as users have reported reworking them, through the real qgis_process."""
+"""Scenes as users have reported reworking them, from the command line."""
 
 import csv
 import shutil
@@ -34,19 +34,19 @@ def assert_is_band(path, band, window=np.s_[:]):
 
 
 @pytest.fixture
-def refusal(qgis_process, out):
+def refusal(command_line, out):
     def call(algorithm, **parameters):
-        done = qgis_process.call(*qgis_process.arguments(algorithm, OUTPUT=out, **parameters))
-        assert done.returncode != 0 and not out.exists()
-        return done.stdout + done.stderr
+        message = command_line.refusal(algorithm, OUTPUT=out, **parameters)
+        assert not out.exists()
+        return message
 
     return call
 
 
 @pytest.fixture
-def layers(qgis_process, tmp_path):
+def layers(command_line, tmp_path):
     def call(product, **parameters):
-        results = qgis_process.run(
+        results = command_line.run(
             "calibratescene", INPUT=product, OUTPUT=tmp_path / "results", **parameters
         )
         return results["LAYERS"]
@@ -63,12 +63,12 @@ def constant(path, *values, **setters):
     ("name", "is_asked"),
     [("Red_River_clip", 1), ("Blue_Nile", 1), ("near_infra_red", 0), ("Red_Sea_banda4", 0)],
 )
-def test_colour_in_name(qgis_process, refusal, tmp_path, out, name, is_asked):
+def test_colour_in_name(command_line, refusal, tmp_path, out, name, is_asked):
     _, band = copies(TM, tmp_path, "MTL.txt", "_B4.TIF")
     renamed = band.rename(tmp_path / f"{name}.tif")
     if is_asked:
         assert "Set “Sensor band” (BAND) to one of" in refusal("dntoradiance", INPUT=renamed)
-    qgis_process.run("dntoradiance", INPUT=renamed, OUTPUT=out, **({"BAND": 4} if is_asked else {}))
+    command_line.run("dntoradiance", INPUT=renamed, OUTPUT=out, **({"BAND": 4} if is_asked else {}))
     assert_close(read(out), radiance("4"), atol=5e-3)
     assert np.nanmedian(read(out)) == pytest.approx(61.562, abs=2e-3)
 
@@ -104,26 +104,26 @@ def test_two_dates(refusal, tmp_path, kind):
         assert "Calibrate each scene first, then merge" in refusal(algorithm, INPUT=mosaic)
 
 
-def test_gdal_sidecar(qgis_process, layers, tmp_path):
+def test_gdal_sidecar(command_line, layers, tmp_path):
     _, band = copies(TM, tmp_path / "in", "MTL.txt", "_B4.TIF")
     gdal.Translate(str(band.with_name("copy_B4.tif")), str(band))
     assert band.with_name("copy_B4.IMD").exists()
     for picked in (band.parent, band.with_name("copy_B4.tif")):
         assert_is_band(*layers(picked), "4")
-    batch = qgis_process.run("calibratebatch", INPUT=band.parent, OUTPUT=tmp_path / "batch")
+    batch = command_line.run("calibratebatch", INPUT=band.parent, OUTPUT=tmp_path / "batch")
     with open(batch["SUMMARY"], encoding="utf-8-sig") as summary:
         assert [row["status"] for row in csv.DictReader(summary)] == ["done"]
 
 
-def test_radiance_unit(qgis_process, tmp_path, out):
+def test_radiance_unit(command_line, tmp_path, out):
     copies(TM, tmp_path, "MTL.txt")
     source = constant(tmp_path / "radiance_B4.tif", np.float32(6.5), UnitType=["uW/(cm2 sr nm)"])
-    qgis_process.run("radiancetoreflectance", INPUT=source, OUTPUT=out)
+    command_line.run("radiancetoreflectance", INPUT=source, OUTPUT=out)
     assert read(out)[0, 0] == pytest.approx(reflectance(65, "4"), rel=1e-5)
     assert read(out)[0, 0] == pytest.approx(0.266, abs=5e-4)
 
 
-def test_level_2_stack(qgis_process, refusal, layers, tmp_path, out):
+def test_level_2_stack(command_line, refusal, layers, tmp_path, out):
     copies(LEVEL_2, tmp_path, "MTL.txt")
     stored = np.uint16([9000, 10000, 11000, 20000, 15000, 12000])
     stack, expected = constant(tmp_path / "merged.tif", *stored), stored * 2.75e-5 - 0.2
@@ -133,11 +133,11 @@ def test_level_2_stack(qgis_process, refusal, layers, tmp_path, out):
     assert "Apply scale factors" in refusal("dntoradiance", INPUT=stack)
     results = layers(stack, LAYER_BANDS="2,3,4,5,6,7")
     assert_close([read(layer)[0, 0] for layer in results], expected, atol=1e-7)
-    qgis_process.run("applyscalefactors", INPUT=stack, BAND="2-7", OUTPUT=out)
+    command_line.run("applyscalefactors", INPUT=stack, BAND="2-7", OUTPUT=out)
     assert_close(read(out)[:, 0, 0], expected, atol=1e-7)
 
 
-def test_no_metadata(qgis_process, refusal, tmp_path):
+def test_no_metadata(command_line, refusal, tmp_path):
     export = constant(
         tmp_path / "export.tif", *np.uint16([9000, 20000]), Description=["SR_B4", "SR_B5"]
     )
@@ -145,9 +145,9 @@ def test_no_metadata(qgis_process, refusal, tmp_path):
     assert "Apply scale factors" in refusal("ndvi", RED=export, NIR=export, **pair)
     assert "Apply scale factors" in refusal("calibratescene", INPUT=export)
     scaled, index = tmp_path / "scaled.tif", tmp_path / "ndvi.tif"
-    qgis_process.run("applyscalefactors", INPUT=export, OUTPUT=scaled)
+    command_line.run("applyscalefactors", INPUT=export, OUTPUT=scaled)
     assert_close(read(scaled)[:, 0, 0], [0.0475, 0.35], atol=1e-7)
-    qgis_process.run("ndvi", RED=scaled, NIR=scaled, OUTPUT=index, **pair)
+    command_line.run("ndvi", RED=scaled, NIR=scaled, OUTPUT=index, **pair)
     assert read(index)[0, 0] == pytest.approx(0.761, abs=1e-4)
 
 

@@ -1,4 +1,4 @@
-"""Scenes as providers deliver them, through the real qgis_process."""
+"""Scenes as providers deliver them, from the command line."""
 
 import json
 import re
@@ -56,14 +56,14 @@ def folder(tmp_path):
 
 
 @pytest.fixture
-def as_one_scene(qgis_process, folder, tmp_path):
+def as_one_scene(command_line, folder, tmp_path):
     """The first row of each band, on which Calibrate scene and a batch of one scene agree."""
 
     def call(**parameters):
-        scene = qgis_process.run(
+        scene = command_line.run(
             "calibratescene", INPUT=folder, OUTPUT=tmp_path / "o", **parameters
         )
-        batch = qgis_process.run(
+        batch = command_line.run(
             "calibratebatch", INPUT=folder, OUTPUT=tmp_path / "b", **parameters
         )
         assert (batch["DONE"], batch["FAILED"]) == (1, 0)

@@ -1,4 +1,4 @@
-"""The analysis steps in saved models, through qgis_process."""
+"""The analysis steps in saved models, from the command line."""
 
 import json
 
@@ -19,7 +19,7 @@ def shaded(band):
     return np.uint8(synthetic.landscape(band) * (1 - np.gradient(HILLS, 30, axis=0) * 0.6))
 
 
-def test_from_a_scene_to_the_surface_and_on_to_another_date(plugin, qgis_process, tmp_path, out):
+def test_from_a_scene_to_the_surface_and_on_to_another_date(plugin, command_line, tmp_path, out):
     scene = synthetic.Scene(tmp_path / "scene", shaded, SUN_AZIMUTH=180)
     dem = rasters.write(tmp_path / "dem.tif", HILLS)
     model = Model()
@@ -31,7 +31,7 @@ def test_from_a_scene_to_the_surface_and_on_to_another_date(plugin, qgis_process
     model.step("level", "terraincorrection", "level", INPUT=output_of("ground"), DEM=given("DEM"))
     without_reference = model.save(tmp_path / "level.model3")
     inputs = {"SCENE": scene.mtl, "DEM": dem, model.key_of("level"): tmp_path / "level.tif"}
-    qgis_process.run(without_reference, REFERENCE=dem, **inputs)
+    command_line.run(without_reference, REFERENCE=dem, **inputs)
     assert tags(tmp_path / "level.tif", 4)["STEPS"].endswith("surfacereflectance,terraincorrection")
     later = np.float32(1.1 * read(tmp_path / "level.tif") + 0.02)
     reference = rasters.write(
@@ -41,17 +41,17 @@ def test_from_a_scene_to_the_surface_and_on_to_another_date(plugin, qgis_process
         "match", "crosscalibrate", "match", INPUT=output_of("level"), REFERENCE=given("REFERENCE")
     )
     with_reference = model.save(tmp_path / "all.model3")
-    qgis_process.run(with_reference, REFERENCE=reference, **inputs, **{model.key_of("match"): out})
+    command_line.run(with_reference, REFERENCE=reference, **inputs, **{model.key_of("match"): out})
     assert_close(read(out), later, atol=1e-5)
 
 
 @pytest.mark.parametrize("air", [{"TRANSMITTANCE": 0.8, "UPWELLING": 1.6, "DOWNWELLING": 2.6}, {}])
-def test_the_bundled_model_gives_the_grounds_temperature(qgis_process, tmp_path, out, air):
+def test_the_bundled_model_gives_the_grounds_temperature(command_line, tmp_path, out, air):
     dn = {"3": 30, "4": 130, "6_VCID_1": 140}  # a crop, whose emissivity is 0.99
     scene = synthetic.Scene(
         tmp_path / "scene", lambda band: np.full((3, 3), dn.get(band, 60), np.uint8)
     )
-    qgis_process.run(
+    command_line.run(
         "Scene to surface temperature",
         INPUT=scene.mtl,
         UNIT=1,

@@ -10,7 +10,7 @@ from promises.corrections import CORRECTED, SIGNED_BYTES
 from promises.versions import RELEASES, breaks, checkout, outcomes, today
 from support import ROOT
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.apart]
 # Version 1.1.0 refused these calls, which shows that the comparison can fail.
 BROKEN_BY_1_1_0 = {
     calls.tables: "table of one row for field_B3",

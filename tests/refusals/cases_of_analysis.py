@@ -67,12 +67,6 @@ CASES = [
     ("grids-differ", lambda w: ndvi(RED=w.toa(), NIR=w.raster("b.tif", GROUND[:9]))),
     ("no-index", lambda w: ndvi(RED=w.toa(), NIR=w.raster("b.tif", GROUND - 0.2))),
     (
-        "wrong-quantity",
-        lambda w: ndvi(
-            RED=w.raster("a.tif", DN * np.float32(0.61), Scale=[1.0]), NIR=w.toa("4")
-        ).unless("", "scaled"),
-    ),
-    (
         "method-unknown",
         lambda w: call(
             partial(

@@ -28,5 +28,5 @@ def python(script, *arguments, prefix=(), **caps):
             resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (limit, limit))
 
     command = [*prefix, sys.executable, "-c", _PRELUDE + script, *map(str, arguments)]
-    setup = None if os.name == "nt" else cap
+    setup = cap if caps and os.name != "nt" else None
     return subprocess.run(command, input="", preexec_fn=setup, capture_output=True, text=True)

@@ -12,7 +12,7 @@ from .process import Profile
 
 SCREEN = "1366x768x24"
 _PATIENCE = 120  # seconds
-# With these, QGIS asks the web for no news, font, version or plugin list.
+# With these, QGIS asks the web for no news, font, version or plugin list, and starts sooner.
 _SETTINGS = """
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
@@ -27,6 +27,11 @@ checkVersion=false
 automatically-check-for-updates=false
 [PythonPlugins]
 processing=true
+db_manager=false
+grassprovider=false
+MetaSearch=false
+otbprovider=false
+sagaprovider=false
 """
 
 

@@ -1,4 +1,4 @@
-"""The real qgis_process, in a scratch profile."""
+"""Runs algorithms as the command line does: in the real qgis_process, or in this process."""
 
 import json
 import os
@@ -65,3 +65,37 @@ class Profile:
         done = self.call("--json", *self.arguments(algorithm, **parameters))
         assert done.returncode == 0, done.stdout + done.stderr
         return json.loads(done.stdout)["results"]
+
+    def refusal(self, algorithm, **parameters):
+        done = self.call(*self.arguments(algorithm, **parameters))
+        assert done.returncode != 0
+        return done.stdout + done.stderr
+
+
+class ThisProcess:
+    """Runs as a `Profile` does, with every value as text, but without 4 s to start QGIS."""
+
+    def run(self, algorithm, **parameters):
+        from qgis import core
+
+        if str(algorithm).endswith(".model3"):
+            found = core.QgsProcessingModelAlgorithm()
+            assert found.fromFile(str(algorithm))
+        else:
+            registry = core.QgsApplication.processingRegistry()
+            found = registry.createAlgorithmById(f"radiometry:{algorithm}")
+        values = {key: str(value) for key, value in parameters.items()}
+        context = core.QgsProcessingContext()
+        accepted, reason = found.checkParameterValues(values, context)
+        if not accepted:
+            raise core.QgsProcessingException(reason)
+        return found.run(values, context, core.QgsProcessingFeedback(), {}, False)[0]
+
+    def refusal(self, algorithm, **parameters):
+        from qgis.core import QgsProcessingException
+
+        try:
+            self.run(algorithm, **parameters)
+        except QgsProcessingException as error:
+            return str(error)
+        raise AssertionError(f"{algorithm} was not refused.")

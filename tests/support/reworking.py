@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -76,9 +77,15 @@ def rework(product, folder, random):
     return done
 
 
+@cache
+def _opened(file):
+    """Kept open, so that GDAL decodes it once."""
+    return gdal.Open(str(file))
+
+
 def _clipped(product, bands, folder, done, random):
     folder.mkdir()
-    whole = gdal.Open(str(product.layer(bands[0])[0]))
+    whole = _opened(product.layer(bands[0])[0])
     width, height = whole.RasterXSize, whole.RasterYSize
     corner = random.randint(0, width // 3), random.randint(0, height // 3)
     done.window = random.choice([(0, 0, width, height), (*corner, width // 2, height // 2)])
@@ -89,7 +96,8 @@ def _clipped(product, bands, folder, done, random):
         suffix = f"_{product.colours[band]}" if whole.RasterCount > 1 else ""
         clips[band] = folder / f"{file.stem}{suffix}.tif"
         window = " ".join(map(str, done.window))
-        gdal.Translate(str(clips[band]), str(file), options=f"-b {layer} -srcwin {window} {kind}")
+        options = f"-b {layer} -srcwin {window} {kind}"
+        gdal.Translate(str(clips[band]), _opened(file), options=options)
     done.story += [f"window {done.window}", kind]
     return clips
 

@@ -1,5 +1,7 @@
 """A made-up ETM+ scene with the coefficients of the manual's worked example."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from . import rasters
@@ -65,6 +67,11 @@ class Scene:
 
 def landscape(band, size=400):
     """Fields and a lake inside a tilted border of fill."""
+    return _landscape(band, size).copy()
+
+
+@lru_cache(maxsize=16)
+def _landscape(band, size):
     y, x = np.mgrid[-1 : 1 : size * 1j, -1 : 1 : size * 1j]
     green = (np.sin(9 * x + 2 * np.sin(5 * y)) * np.cos(7 * y) + 1) / 2
     soil, crop, water = {

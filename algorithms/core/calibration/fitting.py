@@ -91,7 +91,7 @@ def _noise_line(radiance: Array, variance: Array) -> Array:
 
 
 def fit_calibration(levels: Levels, quadratic: bool = False) -> Fit:
-    """Fit a sensor's coefficients. The noise is in the DN, so DN is fitted as a function of radiance.
+    """Fit a sensor's coefficients, with DN as a function of radiance, as the noise is in the DN.
 
     Args:
         levels: The measurements, from `levels_of`.

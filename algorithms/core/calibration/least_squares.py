@@ -9,6 +9,7 @@ import numpy as np
 from .arrays import Array
 
 _ITERATIONS = 12
+_CONVERGED = 1e-12
 _IMAGINARY_STEP = 1e-30
 
 Model = Callable[[Array], Array]
@@ -27,7 +28,10 @@ def solve(model: Model, start: Array, observed: Array, weights: Array) -> tuple[
         design = jacobian(model, parameters) * root[:, np.newaxis]
         size = np.linalg.norm(design, axis=0)  # the parameters differ by many powers of ten
         influence = np.linalg.pinv(design / size) / size[:, np.newaxis] * root
-        parameters = parameters + influence @ (observed - model(parameters))
+        step = influence @ (observed - model(parameters))
+        parameters = parameters + step
+        if np.linalg.norm(step * size) <= _CONVERGED * np.linalg.norm(parameters * size):
+            break
     return parameters, influence
 
 

@@ -15,7 +15,7 @@ from ..files.names import holds, stem_of
 from ..products.scene import Band, Scene, band_key
 from .band_lists import bands_called
 from .evidence import Claim, Evidence, Rank
-from .hints import as_file_name
+from .tags_and_names import as_file_name
 
 _NUMBER_MARK = "#"
 _GAP = "[_ .-]?"

@@ -17,7 +17,7 @@ from ..products.reader import is_raster
 from ..products.scene import Scene
 from ..raster.source import Source
 from ..remedies import Tool, advice, running
-from . import band_names, hints
+from . import band_names, tags_and_names
 from .identification import no_metadata, stating_metadata
 from .match_scene import variant_of
 
@@ -66,12 +66,14 @@ class MetadataFinder(FileFinder):
         if source.record and source.record.metadata:
             with suppress(RadiometryError):  # it may have been moved since
                 return self.scene_at(source.record.metadata)
-        owners = (self._owner_at(path) for path in (*hints.file_names(source), source.name))
+        owners = (
+            self._owner_at(path) for path in (*tags_and_names.file_names(source), source.name)
+        )
         return next(filter(None, owners), None)
 
     def scenes_of_parts(self, source: Source) -> list[Scene]:
         """The scenes that lie with the files of a mosaic."""
-        parts = hints.parts_of(source)
+        parts = tags_and_names.parts_of(source)
         scenes = []
         for part in parts if len(parts) > 1 else ():
             with suppress(RadiometryError):

@@ -13,17 +13,17 @@ from ..messages import warning
 from ..products.scene import Scaling, Scene
 from ..quantity import Quantity
 from ..remedies import Remedy, Tool, advice, setting, supplying
-from . import band_names, hints
+from . import band_names, tags_and_names
 from .band_lists import LEFT_OUT
 from .evidence import Claim, Evidence, Rank
-from .identification import OFFSET_REMOVED, Identification, IdentifiedLayer
-from .value_checks import (
+from .evidence_from_values import (
     appearance,
     is_far_below_darkness,
     sign_of_removed_offset,
     sign_of_rescaling,
     sign_of_stretched_result,
 )
+from .identification import OFFSET_REMOVED, Identification, IdentifiedLayer
 
 _STATISTICAL_STEPS = (steps.TERRAIN_CORRECTION, steps.CROSS_CALIBRATION)
 
@@ -66,7 +66,7 @@ class Guard:
         remedy = advice("Pick a spectral band.")
         if bands_key and layer.source.band_count > 1:
             remedy = supplying(bands_key, what=f"the layers' bands, with {LEFT_OUT} for this one")
-        subject = f"{hints.original_name(layer.source)} {layer.source.description}".strip()
+        subject = f"{tags_and_names.original_name(layer.source)} {layer.source.description}".strip()
         self.refuse(
             refusal(
                 "ancillary-band",
@@ -159,7 +159,7 @@ class Guard:
         """Some providers take an offset out of the pixels, and leave it in the metadata."""
         if not scaling.offset_may_be_removed:
             return
-        if hints.is_jpeg_2000(layer.source):
+        if tags_and_names.is_jpeg_2000(layer.source):
             if scaling.offset.origin == OFFSET_REMOVED:
                 self.feedback.warn(
                     warning(
@@ -237,13 +237,17 @@ def _declares_its_gain(layer: IdentifiedLayer) -> bool:
 
 def _has_untagged_fractions(layer: IdentifiedLayer) -> bool:
     """Resampled DN and radiance look alike."""
-    if hints.tagged_quantity(layer.source) or layer.source.is_scaled or not layer.appearance:
+    if (
+        tags_and_names.tagged_quantity(layer.source)
+        or layer.source.is_scaled
+        or not layer.appearance
+    ):
         return False
     return layer.appearance.value in (Quantity.RADIANCE, Quantity.BRIGHTNESS_TEMPERATURE)
 
 
 def _is_called_radiance(layer: IdentifiedLayer) -> bool:
-    files = hints.file_names(layer.source)
+    files = tags_and_names.file_names(layer.source)
     return any(word in ("RAD", "RADIANCE") for file in files for word in band_names.words_of(file))
 
 
@@ -259,7 +263,7 @@ def _may_look_like(wanted: Quantity, dim: bool) -> tuple[Quantity, ...]:
 
 def _is_scaled_already(layer: IdentifiedLayer, quantity: Quantity) -> bool:
     record = layer.source.record
-    if hints.is_result(layer.source) or (record and "SCALE" in record.coefficients):
+    if tags_and_names.is_result(layer.source) or (record and "SCALE" in record.coefficients):
         return True
     scaling = layer.band.scaling if layer.band else None
     is_stored_as_it_is = scaling and (scaling.scale.value, scaling.offset.value) == (1, 0)
@@ -293,7 +297,7 @@ def calibrating_dn(layer: IdentifiedLayer) -> list[Remedy]:
 
 def _ways_on(layer: IdentifiedLayer, found: Quantity, wanted: Quantity) -> list[Remedy]:
     """From what the layer holds."""
-    is_tagged = hints.tagged_quantity(layer.source)
+    is_tagged = tags_and_names.tagged_quantity(layer.source)
     is_vendors = layer.quantity.is_reflectance or layer.quantity.is_temperature
     use_it = [advice("It is calibrated already, so use it as it is.")]
     scale_it = partial(layer.in_another, Tool.APPLY_SCALE_FACTORS)
@@ -316,7 +320,7 @@ def _ways_on(layer: IdentifiedLayer, found: Quantity, wanted: Quantity) -> list[
     if wanted is Quantity.RADIANCE:
         whole_scene, step = calibrating_dn(layer)
         return [replace(step, result_key="INPUT"), whole_scene]
-    if is_tagged or hints.is_delivered_band(layer.source):
+    if is_tagged or tags_and_names.is_delivered_band(layer.source):
         return calibrating_dn(layer)
     return [*calibrating_dn(layer), scale_it("it is reflectance stored as large numbers")]
 

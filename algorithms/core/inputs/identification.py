@@ -19,10 +19,10 @@ from ..raster.source import Source
 from ..raster.tags import Provenance
 from ..raster.vrt_parts import Part
 from ..remedies import Remedy, Tool, running, supplying
-from . import hints
+from . import tags_and_names
 from .evidence import Claim, Evidence, Rank
-from .sensor_hints import centre_of, usual_centre
-from .value_checks import appearance
+from .evidence_from_values import appearance
+from .identify_without_metadata import centre_of, usual_centre
 
 # The parameters that state the bands of a raster: in the steps, and in Calibrate scene.
 BAND = "BAND"
@@ -77,25 +77,25 @@ class IdentifiedLayer:
         """The file that the user knows, which a step that changes no value does not alter."""
         record = self.source.record
         is_changed = record and set(record.steps) - {steps.ZEROS_TO_NODATA.id}
-        if is_changed or hints.tagged_quantity(self.source):
+        if is_changed or tags_and_names.tagged_quantity(self.source):
             return self.source.name
-        return hints.original_name(self.source)
+        return tags_and_names.original_name(self.source)
 
     @property
     def file_and_layer(self) -> str:
         """The file, and in a stack the layer, for a message."""
-        name = hints.original_name(self.source)
+        name = tags_and_names.original_name(self.source)
         return name if self.source.band_count == 1 else f"layer {self.source.index} of {name}"
 
     @property
     def title(self) -> str:
         if self.band:
             return self.band.title
-        return self.stated_band or hints.own_description(self.source)
+        return self.stated_band or tags_and_names.own_description(self.source)
 
     @property
     def is_ancillary(self) -> bool:
-        return hints.is_ancillary(self.source)
+        return tags_and_names.is_ancillary(self.source)
 
     @property
     def is_panchromatic(self) -> bool:
@@ -104,7 +104,7 @@ class IdentifiedLayer:
     @property
     def wavelength(self) -> float | None:
         """In µm: that of a colour which the user states, or else its `centre`."""
-        if stated := usual_centre(hints.as_file_name(self.stated_band)):
+        if stated := usual_centre(tags_and_names.as_file_name(self.stated_band)):
             return stated
         return self.centre.value if self.centre else None
 
@@ -188,7 +188,9 @@ class IdentifiedLayer:
         if self.why_no_scene:
             raise RadiometryError(self.why_no_scene)
         others = [supplying(*numbers)] if numbers else []
-        raise no_metadata(f"No metadata was found for {hints.original_name(self.source)}.", *others)
+        raise no_metadata(
+            f"No metadata was found for {tags_and_names.original_name(self.source)}.", *others
+        )
 
     def require_band(self) -> Band:
         self.require_scene()

@@ -11,13 +11,13 @@ from ..messages import warning
 from ..products.scene import Band, Scene, band_key
 from ..raster.vrt_parts import Part
 from ..remedies import Tool, advice, running, setting, supplying
-from . import band_names, hints
+from . import band_names, tags_and_names
 from .band_lists import band_named, bands_called
 from .evidence import Claim, Evidence, Rank, weigh
+from .evidence_from_values import USUAL_KELVIN, median_kelvin
 from .identification import LAYER_BANDS, IdentifiedLayer, StatedInput, stating_metadata
 from .identify_quantity import own_quantity
 from .layer_order import Order, order_of
-from .value_checks import USUAL_KELVIN, median_kelvin
 
 Neighbours = Callable[[str], Sequence[str]]  # the names of the rasters beside a file
 _THE_ONLY_ROW = Evidence(Rank.LOOSE, "the table has no other row")
@@ -47,11 +47,11 @@ def with_bands(
 
 
 def _parts(layer: IdentifiedLayer) -> tuple[Part, ...]:
-    return hints.parts_of(layer.source)
+    return tags_and_names.parts_of(layer.source)
 
 
 def _described_bands(layers: Sequence[IdentifiedLayer]) -> list[list[Claim[Band]]]:
-    texts = [hints.own_description(layer.source) for layer in layers]
+    texts = [tags_and_names.own_description(layer.source) for layer in layers]
     claims = [
         band_names.claim_of_description(layer.scene, text) if layer.scene else None
         for layer, text in zip(layers, texts)
@@ -76,11 +76,11 @@ def _named_bands(
     source = layer.source
     paths = [part.path for part in _parts(layer) if part.path not in stacks]
     if source.band_count == 1:
-        paths += [hints.original_name(source), source.name]
+        paths += [tags_and_names.original_name(source), source.name]
     claims: list[Claim[Band]] = []
     caution = ""
     for path in dict.fromkeys(paths):
-        if claims and path == source.name != hints.original_name(source):
+        if claims and path == source.name != tags_and_names.original_name(source):
             break  # the name of a step's output counts only where its input's says nothing
         claim = band_names.claim_of_name(scene, path, neighbours(path))
         if not claim or not claim.evidence.is_firm:
@@ -200,8 +200,8 @@ def _finished(layer: IdentifiedLayer, caution: str, order: Order, key: str) -> I
 
 
 def _which_band(layer: IdentifiedLayer, scene: Scene, caution: str, key: str) -> RadiometryError:
-    name, count = hints.original_name(layer.source), layer.source.band_count
-    own = None if hints.is_result(layer.source) else own_quantity(layer.source)
+    name, count = tags_and_names.original_name(layer.source), layer.source.band_count
+    own = None if tags_and_names.is_result(layer.source) else own_quantity(layer.source)
     if own and scene.bands[0].scaling and not scene.stores(own.value):
         scaling = running(Tool.APPLY_SCALE_FACTORS, INPUT=layer.source.name)
         return refusal(

@@ -9,14 +9,14 @@ from ..products import conventions
 from ..products.naming import Content
 from ..quantity import Quantity
 from ..raster.source import Source
-from . import hints
+from . import tags_and_names
 from .evidence import Claim, Evidence, Rank
 from .identification import IdentifiedLayer
 
 
 def with_quantity(layer: IdentifiedLayer) -> IdentifiedLayer:
     """What the layer itself shows, or else what its product holds."""
-    if layer.band and hints.is_jpeg_2000(layer.source):
+    if layer.band and tags_and_names.is_jpeg_2000(layer.source):
         layer = replace(layer, band=layer.band.as_original())
     own, of_product = own_quantity(layer.source), _quantity_of_product(layer)
     claim = own or of_product
@@ -34,7 +34,7 @@ def with_quantity(layer: IdentifiedLayer) -> IdentifiedLayer:
 
 def own_quantity(source: Source) -> Claim[Quantity] | None:
     """What a layer's tags, unit, description or name show, with no metadata."""
-    if tagged := hints.tagged_quantity(source):
+    if tagged := tags_and_names.tagged_quantity(source):
         return Claim(tagged, Evidence(Rank.TAGS, "its tags say so"))
     if is_radiance_unit(source.unit) and not source.is_whole:
         return Claim(Quantity.RADIANCE, Evidence(Rank.CONVENTION, f"its unit is {source.unit}"))
@@ -45,9 +45,15 @@ def own_quantity(source: Source) -> Claim[Quantity] | None:
 def _named_content(source: Source) -> Claim[Content] | None:
     """The layer's own description is more telling than the name of a file of many layers."""
     candidates = [
-        (conventions.content_in_name(hints.as_file_name(source.description)), "description"),
+        (
+            conventions.content_in_name(tags_and_names.as_file_name(source.description)),
+            "description",
+        ),
         (conventions.content_in_remark(source.remark), "description"),
-        *((conventions.content_in_name(name), "name") for name in hints.file_names(source)),
+        *(
+            (conventions.content_in_name(name), "name")
+            for name in tags_and_names.file_names(source)
+        ),
     ]
     for content, hint in candidates:
         # People save their radiance under the name of its DN.

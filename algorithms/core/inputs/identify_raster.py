@@ -1,4 +1,4 @@
-"""Identifies one raster. Every job's input goes through `identify_layers`."""
+"""Identifies one raster. Every raster that a job calibrates goes through `identify_layers`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ..feedback import Feedback
 from ..products.scene import Band, Scene
 from ..raster.source import Source
 from ..remedies import supplying
-from . import hints
+from . import tags_and_names
 from .band_lists import LEFT_OUT, readings_of
 from .evidence import Evidence, Rank
 from .find_metadata import MetadataFinder
@@ -91,7 +91,7 @@ def _with_stated_bands(
     key, readings = stated_input.bands_key, readings_of(stated_input.bands, layers[0].scene)
     if not readings[0]:
         return layers
-    spectral = [layer for layer in layers if not hints.is_ancillary(layer.source)]
+    spectral = [layer for layer in layers if not tags_and_names.is_ancillary(layer.source)]
     fitting = (one for one in readings if len(one) in (len(spectral), len(layers)))
     stated = next(fitting, readings[0])
     named = spectral if len(stated) == len(spectral) else layers

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..products.scene import Band, Scene, band_key
 from ..raster.vrt_parts import Part
-from . import band_names, hints
+from . import band_names, tags_and_names
 from .evidence import Claim, Evidence, Rank
+from .evidence_from_values import USUAL_KELVIN, contrast, median_kelvin
 from .identification import IdentifiedLayer
-from .sensor_hints import usual_centre
-from .value_checks import USUAL_KELVIN, contrast, median_kelvin
+from .identify_without_metadata import usual_centre
 
 _KELVIN_APART = 10.0  # between a sensor's two thermal bands
 _AS_LISTED = Evidence(Rank.LISTED, "the metadata lists that file's layers")
@@ -49,8 +49,12 @@ def _as_listed(layers: Sequence[IdentifiedLayer], scene: Scene) -> list[Claim[Ba
     """The order of the vendor's file of several bands, where a layer is named after that."""
     claims = []
     for layer in layers:
-        parts = hints.parts_of(layer.source)
-        part = parts[0] if parts else Part(hints.original_name(layer.source), layer.source.index)
+        parts = tags_and_names.parts_of(layer.source)
+        part = (
+            parts[0]
+            if parts
+            else Part(tags_and_names.original_name(layer.source), layer.source.index)
+        )
         listed = band_names.listed_bands(scene, part.path)
         is_whole_file = len(listed) == layer.source.band_count
         is_vendors = band_names.is_listed(scene, part.path) and not scene.may_be_copy
@@ -79,7 +83,7 @@ def _as_one_file(layers: Sequence[IdentifiedLayer], scene: Scene) -> list[Claim[
 
 
 def _position_in_original(layer: IdentifiedLayer) -> int:
-    parts = hints.parts_of(layer.source)
+    parts = tags_and_names.parts_of(layer.source)
     return (parts[0].layer if parts else layer.source.index) - 1
 
 

@@ -17,7 +17,7 @@ from ..quantity import Quantity
 from ..raster.source import Source
 from ..raster.tags import SEVERAL_SCENES
 from ..remedies import Tool, advice, running, supplying
-from . import band_names, footprint_checks, hints
+from . import band_names, footprint_checks, tags_and_names
 from .evidence import Evidence, Rank
 from .identification import IdentifiedLayer, stating_metadata
 from .identify_quantity import own_quantity
@@ -31,8 +31,8 @@ def with_scene(
 ) -> IdentifiedLayer:
     """The identification of `source` as a layer of `scene`, with whatever speaks against that."""
     own = own_quantity(source)
-    delivered = Quantity.DN if hints.is_result(source) else own.value if own else None
-    scene, unsure_variant = variant_of(scene, hints.original_name(source), delivered)
+    delivered = Quantity.DN if tags_and_names.is_result(source) else own.value if own else None
+    scene, unsure_variant = variant_of(scene, tags_and_names.original_name(source), delivered)
     tie = _tie(source, scene)
     evidence = tie or Evidence(Rank.LOOSE, "the metadata lies with it")
     if is_stated:
@@ -40,8 +40,8 @@ def with_scene(
     layer = IdentifiedLayer(source, scene, evidence, is_tied=bool(tie))
     if unsure_variant:
         layer = layer.with_conflict(unsure_variant)
-    for name in () if hints.is_result(source) else scene.conflicting_names:
-        if any(map(name.fits, hints.file_names(source))):
+    for name in () if tags_and_names.is_result(source) else scene.conflicting_names:
+        if any(map(name.fits, tags_and_names.file_names(source))):
             layer = layer.with_conflict(name.refusal_of(layer.name))
     if not scene.acquired or (tie and tie.rank is Rank.TAGS):
         return layer
@@ -75,7 +75,7 @@ def _tie(source: Source, scene: Scene) -> Evidence | None:
     """What the layer itself shows of being from `scene`."""
     if source.record and source.record.scene:
         return Evidence(Rank.TAGS, "its tags say so") if source.record.scene == scene.id else None
-    files = hints.file_names(source)
+    files = tags_and_names.file_names(source)
     listed = [file for file in files if band_names.is_listed(scene, file)]
     if any(
         band_names.is_listed_by_full_name(scene, file) or _lies_with(scene, file) for file in listed
@@ -83,7 +83,7 @@ def _tie(source: Source, scene: Scene) -> Evidence | None:
         return Evidence(Rank.LISTED, "the metadata lists that file")
     if is_layer_of_file(files[-1]) and file_on_disk(files[-1]) == scene.metadata.disk_file:
         return Evidence(Rank.LISTED, "GDAL reads it through that metadata")
-    named = (*files, hints.as_file_name(source.description))
+    named = (*files, tags_and_names.as_file_name(source.description))
     if any(band_names.names_scene(scene, name) and not _is_bare(scene, name) for name in named):
         return Evidence(Rank.CONVENTION, "its name holds the product's")
     return None
@@ -104,9 +104,9 @@ def _mosaic(
     source = layer.source
 
     factors = {_factors_of(one.bands[0].scaling) for one in (scene, *scenes_of_parts)}
-    scalings = hints.scalings_of_parts(source)
+    scalings = tags_and_names.scalings_of_parts(source)
     differ = len(factors) > 1 or len(scalings - {None}) > 1
-    if hints.is_result(source) or differ or None in factors:
+    if tags_and_names.is_result(source) or differ or None in factors:
         return scenes_merged(sign)
     scaling = running(Tool.APPLY_SCALE_FACTORS, INPUT=source.name)
     if not scalings or None in scalings:
@@ -128,7 +128,9 @@ def _factors_of(scaling: Scaling | None) -> tuple[Quantity, float, float] | None
 
 def _merged_scenes(source: Source, scenes_of_parts: Sequence[Scene]) -> list[str]:
     """The scenes of a mosaic, if its parts are from more than one."""
-    in_names = (conventions.acquisition_in(stem_of(part.path)) for part in hints.parts_of(source))
+    in_names = (
+        conventions.acquisition_in(stem_of(part.path)) for part in tags_and_names.parts_of(source)
+    )
     for scenes in (filter(None, in_names), (scene.id for scene in scenes_of_parts)):
         distinct = list(dict.fromkeys(scenes))
         if len(distinct) > 1:
@@ -139,7 +141,11 @@ def _merged_scenes(source: Source, scenes_of_parts: Sequence[Scene]) -> list[str
 def _checked_against(layer: IdentifiedLayer, scene: Scene) -> IdentifiedLayer:
     source, ours = layer.source, acquisition_of(scene)
     tagged = source.record.scene if source.record else ""
-    files = (file for file in hints.file_names(source) if not band_names.names_scene(scene, file))
+    files = (
+        file
+        for file in tags_and_names.file_names(source)
+        if not band_names.names_scene(scene, file)
+    )
     for name in [tagged] if tagged else map(stem_of, files):
         theirs = conventions.acquisition_in(name)
         if theirs and theirs == ours:

@@ -13,7 +13,7 @@ from ..quantity import Quantity
 from ..raster.source import inspect
 from ..raster.tags import Provenance
 from ..raster.target import Target
-from ..reports.methods import finish_of, variants_of
+from ..reports.methods import choices_in, finish_of
 
 _TRUE_COLOUR = ("red", "green", "blue")
 
@@ -80,7 +80,7 @@ def _title(records: Sequence[Provenance], description: str, names_finish: bool) 
         words.append(description)
     elif record.quantity is not Quantity.UNKNOWN:
         words.append(record.quantity.label)
-    words += variants_of(record)
+    words += choices_in(record)
     if names_finish:
         words += finish_of(record)
     what = ", ".join(words) or "result"

@@ -11,18 +11,18 @@ from ..common_refusals import calibrated_already
 from ..errors import RadiometryError, refusal
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.file_finder import AnyPath
-from ..inputs import hints
+from ..inputs import tags_and_names
+from ..inputs.evidence_from_values import gives_possible_values
 from ..inputs.guards import Guard, calibrating_dn, could_be_dn
 from ..inputs.identification import Identification, IdentifiedLayer, StatedInput, stating_metadata
 from ..inputs.identify_raster import identify_raster
 from ..inputs.match_scene import SCALED_MOSAIC, scenes_merged
 from ..inputs.open_rasters import Raster
-from ..inputs.value_checks import gives_possible_values
 from ..messages import EACH, warning
 from ..plans import stages
 from ..plans.band_plan import BandPlan
 from ..plans.choose_coefficients import choose, warn_if_far
-from ..plans.draft import Draft
+from ..plans.two_pass_draft import Draft
 from ..products.presets import Preset
 from ..products.scene import Scaling
 from ..quantity import Quantity
@@ -78,7 +78,7 @@ def apply_scale_factors(
         _no_offset("it is gone") if offset is None else None,
     ):
         _expect_calibrated_product(layer, guard)
-        if len(hints.scalings_of_parts(layer.source) - {None}) > 1:
+        if len(tags_and_names.scalings_of_parts(layer.source) - {None}) > 1:
             guard.refuse(
                 scenes_merged(f"{layer.name} merges products that are stored differently.")
             )
@@ -150,7 +150,7 @@ def _expect_calibrated_product(layer: IdentifiedLayer, guard: Guard) -> None:
 def _own_scaling(layer: IdentifiedLayer) -> Scaling | None:
     """The factors in the layer's metadata, or else in the raster itself, or else in its naming."""
     source = layer.source
-    if layer.scene and not hints.is_result(source):
+    if layer.scene and not tags_and_names.is_result(source):
         bands = [layer.band] if layer.band else layer.scene.bands
         scalings = {band.scaling for band in bands}
         of_product = scalings.pop() if len(scalings) == 1 else None
@@ -186,7 +186,7 @@ def _no_factors(layer: IdentifiedLayer) -> RadiometryError:
     if layer.scene and not layer.band and layer.scene.bands[0].scaling:
         return RadiometryError(layer.why_no_band)
     looks = layer.appearance
-    if hints.is_result(layer.source) or (looks and looks.value.is_reflectance):
+    if tags_and_names.is_result(layer.source) or (looks and looks.value.is_reflectance):
         return calibrated_already(f"{layer.name} is calibrated already.")
     why = layer.why_no_scene.cause if layer.why_no_scene else ""
     return refusal(
@@ -244,7 +244,7 @@ def _plan(
             )
         )
     # Our own Int16 results are tagged, and their scale is still to be applied.
-    if not (hints.is_result(layer.source) and layer.source.is_scaled):
+    if not (tags_and_names.is_result(layer.source) and layer.source.is_scaled):
         guard.expect_stored(layer, quantity, supplying("PRESET", what="a product of that quantity"))
     known_offset = scaling.offset if scaling else None
     if offset is None and not known_offset:

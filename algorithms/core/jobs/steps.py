@@ -18,17 +18,17 @@ from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.file_finder import AnyPath
 from ..inputs.band_lists import LEFT_OUT
 from ..inputs.guards import Guard
-from ..inputs.hints import is_result
 from ..inputs.identification import BAND, IdentifiedLayer, StatedInput
 from ..inputs.identify_raster import identify_raster
 from ..inputs.open_rasters import Raster
+from ..inputs.tags_and_names import is_result
 from ..messages import one_for_all_bands, warning
 from ..plans import stages
 from ..plans.band_plan import BandPlan
 from ..plans.block_kernel import Pointwise
 from ..plans.choose_coefficients import choose, choose_for_band, to_our_unit, warn_of_sun
-from ..plans.draft import Draft
 from ..plans.thermal.temperature_from_response import temperature_stage
+from ..plans.two_pass_draft import Draft
 from ..products.published import earth_sun_distance
 from ..quantity import Quantity
 from ..raster.blocks import Block

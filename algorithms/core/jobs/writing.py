@@ -14,8 +14,8 @@ from ..inputs.open_rasters import input_files
 from ..inputs.overwrite_protection import refuse_to_replace_a_product
 from ..plans.band_plan import BandPlan
 from ..plans.block_kernel import Kernel
-from ..plans.draft import Draft
 from ..plans.plausibility import warn_if_implausible
+from ..plans.two_pass_draft import Draft
 from ..raster.output.destinations import require_writable
 from ..raster.output.formats import driver_for
 from ..raster.output.staging import Staging, staged_outputs

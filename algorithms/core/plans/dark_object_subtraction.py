@@ -20,8 +20,8 @@ from ..remedies import Tool, advice, running, setting
 from . import stages
 from .band_plan import BandPlan
 from .block_kernel import Kernel, sweep_kernels
-from .draft import Draft
 from .scene_options import Haze
+from .two_pass_draft import Draft
 
 PERCENTILE = 0.01
 _HIGHEST_PERCENTILE = 10.0  # the pixels below it are held in memory

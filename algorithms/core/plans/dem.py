@@ -10,8 +10,8 @@ from ..calibration import Array
 from ..errors import refusal
 from ..feedback import Feedback
 from ..files.units import metres_in
-from ..inputs.hints import is_delivered_band, is_result
 from ..inputs.open_rasters import Raster, open_raster
+from ..inputs.tags_and_names import is_delivered_band, is_result
 from ..raster.blocks import Block
 from ..raster.grid import Grid
 from ..remedies import advice, supplying

@@ -10,7 +10,7 @@ from ..calibration.thermal import ZERO_CELSIUS
 from ..coefficient import STATED_ORIGIN
 from ..feedback import Feedback
 from ..inputs.evidence import Rank
-from ..inputs.value_checks import BRIGHTEST_REFLECTANCE, LOWEST_REFLECTANCE
+from ..inputs.evidence_from_values import BRIGHTEST_REFLECTANCE, LOWEST_REFLECTANCE
 from ..messages import EACH, warning
 from ..quantity import Quantity
 from ..remedies import Remedy, Tool, advice, running_first, setting, supplying

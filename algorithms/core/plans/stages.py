@@ -18,7 +18,7 @@ from ..raster.blocks import Block
 from ..raster.source import Source
 from ..remedies import advice, supplying
 from ..steps import Step
-from .formula_text import plus, symbol_of, to_celsius, written
+from .formula_numbers import plus, symbol_of, to_celsius, written
 
 ESUN_RANGE = (1.0, 2500.0)
 DISTANCE_RANGE = (0.98, 1.02)

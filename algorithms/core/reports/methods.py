@@ -66,7 +66,7 @@ def unit_of(stored: str) -> str:
     return _UNITS.get(stored, stored)
 
 
-def variants_of(record: Provenance) -> list[str]:
+def choices_in(record: Provenance) -> list[str]:
     """A word or two for each choice that was made, such as "cloud masked"."""
     words = []
     if stated := [name for name, one in record.coefficients.items() if one.origin == STATED_ORIGIN]:

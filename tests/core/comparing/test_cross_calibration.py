@@ -156,6 +156,21 @@ def test_images_that_give_no_line_are_refused(saved, out, image, reason):
         cross_calibrate(saved("image", image), saved("reference", fields(1)), out)
 
 
+@pytest.mark.parametrize("correlation", [0.6, 0.75])
+def test_a_correlation_under_the_limit_is_refused_however_certain_the_gain(saved, out, correlation):
+    """Two images that each add noise to one ground correlate by the ground's share of variance."""
+    ground, *noises = np.random.default_rng(4).normal(0, 0.03, (3, SIDE, SIDE))
+    image, reference = (
+        saved(name, 0.3 + correlation**0.5 * ground + (1 - correlation) ** 0.5 * noise)
+        for name, noise in zip(("image", "reference"), noises)
+    )
+    if correlation < 0.7:
+        with pytest.raises(RadiometryError, match=r"a correlation of only 0\.6"):
+            cross_calibrate(image, reference, out)
+    else:
+        assert line_of(cross_calibrate(image, reference, out))[0] == pytest.approx(1, abs=0.05)
+
+
 def test_the_stated_uncertainty_and_error_are_the_true_ones(saved, tmp_path, out):
     rows = []
     for seed in range(25):

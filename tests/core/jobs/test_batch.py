@@ -39,14 +39,14 @@ def batch(tmp_path):
 
 
 @needs_data
-def test_real_products_with_a_truncated_archive(qgis_process, tmp_path):
+def test_real_products_with_a_truncated_archive(command_line, tmp_path):
     root, out = tmp_path / "in", tmp_path / "out"
     root.mkdir()
     (root / "landsat").symlink_to(SCENES)
     (root / "sentinel2").symlink_to(DATA / "sentinel2")
     whole = (SCENES / "bundles" / "LC09_L1TP_112081_20220209_20220209_02_T1.tar").read_bytes()
     (root / "cut.tar").write_bytes(whole[: len(whole) // 2])
-    results = qgis_process.run("calibratebatch", INPUT=root, OUTPUT=out)
+    results = command_line.run("calibratebatch", INPUT=root, OUTPUT=out)
     rows = summary_of(out)
     # 20 Landsat folders and 3 scenes that are only in bundles; 5 Sentinel-2 products have pixels.
     # The other 12 Sentinel-2 products are metadata only, one of them multi-granule.
@@ -73,7 +73,7 @@ def test_real_products_with_a_truncated_archive(qgis_process, tmp_path):
     assert {str(path) for path in out.glob("*/") if path.is_dir()} == {
         row["output"] for row in rows
     } - {""}
-    assert qgis_process.run("calibratebatch", INPUT=root, OUTPUT=out)["SKIPPED"] == 28
+    assert command_line.run("calibratebatch", INPUT=root, OUTPUT=out)["SKIPPED"] == 28
 
 
 def test_each_scene_is_found_once(scenes, batch, tmp_path, log):

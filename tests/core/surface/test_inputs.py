@@ -246,7 +246,7 @@ def test_a_response_fits_bands_by_wavelength_where_its_numbers_do_not(fields, tm
     own, published = ({one.records[0].band: one for one in result.bands} for result in results)
     assert own["2"].coefficients["RESPONSE_CENTRE"].origin == "curves.csv 1, by its wavelength"
     assert_close(read(own["2"].path), read(published["2"].path), atol=0.002)
-    assert log.warned("no curve for B1 blue, so that takes the curve of") == (not bands)
+    assert log.warned("`RESPONSE` has no curve for B1 blue") == (not bands)
 
 
 def test_a_dem_may_span_the_globe(blue, tmp_path, out):

@@ -17,7 +17,7 @@ from ...quantity import Quantity
 from ...raster.downloads import Downloads
 from ...raster.source import Source
 from ...remedies import Tool, advice, clearing, running, supplying
-from .. import band_names, hints
+from .. import band_names, tags_and_names
 from ..band_lists import LEFT_OUT, band_list, band_named, readings_of
 from ..find_metadata import MetadataFinder, is_raster_file
 from ..identification import (
@@ -32,8 +32,8 @@ from ..identify_quantity import own_quantity
 from ..identify_raster import identify_layers, identify_listed
 from ..open_rasters import open_entry
 from .candidate_files import is_of_another_level, unlisted_rasters
-from .stated_band_files import files_for
 from .tile_mosaic import open_tiles
+from .user_stated_bands import files_for
 
 
 def identify_scene(
@@ -127,7 +127,7 @@ class _Search:
         self._opened: dict[Entry, list[Source]] = {}
 
     def identify(self, downloads: Downloads | None) -> SceneIdentification:
-        if self._picked and hints.is_result(self._open(self._picked)[0]):
+        if self._picked and tags_and_names.is_result(self._open(self._picked)[0]):
             raise calibrated_already(f"{self._picked} is calibrated already.")
         if self._stated_input.bands:
             self._take_stated()
@@ -273,7 +273,7 @@ class _Search:
     def _take_single_layers(self, files: list[Entry]) -> None:
         for file in files:
             first, *more = self._open(file)
-            if more or hints.is_result(first):
+            if more or tags_and_names.is_result(first):
                 continue
             (layer,) = self._identify([first])
             if layer.band:
@@ -293,7 +293,7 @@ class _Search:
                     raise
                 continue
             has_all_bands = len(sources) > 1 or len(self._scene.bands) == 1
-            if has_all_bands and not hints.is_result(sources[0]):
+            if has_all_bands and not tags_and_names.is_result(sources[0]):
                 stacks.append(sources)
         if len(stacks) > 1:
             raise self._two_images(

@@ -16,7 +16,7 @@ from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...files.names import name_of
 from ...files.table_files import table_text
-from ...inputs import hints
+from ...inputs import tags_and_names
 from ...inputs.band_lists import LEFT_OUT
 from ...inputs.guards import Guard
 from ...inputs.identification import BAND, IdentifiedLayer, StatedInput
@@ -24,8 +24,8 @@ from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...messages import warning
 from ...plans.band_plan import BandPlan
-from ...plans.draft import Draft
 from ...plans.stages import NOT_FOUND_YET, ZEROS, Stage
+from ...plans.two_pass_draft import Draft
 from ...quantity import Quantity
 from ...remedies import Remedy, Tool, advice, supplying
 from ...reports.cross_report import BandFit, cross_report
@@ -223,7 +223,7 @@ def _fault(fit: BandFit, values: Array, reference: Array) -> str:
 
 
 def _subject(plan: BandPlan) -> str:
-    return plan.record.scene or name_of(hints.original_name(plan.source))
+    return plan.record.scene or name_of(tags_and_names.original_name(plan.source))
 
 
 def _matched(plan: BandPlan, other: BandPlan, fit: BandFit | None = None) -> BandPlan:
@@ -234,7 +234,7 @@ def _matched(plan: BandPlan, other: BandPlan, fit: BandFit | None = None) -> Ban
         Coefficient(number, origin)
         for number in ((fit.gain, fit.bias) if fit else (NOT_FOUND_YET.value,) * 2)
     )
-    quantity = other.record.quantity if hints.is_result(source) else Quantity.UNKNOWN
+    quantity = other.record.quantity if tags_and_names.is_result(source) else Quantity.UNKNOWN
     stage = Stage(
         steps.CROSS_CALIBRATION,
         lambda values: calibration.rescale(values, gain.value, bias.value),

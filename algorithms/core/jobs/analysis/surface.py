@@ -14,20 +14,20 @@ from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.find_metadata import MetadataFinder
 from ...inputs.guards import Guard
-from ...inputs.hints import is_result
 from ...inputs.identification import IdentifiedLayer, StatedInput
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...inputs.scene.identify_scene import identify_scene
+from ...inputs.tags_and_names import is_result
 from ...messages import warning
 from ...plans.band_plan import BandPlan
-from ...plans.draft import Draft
 from ...plans.overlay_raster import Overlay
 from ...plans.pixel_sampling import sample_plans
 from ...plans.scene_options import Aerosol, Options
 from ...plans.surface.aerosol_estimate import BLUE_UNTIL
 from ...plans.surface.atmospheric_correction import Correction
 from ...plans.surface.sun_view_and_air import StatedAtmosphere
+from ...plans.two_pass_draft import Draft
 from ...products.published import CHANDER
 from ...products.scene import Mask
 from ...quantity import Quantity

@@ -15,7 +15,7 @@ from ...errors import RadiometryError, refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...files.units import is_celsius
-from ...inputs import hints
+from ...inputs import tags_and_names
 from ...inputs.band_lists import LEFT_OUT
 from ...inputs.guards import Guard
 from ...inputs.identification import BAND, IdentifiedLayer, StatedInput
@@ -25,7 +25,6 @@ from ...messages import warning
 from ...plans import stages
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import choose, to_our_unit
-from ...plans.draft import Draft
 from ...plans.pixel_statistics import Counts
 from ...plans.thermal.atmosphere_terms import missing_atmosphere
 from ...plans.thermal.surface_temperature import (
@@ -36,6 +35,7 @@ from ...plans.thermal.surface_temperature import (
     surface_stage,
     with_vendor_scale,
 )
+from ...plans.two_pass_draft import Draft
 from ...quantity import Quantity
 from ...raster.source import Source, nonzero_sample
 from ...remedies import Tool, advice, clearing, setting, supplying
@@ -157,7 +157,7 @@ def _thermal_layer(
 ) -> IdentifiedLayer:
     identification = identify_raster(raster, guard.feedback, stated_input, search)
     if (
-        hints.ancillary_quantity(identification.layers[0].source)
+        tags_and_names.ancillary_quantity(identification.layers[0].source)
         and len(identification.layers) == 1
     ):
         return _vendors_radiance(identification.layers[0])
@@ -239,12 +239,13 @@ def _to_radiance(
 
 def _already_at_the_surface(layer: IdentifiedLayer) -> RadiometryError:
     cause = (
-        f"{hints.original_name(layer.source)} gives surface temperature already, as the thermal "
+        f"{tags_and_names.original_name(layer.source)} gives surface temperature already, as the "
+        "thermal "
         "band of a Level-2 product does."
     )
-    if hints.is_result(layer.source):
+    if tags_and_names.is_result(layer.source):
         return calibrated_already(cause)
-    word = hints.word_for_ancillary("radiance")
+    word = tags_and_names.word_for_ancillary("radiance")
     return refusal(
         "at-the-surface",
         cause,
@@ -294,9 +295,9 @@ def _expect_one_scene(
     layer: IdentifiedLayer, terms: Mapping[str, ThermalTerm], guard: Guard
 ) -> None:
     """Emissivity changes little from one date to the next, but the air does."""
-    own = hints.acquisition(layer.source)
+    own = tags_and_names.acquisition(layer.source)
     for key, term in terms.items():
-        other = hints.acquisition(term.overlay.source) if term.overlay else ""
+        other = tags_and_names.acquisition(term.overlay.source) if term.overlay else ""
         if term.overlay and own and other and other != own:
             cause = f"`{term.key}` is from {other}, but the thermal band from {own}."
             if key in ATMOSPHERE:

@@ -21,8 +21,8 @@ from ...plans import stages
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import of_the_sun, warn_of_sun
 from ...plans.dem import Dem
-from ...plans.draft import Draft
 from ...plans.terrain_correction import Shading, Slopes, TerrainMethod, fit_all
+from ...plans.two_pass_draft import Draft
 from ...raster.tags import Provenance
 from ...remedies import advice, supplying
 from ...warning_log import warns_once

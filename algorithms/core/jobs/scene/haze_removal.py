@@ -11,10 +11,10 @@ from ...inputs.guards import Guard
 from ...messages import no_effect
 from ...plans.band_plan import BandPlan
 from ...plans.dark_object_subtraction import draft_dark_objects
-from ...plans.draft import Draft
 from ...plans.scene_options import Haze, Options
 from ...plans.surface.atmospheric_correction import Correction
 from ...plans.surface.sun_view_and_air import StatedAtmosphere
+from ...plans.two_pass_draft import Draft
 from ...products.scene import Band, Scene
 from ...quantity import Quantity
 from ...remedies import setting

@@ -23,10 +23,10 @@ from ...raster.blocks import Block, row_chunks
 from ...remedies import advice, supplying
 from ..band_plan import BandPlan
 from ..dem import Dem
-from ..draft import Draft
-from ..formula_text import written
+from ..formula_numbers import written
 from ..pixel_sampling import sample_plans
 from ..stages import NOT_FOUND_YET, Stage
+from ..two_pass_draft import Draft
 from .aerosol_estimate import AerosolEstimator, bands_by_role
 from .atmosphere_model import indices_in_elevations, usual_vapour
 from .band_response import BandResponse, band_responses

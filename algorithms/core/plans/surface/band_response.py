@@ -15,7 +15,7 @@ from ...files.file_finder import AnyPath
 from ...files.names import name_of
 from ...files.spectra import Curve
 from ...files.table_files import responses_of
-from ...inputs import sensor_hints
+from ...inputs import identify_without_metadata
 from ...inputs.guards import Guard
 from ...inputs.identification import stating_metadata
 from ...messages import EACH, warning
@@ -88,7 +88,7 @@ def _from_file(plan: BandPlan, curves: list[Curve], file: str, guard: Guard) -> 
         guard.feedback.warn(
             warning(
                 "response-borrowed",
-                f"`RESPONSE` has no curve for {EACH}, so that takes the curve of {published[1]}.",
+                f"`RESPONSE` has no curve for {EACH}, so the curve of {published[1]} is used.",
                 each=plan.name,
             )
         )
@@ -112,7 +112,7 @@ def _is_wide(curve: Curve) -> bool:
 
 
 def _of_its_sensor(plan: BandPlan) -> tuple[Curve, str] | None:
-    sensor = plan.record.sensor or sensor_hints.named_sensor(plan.source)
+    sensor = plan.record.sensor or identify_without_metadata.named_sensor(plan.source)
     return published_response(sensor, *_names_of(plan))
 
 
@@ -146,7 +146,7 @@ def _published(plan: BandPlan, guard: Guard) -> tuple[Curve, str]:
 def _names_of(plan: BandPlan) -> tuple[str, ...]:
     """The band's id, and then what else it is called."""
     layer = plan.identified
-    band_id = plan.record.band or sensor_hints.named_band(plan.source)
+    band_id = plan.record.band or identify_without_metadata.named_band(plan.source)
     if layer.band:
         return band_id, layer.band.name, *layer.band.aliases
     return band_id, layer.title, layer.title.rpartition(" ")[2]  # as in "B4 red"

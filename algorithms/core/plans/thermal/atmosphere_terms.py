@@ -9,7 +9,7 @@ from ...coefficient import STATED_ORIGIN, Coefficient
 from ...common_refusals import both_given
 from ...errors import refusal
 from ...feedback import Feedback
-from ...inputs import sensor_hints
+from ...inputs import identify_without_metadata
 from ...inputs.guards import Guard
 from ...inputs.identification import IdentifiedLayer
 from ...messages import warning
@@ -66,8 +66,8 @@ def _from_vapour(
 ) -> dict[str, ThermalTerm]:
     stages.require_within("WATER_VAPOUR", vapour, (0, 6), "g/cm², of which 1 is 10 mm")
     record, source = layer.provenance, layer.source
-    sensor = record.sensor or sensor_hints.named_sensor(source)
-    band = band_key(record.band or sensor_hints.named_band(source))
+    sensor = record.sensor or identify_without_metadata.named_sensor(source)
+    band = band_key(record.band or identify_without_metadata.named_band(source))
     coefficients, paper = thermal_coefficients(sensor, band)
     too_rough = refusal(
         "too-humid",

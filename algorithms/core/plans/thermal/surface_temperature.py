@@ -14,14 +14,14 @@ from ...calibration import Array
 from ...coefficient import STATED_ORIGIN, Coefficient
 from ...errors import RadiometryError, refusal
 from ...files.names import name_of
-from ...inputs import hints
+from ...inputs import tags_and_names
 from ...inputs.open_rasters import Raster, open_raster
 from ...quantity import Quantity
 from ...raster.blocks import Block, row_chunks
 from ...raster.source import Source, nonzero_sample, sample
 from ...remedies import advice, supplying
 from .. import stages
-from ..formula_text import to_celsius, written
+from ..formula_numbers import to_celsius, written
 from ..overlay_raster import Overlay
 from ..pixel_statistics import Counts
 from ..stages import Stage
@@ -67,7 +67,7 @@ def raster_term(key: str, raster: Raster, image: Source) -> ThermalTerm:
     """`key` is NDVI, or the name of a term with _RASTER after it."""
     name = key.removesuffix("_RASTER")
     source, *others = open_raster(raster)
-    held = hints.tagged_quantity(source)
+    held = tags_and_names.tagged_quantity(source)
     if others or (held and held.name != name):
         what = held.label if held else f"{len(others) + 1} bands"
         raise _wrong_raster(f"`{key}` is {source.name}, which holds {what}.", key)
@@ -98,7 +98,7 @@ def raster_term(key: str, raster: Raster, image: Source) -> ThermalTerm:
 
 def with_vendor_scale(source: Source, holds: str, key: str) -> Source:
     """`source`, with the scale that its vendor's name implies if it declares none."""
-    named = hints.ancillary_quantity(source)
+    named = tags_and_names.ancillary_quantity(source)
     if named and named.holds != holds:
         raise _wrong_raster(
             f"`{key}` is {source.name}, which by its name holds the {named.holds}, and not the "

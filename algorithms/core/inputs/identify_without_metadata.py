@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..files.names import name_of
 from ..products import conventions
 from ..raster.source import Source
-from . import band_names, hints
+from . import band_names, tags_and_names
 from .evidence import Claim, Evidence, Rank
 
 # Nominal centres in µm, for a layer whose sensor is unknown.
@@ -29,7 +29,7 @@ def centre_of(source: Source) -> Claim[float] | None:
     """The band's centre in µm, from its tags, a vendor's name, or a colour that it is called."""
     if source.record and (tagged := source.record.coefficients.get("WAVELENGTH")):
         return Claim(tagged.value, Evidence(Rank.TAGS, "its tags say so"))
-    description = hints.as_file_name(hints.own_description(source))
+    description = tags_and_names.as_file_name(tags_and_names.own_description(source))
     if described := conventions.wavelength_in(description) or usual_centre(description):
         return Claim(described, Evidence(Rank.CONVENTION, "its description says so"))
     name = _own_file(source)
@@ -43,23 +43,23 @@ def centre_of(source: Source) -> Claim[float] | None:
 def named_sensor(source: Source) -> str:
     """The sensor that a product's id shows, in the layer's tags, description or names."""
     texts = source.record.scene if source.record else "", source.description
-    own_names = (name_of(path) for path in hints.file_names(source))
+    own_names = (name_of(path) for path in tags_and_names.file_names(source))
     return next(filter(None, map(conventions.sensor_in, (*texts, *own_names))), "")
 
 
 def named_band(source: Source) -> str:
     """The id of the band that a vendor's name shows, in the layer's description or its file's."""
-    description = hints.as_file_name(hints.own_description(source))
+    description = tags_and_names.as_file_name(tags_and_names.own_description(source))
     band = conventions.band_in(description) or conventions.band_in(_own_file(source))
     return band.id if band else ""
 
 
 def _own_file(source: Source) -> str:
     """The file that held this layer alone, or else nothing."""
-    parts = hints.parts_of(source)
+    parts = tags_and_names.parts_of(source)
     if not parts:
-        return hints.original_name(source) if source.band_count == 1 else ""
-    is_from_stack = parts[0].layer > 1 or parts[0].path == hints.original_name(source)
+        return tags_and_names.original_name(source) if source.band_count == 1 else ""
+    is_from_stack = parts[0].layer > 1 or parts[0].path == tags_and_names.original_name(source)
     return "" if is_from_stack else parts[0].path
 
 

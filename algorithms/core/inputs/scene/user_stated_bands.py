@@ -9,7 +9,7 @@ from contextlib import suppress
 from ...errors import RadiometryError, refusal
 from ...files.folder import Entry
 from ...remedies import supplying
-from .. import hints
+from .. import tags_and_names
 from ..band_lists import LEFT_OUT
 from ..identification import LAYER_BANDS
 from ..open_rasters import open_entry
@@ -50,7 +50,9 @@ def _only_choice(count: int, folder: Entry) -> list[Entry]:
         with suppress(RadiometryError):  # an unreadable file is no choice
             first = open_entry(file)[0]
             files = _numbered_set(file, count) if first.band_count == 1 < count else [file]
-            is_usable = not hints.is_result(first) and not hints.is_ancillary(first)
+            is_usable = not tags_and_names.is_result(first) and not tags_and_names.is_ancillary(
+                first
+            )
             if is_usable and len(files) * first.band_count == count:
                 choices.add(tuple(files))
     if len(choices) != 1:

@@ -10,7 +10,7 @@ from ..products.scene import Band, Scaling
 from ..quantity import Quantity
 from ..raster.source import Source, nonzero_sample, sample
 from .evidence import Claim, Evidence, Rank
-from .hints import is_result, tagged_quantity
+from .tags_and_names import is_result, tagged_quantity
 
 BRIGHTEST_REFLECTANCE = 1.6
 _BRIGHTEST_RADIANCE = 1500.0  # twice that of snow under an overhead sun

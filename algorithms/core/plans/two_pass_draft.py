@@ -1,4 +1,4 @@
-"""Plans that lack a number which only a first pass over the pixels can find."""
+"""The plans of a job, with the first pass over the pixels if a number must come from them."""
 
 from __future__ import annotations
 
