@@ -73,9 +73,24 @@ def _signed_bytes(folder):
 
 def _mosaic_of_two_collections(folder):
     names = f"{made_up.LEVEL_2}_SR_B4.TIF", "LC08_L1TP_190030_20200405_20200410_01_T1_sr_band4.tif"
+    return _scaling_a_mosaic(folder, names)
+
+
+def _mosaic_of_two_bands(folder):
+    second = made_up.LEVEL_2.replace("190029", "190030")
+    names = f"{made_up.LEVEL_2}_SR_B4.TIF", f"{second}_SR_B5.TIF"
+    return _scaling_a_mosaic(folder, names)
+
+
+def _scaling_a_mosaic(folder, names):
     parts = [str(rasters.write(folder / name, flat(9000))) for name in names]
     gdal.BuildVRT(str(folder / "mosaic.vrt"), parts).FlushCache()
     return [step("apply_scale_factors", folder / "mosaic.vrt", RESULT)]
+
+
+def _inverse_gain(folder):
+    table = save(folder / "table.csv", "band,gain (DN/(W/m2/sr/um)),bias\n1,1.6,-5\n")
+    return radiance_call(rasters.write(folder / "a.tif", DN), metadata=table)
 
 
 _COLOUR_IN_A_NAME = "A band with a colour in its name that is not its own, or bands numbered from 0"
@@ -98,5 +113,7 @@ CORRECTED = {
             folder, -0.002, 0.0022, "nir"
         ),
         "A mosaic of products that have different scale factors": _mosaic_of_two_collections,
+        "A VRT with different bands in one layer": _mosaic_of_two_bands,
+        "A table that gives its gain in DN per radiance, or its bias in DN": _inverse_gain,
     },
 }

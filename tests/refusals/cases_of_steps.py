@@ -28,12 +28,19 @@ def _two_scenes(w):
     return w.scene.folder
 
 
-def _mosaic(w, ending):
+def _mosaic(w, ending, second_ending=None):
     w.product(made_up.level_2)
-    ids = made_up.LEVEL_2, made_up.LEVEL_2.replace("190029", "190030")
-    return w.mosaic(
-        "product/mosaic.vrt", *(w.raster(f"product/{one}_{ending}.TIF", flat(9000)) for one in ids)
+    second = made_up.LEVEL_2.replace("190029", "190030")
+    names = f"{made_up.LEVEL_2}_{ending}", f"{second}_{second_ending or ending}"
+    parts = (w.raster(f"product/{name}.TIF", flat(9000)) for name in names)
+    return w.mosaic("product/mosaic.vrt", *parts)
+
+
+def _stored_reflectance(w):
+    scene = w.changed(
+        RADIANCE_MULT_BAND_4=0.01, RADIANCE_ADD_BAND_4=-50, QUANTIZE_CAL_MAX_BAND_4=65535
     )
+    return w.raster(f"scene/{scene.id}_B4_toa.tif", flat(690))
 
 
 def _sentinel_2_band(w, **made):
@@ -260,6 +267,22 @@ CASES = [
     ),
     ("fill-kept", lambda w: radiance(INPUT=w.raster("a.tif", synthetic.DN), **LINE)),
     ("implausible", lambda w: radiance(INPUT=w.raster("a.tif"), GAIN=0.6, BIAS=-500).given(**LINE)),
+    ("implausible", lambda w: radiance(INPUT=_stored_reflectance(w)).given(PRESET=5)),
+    ("bands-merged", lambda w: scale(INPUT=_mosaic(w, "SR_B4", "SR_B5"))),
+    ("may-be-scaled", lambda w: scale(INPUT=w.raster("a.tif", flat(0.2, "f4")), SCALE=1e-4)),
+    ("offset-missing", lambda w: scale(INPUT=w.raster("a.tif", flat(9000)), SCALE=2.75e-5)),
+    (
+        "thermal-doubted",
+        lambda w: radiance(
+            INPUT=w.beside("stack.tif", [flat(140, "u1"), flat(20, "u1")]), BAND="4,6_VCID_1"
+        ).given(BAND="6_VCID_1,4"),
+    ),
+    (
+        "not-per-micrometre",
+        lambda w: radiance(
+            INPUT=w.raster("a.tif"), METADATA=w.text("a.csv", "band,gain (W/m2/sr),bias\n1,0.5,0")
+        ),
+    ),
     ("all-nodata", lambda w: radiance(INPUT=w.changed(pixels=DN * 0).band("3"))),
     ("zero-is-valid", lambda w: call("zerostonodata", INPUT=w.toa())),
     ("negatives-real", lambda w: call("clampnegatives", INPUT=w.tagged(QUANTITY="ndvi"))),

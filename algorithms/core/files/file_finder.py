@@ -73,7 +73,10 @@ def path_of(given: object) -> str:
         raise refusal(
             "not-a-path",
             f"A path is needed, and this is of type {type(given).__name__}.",
-            advice("Give a path, or one raster that a function of this plugin has returned."),
+            advice(
+                "Give a path, or one raster that a function of this plugin has returned. A "
+                "scene's `stack` is None unless it was made with `stack=True`."
+            ),
         )
     return os.fspath(given)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -32,6 +32,7 @@ class Row:
     cells: dict[str, str]
     decimal_marks: frozenset[str]  # those that the table is seen to use
     usual_mark: str  # the one that goes with its delimiter
+    units: Mapping[str, str]  # by column, as its title or a row of units gives them
 
     def text(self, column: str) -> str:
         cell = self.cells.get(column, "")
@@ -72,9 +73,12 @@ def read_rows(text: str, needed: Sequence[str], numeric: Sequence[str] = ()) -> 
             titles = [cell for _, cells in _records(line[:10_000], delimiter) for cell in cells]
             header = list(map(_column, titles))
             if len(header) > 1 and set(needed) <= set(header):
-                _check_units(title for title in titles if _column(title) in numeric)
+                units = {_column(title): _unit(title) for title in titles}
                 body = text[sum(map(len, lines[: number + 1])) :]
-                return _rows(body, number + 1, header, delimiter, numeric or header)
+                rows = _rows(body, number + 1, header, delimiter, numeric or header, units)
+                for column in numeric:
+                    _check_prefixes(column, rows[0].units.get(column, ""))
+                return rows
     return None
 
 
@@ -99,16 +103,20 @@ def _column(cell: str) -> str:
     return "_".join(re.split(r"[(\[]", cell.lower())[0].replace("-", " ").split())
 
 
-def _check_units(titles: Iterable[str]) -> None:
+def _unit(title: str) -> str:
+    """What follows the first bracket."""
+    return "".join(re.split(r"[(\[]", title, maxsplit=1)[1:]).rstrip(")] ")
+
+
+def _check_prefixes(column: str, unit: str) -> None:
     """Refuse a stated unit that is not ours. mW/(m² nm) is the same as W/(m² µm)."""
-    for title in titles:
-        unit = "".join(re.split(r"[(\[]", title.lower())[1:])
-        unit = re.sub(r"\d{3} ?nm", "", unit)  # a wavelength, as in "at 550 nm"
-        power = sum(power for prefix, power in _PREFIXES.items() if re.search(prefix, unit))
-        if power and "w" in unit:
-            raise invalid_table(
-                f"The column {quote(title)} must be in W, m² and µm.", f"Multiply it by 1e{power}."
-            )
+    unit = re.sub(r"\d{3} ?nm", "", unit.lower())  # a wavelength, as in "at 550 nm"
+    power = sum(power for prefix, power in _PREFIXES.items() if re.search(prefix, unit))
+    if power and "w" in unit:
+        raise invalid_table(
+            f"The column {quote(column)} must be in W, m² and µm.",
+            f"Multiply its numbers by {10.0**power:g}, and change its unit to match.",
+        )
 
 
 def _is_row_of_units(cells: list[str], header: list[str], numeric: Sequence[str]) -> bool:
@@ -132,7 +140,12 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _rows(
-    body: str, above: int, header: list[str], delimiter: str, numeric: Sequence[str]
+    body: str,
+    above: int,
+    header: list[str],
+    delimiter: str,
+    numeric: Sequence[str],
+    units: Mapping[str, str],
 ) -> list[Row]:
     if twice := [name for name in header if name and header.count(name) > 1]:
         raise invalid_table(f"It has two columns called {quote(twice[0])}.", "Remove one.")
@@ -144,9 +157,8 @@ def _rows(
         if any(cells) and not _COMMENT.match(cells[0]) and list(map(_column, cells)) != header
     ]
     if records and _is_row_of_units(records[0][1], header, numeric):
-        units = records.pop(0)[1]
-        if numeric is not header:
-            _check_units(f"{name} ({unit})" for name, unit in zip(header, units) if name in numeric)
+        under = zip(header, records.pop(0)[1])
+        units = {**units, **{name: f"{units[name]} {unit}".strip() for name, unit in under}}
     named = max(position for position, name in enumerate(header, 1) if name)
     for line, cells in records:
         if any(cells[len(header) :]) or (delimiter == "," and any(cells[named:])):
@@ -163,7 +175,7 @@ def _rows(
         if (match := _WITH_DECIMALS.fullmatch(cell)) and cell.count(match[1]) == 1
     )
     usual = "," if delimiter == ";" else "."
-    rows = [Row(line, dict(zip(header, cells)), marks, usual) for line, cells in records]
+    rows = [Row(line, dict(zip(header, cells)), marks, usual, units) for line, cells in records]
     if not rows:
         raise invalid_table("It has a header but no rows.", "Add a row of numbers.")
     if any(row.number(FORMAT_COLUMN) not in (None, float(FORMAT_VERSION)) for row in rows):

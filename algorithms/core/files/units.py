@@ -19,8 +19,9 @@ _SPELLINGS = {
     r"steradians?|ster|srad|str": "sr",
     r"per|squared?|sq": " ",
 }
+_COUNTS = "(dn|adu|counts?)"
 _WORDS_OF_UNITS = (
-    r"%|°c?|(?<![a-z])(dn|adu|counts?|k|kelvin|deg(rees?)?|percent|units?|unitless|dimensionless"
+    rf"%|°c?|(?<![a-z])({_COUNTS}|k|kelvin|deg(rees?)?|percent|units?|unitless|dimensionless"
     r"|none|rel(ative)?|normali[sz]ed|fraction|a\.?u\.?|yyyy-mm-dd)(?![a-z])"
 )
 # W/(m2 sr um), uW cm-2 sr-1 nm-1 and Wm-2sr-1um-1 all reduce to such a list of symbols.
@@ -44,6 +45,21 @@ def radiance_factor(unit: str) -> float | None:
     if len(symbols) != 4 or has_multiplier or any(len(found) != 1 for found in exponents):
         return None
     return float(10.0 ** sum(found[0] for found in exponents))
+
+
+def is_of_whole_band(unit: str) -> bool:
+    """Whether a radiance's unit has no wavelength in it, as W/(m² sr) has not."""
+    symbols = _symbols(unit)
+    lengths = [one for one in symbols if one in (*_AREAS, *_WAVELENGTHS)]
+    return is_radiance_unit(unit) and "sr" in symbols and len(lengths) == 1
+
+
+def is_counts(unit: str) -> bool:
+    return bool(re.fullmatch(rf"(?i)\W*{_COUNTS}\W*", unit))
+
+
+def is_counts_per_radiance(unit: str) -> bool:
+    return bool(re.match(rf"(?i)\W*{_COUNTS} ?(/|per)", unit)) and is_radiance_unit(unit)
 
 
 def is_unit(text: str) -> bool:

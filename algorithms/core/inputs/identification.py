@@ -18,7 +18,7 @@ from ..raster.downloads import Downloads
 from ..raster.source import Source
 from ..raster.tags import Provenance
 from ..raster.vrt_parts import Part
-from ..remedies import Remedy, Tool, running, supplying
+from ..remedies import Remedy, Tool, advice, running, supplying
 from . import tags_and_names
 from .evidence import Claim, Evidence, Rank
 from .evidence_from_values import appearance
@@ -257,7 +257,10 @@ class Identification:
         key = self.stated_input.bands_key
         if not sentences or not key:
             return None
-        return warning("band-assumed", " ".join(sentences), supplying(key, when="that is wrong"))
+        remedy = supplying(key, when="that is wrong")
+        if all(len(scene.bands) == 1 and scene.is_table for scene in self.scenes):
+            remedy = advice("Check that the table is that of this band.")
+        return warning("band-assumed", " ".join(sentences), remedy)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from .evidence_from_values import USUAL_KELVIN, median_kelvin
 from .identification import LAYER_BANDS, IdentifiedLayer, StatedInput, stating_metadata
 from .identify_quantity import own_quantity
 from .layer_order import Order, order_of
+from .merged_bands import merges_bands, with_merged_bands
 
 Neighbours = Callable[[str], Sequence[str]]  # the names of the rasters beside a file
 _THE_ONLY_ROW = Evidence(Rank.LOOSE, "the table has no other row")
@@ -32,7 +33,11 @@ def with_bands(
     weighed, cautions = [], []
     for layer, described in zip(layers, _described_bands(layers)):
         caution = ""
-        if layer.scene:
+        if stated_input.bands_key and merges_bands(layer):
+            layer = with_merged_bands(
+                _weighed(layer, [], stated_input.bands_key) if layer.scene else layer
+            )
+        elif layer.scene:
             named, caution = _named_bands(layer, layer.scene, stacks, neighbours)
             layer = _weighed(layer, [*described, *named], stated_input.bands_key)
             if not caution and (described or named):
@@ -104,12 +109,29 @@ def _sign_of_counting(layer: IdentifiedLayer, scene: Scene, numbers: Sequence[st
         return ""
     # The last of six files is band 7 where the thermal band 6 was left out.
     band = bands_called(scene, numbers[0], in_file_name=True)[0]
+    return _sign_of_no_thermal_band(layer, band)
+
+
+def _sign_of_no_thermal_band(layer: IdentifiedLayer, band: Band) -> str:
     if not band.thermal or not layer.source.is_whole:
         return ""
     kelvin = median_kelvin(layer.source, band)
     if USUAL_KELVIN[0] < kelvin < USUAL_KELVIN[1]:
         return ""
     return f"as the thermal band it would give {kelvin:.0f} K"
+
+
+def _checked_as_thermal(layer: IdentifiedLayer, band: Band, key: str) -> IdentifiedLayer:
+    """People stack the thermal band last, and then list the bands in the order of their numbers."""
+    if not (sign := _sign_of_no_thermal_band(layer, band)):
+        return layer
+    return layer.with_warning(
+        warning(
+            "thermal-doubted",
+            f"{layer.file_and_layer} is probably not band {band.id}: {sign}.",
+            supplying(key, what="the bands in the layers' order", when="the ground is milder"),
+        )
+    )
 
 
 def _count_from_one(numbers: Sequence[str]) -> bool:
@@ -125,6 +147,8 @@ def _weighed(layer: IdentifiedLayer, claims: list[Claim[Band]], key: str) -> Ide
         claims = [Claim(tagged[0], Evidence(Rank.TAGS, "its tags say so"))]
     if layer.stated_band:
         layer, stated = _stated_band(layer, claims, key)
+        if not claims and layer.source.band_count > 1:
+            layer = _checked_as_thermal(layer, stated, key)
         claims = [*claims, Claim(stated, Evidence(Rank.STATED, f"`{key}` says so"))]
     verdict = weigh(claims)
     winner, dissent = verdict.winner, verdict.dissent
@@ -182,7 +206,7 @@ def _finished(layer: IdentifiedLayer, caution: str, order: Order, key: str) -> I
 
     `caution` says why the layer's names are not believed.
     """
-    if not layer.scene:
+    if not layer.scene or (layer.band and merges_bands(layer)):
         return layer
     claim = order.claims.get(layer.source.index)
     if layer.band and layer.band_evidence:

@@ -26,12 +26,13 @@ from ..plans.two_pass_draft import Draft
 from ..products.presets import Preset
 from ..products.scene import Scaling
 from ..quantity import Quantity
-from ..remedies import Remedy, setting, supplying
+from ..remedies import Remedy, advice, setting, supplying
 from ..warning_log import warns_once
 from .result import Written
 from .writing import run_plans
 
 _OWN = "the raster's own"
+_LARGEST_SCALE_OF_WHOLE_NUMBERS = 1e-4  # a larger one may only change the unit
 
 
 @warns_once
@@ -92,6 +93,8 @@ def apply_scale_factors(
         plan = _plan(layer, scaling, scale, offset, guard)
         if scaling and not preset.scaling:
             _question_stated_factors(layer, scaling, scale, offset, feedback)
+        elif scale is not None:
+            _question_lone_scale(layer, scale, offset, preset, feedback)
         plans.append(plan)
     return run_plans(Draft(plans), output, create_options, feedback)
 
@@ -105,11 +108,13 @@ def _identify(
     is_made_from_dn = any(
         _has_raw_scene(layer) and not could_be_dn(layer) for layer in found.layers
     )
+    is_ours = all(tags_and_names.is_result(layer.source) for layer in found.layers)
+    needs_no_metadata = is_made_from_dn or (is_ours and found.conflicts)
     is_its_own = stated_input.metadata or any(layer.is_tied for layer in found.layers)
-    if is_its_own and not is_mosaic and not is_made_from_dn:
+    if is_its_own and not is_mosaic and not needs_no_metadata:
         return found
     alone = identify_raster(raster, feedback, replace(stated_input, metadata=None))
-    if is_made_from_dn or factors_are_stated or any(map(_own_scaling, alone.layers)):
+    if needs_no_metadata or factors_are_stated or any(map(_own_scaling, alone.layers)):
         return alone
     return found
 
@@ -219,10 +224,43 @@ def _question_stated_factors(
         own.offset.value if offset is None else offset,
     )
     fits = partial(gives_possible_values, layer.source, own.quantity)
-    is_from_name = own is layer.named_scaling
-    if fits(own.scale.value, own.offset.value) and not (is_from_name and fits(*stated)):
+    # A name outlasts a rescaling, but that would have changed the scale too.
+    may_be_rescaled = own is layer.named_scaling and not own.agrees_with(
+        stated[0], own.offset.value
+    )
+    if fits(own.scale.value, own.offset.value) and not (may_be_rescaled and fits(*stated)):
         warn_if_far("SCALE", scale, own.scale, feedback)
         warn_if_far("OFFSET", typed_offset, own.offset, feedback)
+
+
+def _question_lone_scale(
+    layer: IdentifiedLayer, scale: float, offset: float | None, preset: Preset, feedback: Feedback
+) -> None:
+    """For a typed scale that no product's own can be compared with."""
+    looks = None if layer.source.is_scaled else layer.appearance
+    if looks and looks.value.is_reflectance and scale <= _LARGEST_SCALE_OF_WHOLE_NUMBERS:
+        feedback.warn(
+            warning(
+                "may-be-scaled",
+                f"{layer.name} is probably reflectance already: {looks.evidence.reason}.",
+                advice("If so, use it as it is."),
+            )
+        )
+    offsets = {
+        one.scaling.offset.value
+        for one in Preset
+        if one.scaling and one.scaling.agrees_with(scale, one.scaling.offset.value)
+    }
+    used = preset.scaling.offset.value if preset.scaling else 0
+    if offset is None and len(offsets) == 1 and (theirs := offsets.pop()) != used:
+        feedback.warn(
+            warning(
+                "offset-missing",
+                f"The typed scale {scale:g} is that of a product whose offset is {theirs:g}, and "
+                "no offset was typed.",
+                setting("OFFSET", theirs, when="this is such a product"),
+            )
+        )
 
 
 def _plan(

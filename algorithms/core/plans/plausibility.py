@@ -10,10 +10,14 @@ from ..calibration.thermal import ZERO_CELSIUS
 from ..coefficient import STATED_ORIGIN
 from ..feedback import Feedback
 from ..inputs.evidence import Rank
-from ..inputs.evidence_from_values import BRIGHTEST_REFLECTANCE, LOWEST_REFLECTANCE
+from ..inputs.evidence_from_values import (
+    BRIGHTEST_REFLECTANCE,
+    LOWEST_REFLECTANCE,
+    is_far_below_darkness,
+)
 from ..messages import EACH, warning
 from ..quantity import Quantity
-from ..remedies import Remedy, Tool, advice, running_first, setting, supplying
+from ..remedies import Remedy, Tool, advice, running, running_first, setting, supplying
 from .band_plan import BandPlan
 from .pixel_statistics import PixelStatistics
 from .stages import CELSIUS
@@ -108,7 +112,15 @@ def _has_its_own_coefficients(plan: BandPlan) -> bool:
     layer, evidence = plan.identified, plan.identified.band_evidence
     is_typed = any(one.origin == STATED_ORIGIN for one in plan.record.coefficients.values())
     is_firm = evidence and evidence.is_firm and evidence.rank is not Rank.STATED
-    return bool(layer.is_tied and is_firm and not is_typed)
+    return bool(layer.is_tied and is_firm and not is_typed) and not _seems_calibrated(plan)
+
+
+def _seems_calibrated(plan: BandPlan) -> bool:
+    """Other programs name their results after the band, and store them as whole numbers."""
+    layer, evidence = plan.identified, plan.identified.band_evidence
+    if layer.quantity is not Quantity.DN or (evidence and evidence.rank is Rank.LISTED):
+        return False
+    return bool(layer.band and is_far_below_darkness(layer.source, layer.band))
 
 
 def _likely_cause(plan: BandPlan) -> tuple[str, Remedy]:
@@ -119,6 +131,12 @@ def _likely_cause(plan: BandPlan) -> tuple[str, Remedy]:
         )
     if stated:
         return "A typed number is probably wrong.", supplying(*stated, what="the right values")
+    if _seems_calibrated(plan):
+        scaling = running(Tool.APPLY_SCALE_FACTORS, "so", INPUT=plan.source.name)
+        return (
+            "The pixels are far below any DN, so they are probably stored reflectance.",
+            scaling.also(supplying("PRESET", what="their product")),
+        )
     if plan.record.has_been_through(steps.RESCALE):
         return (
             "The pixels were probably stored with other factors, or had an offset taken out.",

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 
 from .. import limits
 from ..coefficient import Coefficient
 from ..common_refusals import invalid_table, past_limit
+from ..files import units
 from ..files.folder import Entry
 from ..files.spreadsheet import Row
 from ..files.text import has_time_of_day, parse_moment, quote
+from ..messages import Message, warning
+from ..remedies import advice
 from .scene import THERMAL_FROM, Band, Scene, band_key, in_micrometres
 
 COLUMNS = ("band", "gain", "bias")
@@ -28,6 +32,7 @@ def read(rows: list[Row], metadata: Entry) -> Scene:
                 "of its own.",
                 "Name each band once.",
             )
+    _require_our_formula(rows)
     dated, lit = _only(rows, "date"), _only(rows, "sun_elevation")
     return Scene(
         id=metadata.stem,
@@ -38,6 +43,37 @@ def read(rows: list[Row], metadata: Entry) -> Scene:
         acquired=parse_moment(dated.text("date"), f"date in line {dated.line}") if dated else None,
         timed=bool(dated and has_time_of_day(dated.text("date"))),
         sun_elevation=_coefficient(lit, "sun_elevation", metadata) if lit else None,
+        warnings=_warnings_of_units(rows[0].units),
+    )
+
+
+def _require_our_formula(rows: list[Row]) -> None:
+    """Some vendors divide by their gain, or subtract an offset in DN."""
+    stated = rows[0].units
+    if units.is_counts_per_radiance(stated["gain"]):
+        raise invalid_table(
+            "Its gain is in DN per radiance, and must be in radiance per DN.",
+            "Replace each gain by 1 divided by it, and change its unit to match.",
+        )
+    if units.is_counts(stated["bias"]) and any(row.number("bias") for row in rows):
+        raise invalid_table(
+            "Its bias is in DN, and must be a radiance.",
+            "Call that column dark_dn, and add a column bias of zeros.",
+        )
+
+
+def _warnings_of_units(stated: Mapping[str, str]) -> tuple[Message, ...]:
+    if not units.is_of_whole_band(stated["gain"]):
+        return ()
+    return (
+        warning(
+            "not-per-micrometre",
+            "The unit of the table's gain has no µm in it, but its radiance is taken to be in "
+            "W/(m² sr µm).",
+            advice(
+                "If it is that of the whole band, divide gain and bias by the band's width in µm."
+            ),
+        ),
     )
 
 

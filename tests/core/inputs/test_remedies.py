@@ -156,7 +156,7 @@ def test_correct_the_list_of_numbered_files(bare, by_scene):
         (first, "3,4", "to one band for each"),
         (first, "3,3,4", "each band once"),
         (bare.mtl, "3,4", "Pick the stack, or one of the files"),
-        (bare.mtl, None, "pick it as `INPUT` and set `LAYER_BANDS`"),
+        (bare.mtl, None, "pick that file as `INPUT`, and type `LAYER_BANDS`"),
     ):
         with refused(remedy):
             by_scene(picked, layer_bands=bands)

@@ -24,6 +24,7 @@ from support.synthetic import DN, EXAMPLE
 
 RED = EXAMPLE["3"][3]
 SOUTH = (500000.0, 30.0, 0.0, 4999760.0, 0.0, -30.0)
+NEXT_ROW = LEVEL_2.replace("190029", "190030")
 ETM_GAINS = {"RADIANCE_MULT_BAND_6_VCID_2": 0.037, "RADIANCE_ADD_BAND_6_VCID_2": 3.16}
 ETM_BANDS = {f"RADIANCE_{term}_BAND_{band}": 1 for band in "57" for term in ("MULT", "ADD")}
 
@@ -224,7 +225,9 @@ def test_a_row_of_units_under_the_header(tmp_path, units):
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        (",uW/(cm2 sr nm),uW/(cm2 sr nm)", "Multiply it by 1e1"),
+        (",uW/(cm2 sr nm),uW/(cm2 sr nm)", "Multiply its numbers by 10,"),
+        (",DN/(W/m2/sr/um),W/m2/sr/um", "1 divided by it"),
+        (",W/m2/sr/um,DN", "Call that column dark_dn"),
         ("2,high,low", "not a number"),
         ("2,0.5 W,1 W", "not a number"),
     ],
@@ -269,3 +272,73 @@ def test_a_refusal_keeps_its_data_on_the_way_to_another_process(tmp_path, out):
         str(refusal.value),
     )
     assert [list(remedy.needs) for remedy in copy.remedies] == [["METADATA"], ["GAIN", "BIAS"]]
+
+
+def test_a_gain_of_the_whole_band_is_pointed_out(tmp_path):
+    units = {"W/m2/sr": ["not-per-micrometre"], "W/(m2 sr um)/DN": [], "W m-2 sr-1 µm-1": []}
+    for unit, codes in units.items():
+        table = save(tmp_path / "a.csv", f"band,gain ({unit}),bias\n3,0.5,-1\n")
+        assert [warning.code for warning in radiometry.read_scene(table).warnings] == codes
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("ANG.txt", "GROUP"), ("MTL.json", "{}"), ("manifest.safe", "<?xml ?>")]
+)
+def test_no_text_replaces_a_products_file_that_is_never_read(tmp_path, name, text):
+    scene = synthetic.Scene(tmp_path, ANGLE_COEFFICIENT_FILE_NAME=f"{synthetic.SCENE_ID}_ANG.txt")
+    file, own = (save(tmp_path / f"{scene.id}_{one}", text) for one in (name, "MTL.html"))
+    assert code_of(radiometry.read_calibration, scene.mtl, report=file) == "replaces-input"
+    assert file.read_text() == text
+    for again in (own, tmp_path / "report.txt") * 2:
+        radiometry.read_calibration(scene.mtl, report=again)
+
+
+def merged(folder, *names):
+    parts = [str(folder / name) for name in names]
+    for part in set(parts) - set(map(str, folder.iterdir())):
+        rasters.write(folder / part, flat(9000), transform=SOUTH)
+    gdal.BuildVRT(str(folder / "merged.vrt"), parts).FlushCache()
+    return folder / "merged.vrt"
+
+
+@pytest.mark.parametrize("stated", [{}, {"band": "4"}, {"preset": Preset(1)}])
+def test_a_mosaic_of_different_bands_is_refused(tmp_path, out, stated):
+    made_up.level_2(tmp_path)
+    mosaic = merged(tmp_path, f"{LEVEL_2}_SR_B4.TIF", f"{NEXT_ROW}_SR_B5.TIF")
+    assert code_of(apply_scale_factors, mosaic, out, **stated) == "bands-merged"
+
+
+def test_two_landsats_number_one_band_differently(tmp_path, out, log):
+    other = "LE07_L2SP_190030_20200413_20200822_02_T1_SR_B4.TIF"
+    mosaic = merged(tmp_path, f"{LEVEL_2}_SR_B5.TIF", other)
+    apply_scale_factors(mosaic, out, feedback=log.feedback)
+    assert_close(read(out), 0.0475, atol=1e-7)
+    assert not log.warnings
+
+
+def test_bands_that_cover_each_other_give_only_the_last(tmp_path, out, log):
+    made_up.level_2(tmp_path)
+    pile = merged(tmp_path, *(f"{LEVEL_2}_SR_B{band}.TIF" for band in "45"))
+    for band in (None, "4"):
+        assert code_of(apply_scale_factors, pile, out, band=band) == "bands-merged"
+    apply_scale_factors(pile, out, band="5", feedback=log.feedback)
+    assert_close(read(out), 0.35, atol=1e-7)
+    assert log.codes == ["bands-merged"]
+
+
+def test_a_mosaic_questions_a_typed_offset_and_is_scaled_only_once(tmp_path, out, log):
+    made_up.level_2(tmp_path)
+    mosaic = merged(tmp_path, *(f"{one}_SR_B4.TIF" for one in (LEVEL_2, NEXT_ROW)))
+    apply_scale_factors(mosaic, out, scale=2.75e-5, offset=0, feedback=log.feedback)
+    assert log.codes == ["far-from-product"]
+    assert code_of(apply_scale_factors, out, tmp_path / "again.tif") == "calibrated-already"
+
+
+def test_stored_reflectance_under_a_bands_name_is_not_taken_for_dn_in_silence(tmp_path, out, log):
+    scene = synthetic.Scene(
+        tmp_path, RADIANCE_MULT_BAND_4=0.01, RADIANCE_ADD_BAND_4=-50, QUANTIZE_CAL_MAX_BAND_4=65535
+    )
+    raster = rasters.write(tmp_path / f"{scene.id}_B4_toa.tif", flat(690))
+    dn_to_radiance(raster, out, feedback=log.feedback)
+    (warning,) = log.warnings
+    assert warning.remedies[0].algorithm == "applyscalefactors"

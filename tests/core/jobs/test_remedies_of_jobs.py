@@ -76,8 +76,8 @@ def test_the_two_bands_of_ndvi(scene, tmp_path, out):
     for pair, numbers, remedy in (
         ((anonymous, anonymous), {}, "Pick two different bands"),
         ((red, nir), {"nir_band": 2}, "must be from 1 to 1"),
-        ((red, cleared), {}, "Take both from one run"),
-        ((red, one_band(other.mtl, tmp_path, "4")), {}, "Take both from one run"),
+        ((red, cleared), {}, "from one run"),
+        ((red, one_band(other.mtl, tmp_path, "4")), {}, "from one run"),
         ((red, shifted), {}, "Align them first"),
     ):
         with pytest.raises(RadiometryError, match=remedy):

@@ -338,7 +338,7 @@ class _Search:
         return self._opened[file]
 
     def _two_images(self, cause: str) -> RadiometryError:
-        if self._scene.is_table:
+        if self._scene.is_table and not self._picked:
             remedies = [advice("Give each image a folder of its own with the table.")]
         elif self._picked:
             remedies = [
