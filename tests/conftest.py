@@ -22,6 +22,7 @@ settings.load_profile("seeded")
 _IN_QGIS = {"plugin", "command_line", "qgis_process"}
 _IN_ANOTHER_QGIS = {"qgis_process", "desktop", "own_desktop"}
 _SLOW = _IN_ANOTHER_QGIS | {"atmospheres", "server"}
+_SLOW_FOLDERS = {"desktop", "end_to_end"}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -33,7 +34,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.skip("needs QGIS"))
         if fixtures & _IN_ANOTHER_QGIS:
             item.add_marker(pytest.mark.apart)
-        if fixtures & _SLOW or needs_data.mark in item.iter_markers():
+        if (
+            fixtures & _SLOW
+            or item.path.parent.name in _SLOW_FOLDERS
+            or needs_data.mark in item.iter_markers()
+        ):
             item.add_marker(pytest.mark.slow)
 
 

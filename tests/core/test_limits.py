@@ -12,6 +12,7 @@ from support import child, rasters, synthetic
 from support.rasters import read, tags
 from support.synthetic import DN, mtl_text
 
+pytestmark = pytest.mark.slow
 LAUGHS = "".join(f'<!ENTITY e{n} "{f"&e{n - 1};" * 10}">' for n in range(1, 10))
 HUGE_VRT = (
     '<VRTDataset rasterXSize="2000000000" rasterYSize="2000000000"><VRTRasterBand/></VRTDataset>'

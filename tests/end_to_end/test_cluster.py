@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from radiometry import Options, RadiometryError, calibrate_batch
+from radiometry.algorithms.core.jobs.batch import cluster as cluster_module
 from support import ROOT, child, synthetic
 from support.batches import assert_same_rasters, summary_of
 
@@ -121,7 +122,8 @@ def test_a_scheduler_that_has_no_workers_and_then_goes(cluster, scene, tmp_path,
         assert running.exception(DEADLINE_SECONDS).code == "scheduler-gone"
 
 
-def test_an_unreachable_scheduler(scene, tmp_path):
+def test_an_unreachable_scheduler(scene, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 1)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

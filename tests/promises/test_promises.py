@@ -7,7 +7,7 @@ from osgeo import gdal
 
 from promises import calls
 from promises.corrections import CORRECTED, SIGNED_BYTES
-from promises.versions import RELEASES, breaks, checkout, outcomes, today
+from promises.versions import RELEASES, breaks, checkout, of_each_release, outcomes, today
 from support import ROOT
 
 pytestmark = [pytest.mark.slow, pytest.mark.apart]
@@ -18,19 +18,12 @@ BROKEN_BY_1_1_0 = {
 }
 
 
-def of_each_release(made, folder):
-    return {
-        version: outcomes(checkout(commit), made, folder / version)
-        for version, commit in RELEASES.items()
-    }
-
-
 @pytest.mark.parametrize(
     "build", [calls.reworked_rasters, calls.tables, calls.mixed_folders, calls.products]
 )
 def test_what_ran_then_gives_the_same_values(build, tmp_path):
-    made = build(tmp_path / "inputs")
-    released, now = of_each_release(made, tmp_path), outcomes(today(), made, tmp_path / "today")
+    made, released = of_each_release(build)
+    now = outcomes(today(), made, tmp_path / "today")
     for version, then in released.items():
         assert sum(not outcome.error for outcome in then.values()) > len(made) / 3
         broken = breaks(then, now)

@@ -1,9 +1,11 @@
 """Takes a version from git, makes calls on it, and compares what two versions give."""
 
 import csv
+import hashlib
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -16,7 +18,7 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from support import CACHE, ROOT
+from support import CACHE, ROOT, SCENES
 
 # Add each version when it is released, the oldest first.
 RELEASES = {"1.0.0": "21bc374", "1.1.0": "fae6a74"}
@@ -53,8 +55,38 @@ def outcomes(plugin, calls, folder):
     command = [sys.executable, "-m", "promises.runner", plugin, folder / "calls.json", folder]
     done = subprocess.run(command, cwd=ROOT / "tests", capture_output=True, text=True)
     assert (folder / "outcomes.json").is_file(), done.stderr
+    return _outcomes_in(folder, calls)
+
+
+def _outcomes_in(folder, calls):
     found = json.loads((folder / "outcomes.json").read_text())
     return {name: Outcome(folder / str(number), **found[name]) for number, name in enumerate(calls)}
+
+
+def of_each_release(build):
+    """The calls that `build` makes, and their outcomes by version.
+
+    A release does not change, so both are kept until the calls, their inputs or the libraries do.
+    """
+    folder = CACHE / "promises" / build.__name__
+    made, fingerprint = folder / "made.json", _fingerprint()
+    if not made.is_file() or json.loads(made.read_text())["fingerprint"] != fingerprint:
+        shutil.rmtree(folder, ignore_errors=True)
+        calls = build(folder / "inputs")
+        for version, commit in RELEASES.items():
+            outcomes(checkout(commit), calls, folder / version)
+        made.write_text(json.dumps({"fingerprint": fingerprint, "calls": calls}, default=str))
+    calls = json.loads(made.read_text())["calls"]
+    return calls, {version: _outcomes_in(folder / version, calls) for version in RELEASES}
+
+
+def _fingerprint():
+    tests = ROOT / "tests"
+    code = sorted([*tests.glob("promises/*.py"), *tests.glob("support/*.py")])
+    setting = [sys.version, gdal.__version__, np.__version__, sorted(SCENES.glob("*"))]
+    return hashlib.sha256(
+        b"".join([*map(Path.read_bytes, code), repr(setting).encode()])
+    ).hexdigest()
 
 
 def breaks(then, now):

@@ -7,6 +7,7 @@ from refusals.following import User, call
 from refusals.workshop import DN, GROUND, Workshop
 from support import made_up
 
+pytestmark = pytest.mark.slow
 ALGORITHMS = (
     "calibratescene",
     "dntoradiance",

@@ -45,6 +45,7 @@ def is_part_of(part, remedy):
 
 
 @pytest.mark.parametrize("number", range(len(CASES)), ids=[code for code, _ in CASES])
+@pytest.mark.slow
 def test_each_remedy_works(number, plugin, makers, tmp_path, monkeypatch, common_results):
     code, make_call = CASES[number]
     user = User(tmp_path / "runs")

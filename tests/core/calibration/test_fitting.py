@@ -18,6 +18,7 @@ def test_student_quantiles(freedom, tabled):
 @pytest.mark.parametrize(
     ("frames", "curve"), [(3, 0), (5, 0), (5, 2e-5), (10, 0), (30, 0), (10, 2e-5), ("known", 0)]
 )
+@pytest.mark.slow
 def test_95_percent_intervals_hold_the_truth(frames, curve):
     """Shot noise at 4 electrons a DN, and 2 DN of read noise."""
     chance = np.random.default_rng(7)

@@ -12,6 +12,7 @@ from support import SCENES, items, rasters
 from support.rasters import assert_close, read, tags
 from support.real import needs_data
 
+pytestmark = pytest.mark.slow
 GAIN, BIAS = 1.18, -0.035
 SIDE = 180
 

@@ -20,6 +20,8 @@ from support import DATA, SCENES, child, rasters, synthetic
 from support.batches import assert_same_rasters, summary_of
 from support.real import needs_data
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def scenes(tmp_path):

@@ -118,6 +118,7 @@ def test_a_night_scene_gives_temperature_and_radiance(tmp_path, log):
 
 @pytest.mark.parametrize("format", Format)
 @pytest.mark.parametrize("extent", [None, Extent(503010, 4990000, 512000, 4997000)])
+@pytest.mark.slow
 def test_formats_and_extent(fields, tmp_path, format, extent):
     whole = calibrated(fields.mtl, tmp_path / "plain")
     layers = calibrated(fields.mtl, tmp_path / "out", format=format, extent=extent)
@@ -171,6 +172,7 @@ def test_what_a_vrt_cannot_express_is_refused(scene, tmp_path, option, word):
 
 @pytest.mark.parametrize("radiance", [False, True])
 @pytest.mark.parametrize("format", [Format.GEOTIFF, Format.COG])
+@pytest.mark.slow
 def test_int16_is_within_half_a_step(fields, tmp_path, radiance, format):
     floats = calibrated(fields.mtl, tmp_path / "floats", radiance=radiance)
     scaled = calibrated(fields.mtl, tmp_path, radiance=radiance, int16=True, format=format)
@@ -193,6 +195,7 @@ def test_int16_never_wraps(tmp_path, log):
 
 @pytest.mark.parametrize("extension", ["vrt", "tif"])
 @pytest.mark.parametrize("format", [Format.GEOTIFF, Format.COG, Format.VRT])
+@pytest.mark.slow
 def test_stack(fields, tmp_path, extension, format):
     stack = tmp_path / "out" / f"stack.{extension}"
     result = calibrate_scene(fields.mtl, stack.parent, Options(format=format), stack=stack)

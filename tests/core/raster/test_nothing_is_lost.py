@@ -18,6 +18,7 @@ from support.rasters import read
 from support.real import needs_data, scene_file
 from support.system import needs_driver, needs_symlinks
 
+pytestmark = pytest.mark.slow
 SYMLINK = pytest.param("symlink", marks=needs_symlinks)
 COMPRESSED = ("COMPRESS=DEFLATE", "TILED=YES")
 needs_mounts = pytest.mark.skipif(

@@ -19,6 +19,7 @@ from support import child, rasters, synthetic
 from support.rasters import read
 from support.system import ON_WINDOWS, needs_driver, needs_windows, restricted
 
+pytestmark = pytest.mark.slow
 HAZE = Options(haze=Haze.DOS1)
 
 

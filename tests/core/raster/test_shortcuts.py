@@ -15,6 +15,7 @@ from support import rasters, synthetic
 from support.rasters import assert_close, info, read
 from support.system import needs_driver
 
+pytestmark = pytest.mark.slow
 TILED = ("COMPRESS=DEFLATE", "TILED=YES", "PREDICTOR=2")
 
 

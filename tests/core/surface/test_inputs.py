@@ -16,6 +16,7 @@ from support import rasters, synthetic
 from support.atmospheres import toa_raster
 from support.rasters import assert_close, read, tags
 
+pytestmark = pytest.mark.slow
 PHYSICAL = {"haze": Haze.PHYSICAL, "clamp": False}
 SLOPE = np.linspace(0, 3000, 40) * np.ones((30, 1))
 
