@@ -27,7 +27,7 @@ test: tools
 
 coverage: tools
 	RADIOMETRY_DATA="$(CACHE)/no-data" COVERAGE_FILE="$(CACHE)/coverage" $(PYTEST) -m "not apart" \
-		--cov algorithms/core --cov-fail-under 90 --cov-report term:skip-covered -r fE $(ARGS)
+		--cov "$(CURDIR)/algorithms/core" --cov-fail-under 90 --cov-report term:skip-covered -r fE $(ARGS)
 
 test-debian13:
 	@bash .ci/debian "$(CACHE)" 13 make test ARGS="$(ARGS)"

@@ -15,6 +15,7 @@ from support.process import Profile
 from support.rasters import assert_close, read
 from support.synthetic import EXAMPLE
 
+pytestmark = pytest.mark.apart
 RED = np.maximum(EXAMPLE["3"][3], 0)
 OFFLINE = ("--quiet", "--no-deps", "--no-index", "--no-build-isolation")
 

@@ -119,9 +119,15 @@ def _check_prefixes(column: str, unit: str) -> None:
         )
 
 
-def _is_row_of_units(cells: list[str], header: list[str], numeric: Sequence[str]) -> bool:
-    """Its cells under the numbers hold units, or the marks that stand for none."""
-    marks = (cell.strip("()[] ") for name, cell in zip(header, cells) if name in numeric)
+def _is_row_of_units(
+    cells: list[str], below: list[str], header: list[str], numeric: Sequence[str]
+) -> bool:
+    """Its cells above numbers hold units, or the marks that stand for none."""
+    marks = (
+        cell.strip("()[] ")
+        for name, cell, value in zip(header, cells, below)
+        if name in numeric and _NUMBER_FIRST.match(value)
+    )
     units = [cell for cell in marks if cell not in _NO_UNIT]
     return bool(units) and all(is_unit(cell) and not _NUMBER_FIRST.match(cell) for cell in units)
 
@@ -156,7 +162,7 @@ def _rows(
         for line, cells in _records(body, delimiter)
         if any(cells) and not _COMMENT.match(cells[0]) and list(map(_column, cells)) != header
     ]
-    if records and _is_row_of_units(records[0][1], header, numeric):
+    if len(records) > 1 and _is_row_of_units(records[0][1], records[1][1], header, numeric):
         under = zip(header, records.pop(0)[1])
         units = {**units, **{name: f"{units[name]} {unit}".strip() for name, unit in under}}
     named = max(position for position, name in enumerate(header, 1) if name)

@@ -239,7 +239,8 @@ def test_other_units_and_slips_in_that_row_are_refused(tmp_path, row, message):
 
 @pytest.mark.parametrize("units", ["nm,-", "(nm),%", "nanometres,relative", "nm,1"])
 def test_a_response_with_a_row_of_units(tmp_path, units):
-    response = save(tmp_path / "a.csv", f"wavelength,response\n{units}\n630,1\n690,1\n")
+    rows = f"wavelength,response,remark\n{units},text\n630,1,first\n690,1,last\n"
+    response = save(tmp_path / "a.csv", rows)
     (band,) = radiometry.band_effective(response, tmp_path / "values.csv")
     assert band.wavelength == pytest.approx(0.66)
 
