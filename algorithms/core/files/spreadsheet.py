@@ -76,8 +76,7 @@ def read_rows(text: str, needed: Sequence[str], numeric: Sequence[str] = ()) -> 
                 units = {_column(title): _unit(title) for title in titles}
                 body = text[sum(map(len, lines[: number + 1])) :]
                 rows = _rows(body, number + 1, header, delimiter, numeric or header, units)
-                for column in numeric:
-                    _check_prefixes(column, rows[0].units.get(column, ""))
+                _check_prefixes({name: rows[0].units.get(name, "") for name in numeric})
                 return rows
     return None
 
@@ -108,14 +107,18 @@ def _unit(title: str) -> str:
     return "".join(re.split(r"[(\[]", title, maxsplit=1)[1:]).rstrip(")] ")
 
 
-def _check_prefixes(column: str, unit: str) -> None:
+def _check_prefixes(units: Mapping[str, str]) -> None:
     """Refuse a stated unit that is not ours. mW/(m² nm) is the same as W/(m² µm)."""
-    unit = re.sub(r"\d{3} ?nm", "", unit.lower())  # a wavelength, as in "at 550 nm"
-    power = sum(power for prefix, power in _PREFIXES.items() if re.search(prefix, unit))
-    if power and "w" in unit:
+    changes = []
+    for column, stated in units.items():
+        unit = re.sub(r"\d{3} ?nm", "", stated.lower())  # a wavelength, as in "at 550 nm"
+        power = sum(power for prefix, power in _PREFIXES.items() if re.search(prefix, unit))
+        if power and "w" in unit:
+            changes.append(f"{column} by {10.0**power:g}")
+    if changes:
         raise invalid_table(
-            f"The column {quote(column)} must be in W, m² and µm.",
-            f"Multiply its numbers by {10.0**power:g}, and change its unit to match.",
+            "Its numbers must be in W, m² and µm.",
+            f"Multiply {' and '.join(changes)}, and change the units to match.",
         )
 
 

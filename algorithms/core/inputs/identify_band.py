@@ -128,7 +128,7 @@ def _checked_as_thermal(layer: IdentifiedLayer, band: Band, key: str) -> Identif
     return layer.with_warning(
         warning(
             "thermal-doubted",
-            f"{layer.file_and_layer} is probably not band {band.id}: {sign}.",
+            f"Band {band.id} is probably not {layer.file_and_layer}: {sign}.",
             supplying(key, what="the bands in the layers' order", when="the ground is milder"),
         )
     )

@@ -242,8 +242,9 @@ def _question_lone_scale(
         feedback.warn(
             warning(
                 "may-be-scaled",
-                f"{layer.name} is probably reflectance already: {looks.evidence.reason}.",
-                advice("If so, use it as it is."),
+                f"The values look like reflectance already: {EACH}.",
+                advice("If they are, use the raster as it is."),
+                each=layer.file_and_layer,
             )
         )
     offsets = {

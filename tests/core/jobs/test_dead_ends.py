@@ -225,7 +225,7 @@ def test_a_row_of_units_under_the_header(tmp_path, units):
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        (",uW/(cm2 sr nm),uW/(cm2 sr nm)", "Multiply its numbers by 10,"),
+        (",uW/(cm2 sr nm),uW/(cm2 sr nm)", "Multiply gain by 10 and bias by 10,"),
         (",DN/(W/m2/sr/um),W/m2/sr/um", "1 divided by it"),
         (",W/m2/sr/um,DN", "Call that column dark_dn"),
         ("2,high,low", "not a number"),
@@ -343,3 +343,9 @@ def test_stored_reflectance_under_a_bands_name_is_not_taken_for_dn_in_silence(tm
     dn_to_radiance(raster, out, feedback=log.feedback)
     (warning,) = log.warnings
     assert warning.remedies[0].algorithm == "applyscalefactors"
+
+
+def test_layers_that_look_scaled_get_one_warning(tmp_path, out, log):
+    stack = rasters.write(tmp_path / "a.tif", [flat(0.1, "f4"), flat(0.3, "f4")])
+    apply_scale_factors(stack, out, scale=1e-4, feedback=log.feedback)
+    assert log.codes.count("may-be-scaled") == 1 and log.warned("layer 2 of")

@@ -341,8 +341,11 @@ class _Search:
         if self._scene.is_table and not self._picked:
             remedies = [advice("Give each image a folder of its own with the table.")]
         elif self._picked:
+            ids = ", ".join(band.id for band in self._scene.bands)
             remedies = [
-                supplying(self._stated_input.bands_key),
+                supplying(
+                    self._stated_input.bands_key, what=f"the bands of the picked file, among {ids}"
+                ),
                 advice("Move one of them to another folder."),
             ]
         else:
