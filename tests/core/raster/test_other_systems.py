@@ -80,7 +80,7 @@ def test_an_open_output_is_refused_before_the_computing(scene, folder, log):
     with open(held, "rb"):
         refused_at_once(log, "B3.tif: it is in use", calibrate_scene, scene.mtl, folder, HAZE)
         with pytest.raises(RadiometryError) as refusal:
-            calibrate_scene(scene.mtl, folder)
+            calibrate_scene(scene.mtl, folder, HAZE)
         assert refusal.value.code == "file-in-use"
     os.chmod(held, stat.S_IREAD)
     refused_at_once(log, "read-only", calibrate_scene, scene.mtl, folder, HAZE)
