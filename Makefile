@@ -55,7 +55,7 @@ lint: tools
 
 PARTS ?= speed finished_map export formats surface pane
 bench: qgis
-	@bash .ci/packages python3-venv time grass-core $(SCREEN)
+	@bash .ci/packages python3-venv python3-hdf4 time grass-core $(SCREEN)
 	@bash .ci/environment "$(CACHE)/rio-toa" tests/benchmarks/requirements.txt
 	@cd tests && $(PYTHON) -m benchmarks "$(CACHE)/rio-toa/bin/rio" $(PARTS)
 
@@ -83,5 +83,5 @@ qgis:
 	@bash .ci/packages qgis python3-qgis python3-gdal gdal-bin
 
 tools: qgis
-	@bash .ci/packages python3-venv git grass-core libgfortran5 $(SCREEN)
+	@bash .ci/packages python3-venv python3-hdf4 git grass-core libgfortran5 $(SCREEN)
 	@bash .ci/environment "$(CACHE)/venv" .ci/requirements.txt --system-site-packages

@@ -24,8 +24,11 @@ def invalid_table(cause: str, cure: str) -> RadiometryError:
     return refusal("table-invalid", cause, advice(cure))
 
 
+UNSUPPORTED = "product-unsupported"
+
+
 def unsupported(cause: str, cure: str) -> RadiometryError:
-    return refusal("product-unsupported", cause, advice(cure))
+    return refusal(UNSUPPORTED, cause, advice(cure))
 
 
 def from_newer_release(cause: str) -> RadiometryError:

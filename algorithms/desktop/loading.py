@@ -87,7 +87,9 @@ def present_scene(
     area_layer_id: str,
 ) -> None:
     """A group for this run. It takes over the layers that it replaced from our earlier groups."""
-    results = [*result.indices, *filter(None, [result.stack]), *result.bands]
+    bands = [band for band in result.bands if band not in result.indices]
+    results = [*result.indices, *filter(None, [result.stack]), *bands]
+    results.sort(key=lambda written: not written.quantity.is_index)  # a product may have its own
     for written in results if context.project() else ():
         if (load_bands and written is not result.stack) or layer_of(written.path) is not None:
             load_on_completion(written.path, "LAYERS", context.project(), context)

@@ -27,7 +27,7 @@ from .translation import tr
 
 Parameter = Any
 _METADATA_FILES = (
-    "*.txt *.TXT *.xml *.XML *.json *.geojson *.IMD *.imd *.TIL *.csv *.tar *.gz *.zip"
+    "*.txt *.TXT *.xml *.XML *.json *.geojson *.IMD *.imd *.TIL *.hdf *.csv *.tar *.gz *.zip"
 )
 _RASTER_FILES = "*.tif *.TIF *.tiff *.jp2 *.JP2 *.img *.vrt *.dat *.bil *.sdat"
 _DECIMALS = 12  # the widget's own 6 would turn 2.75e-05 into 2.8e-05

@@ -1,4 +1,4 @@
-"""GRASS GIS's i.landsat.toar and i.topo.corr, as independent references."""
+"""GRASS GIS's i.landsat.toar, i.aster.toar and i.topo.corr, as independent references."""
 
 import os
 import shutil
@@ -29,6 +29,27 @@ for band in {bands}; do
   r.out.gdal -fc --quiet input=out.$band output="{folder}/$band.tif" type=Float64
 done
 """
+_ASTER = """set -e
+for file in {imports}; do r.in.gdal -o --quiet input="${{file#*=}}" output="dn.${{file%%=*}}"; done
+g.region raster=dn.1
+i.aster.toar input={names} output=out {options}
+for band in {bands}; do
+  r.out.gdal -fc --quiet input=out.$band output="{folder}/$band.tif" type=Float64
+done
+"""
+
+
+def aster_toar(files, folder, bands, options):
+    """The results of `bands`. `files` are on one grid, by band, with 3B among them."""
+    script = _ASTER.format(
+        imports=" ".join(f'"{band}={path}"' for band, path in files.items()),
+        names=",".join(f"dn.{band}" for band in files),
+        options=options,
+        bands=" ".join(bands),
+        folder=folder,
+    )
+    _run(script, files["1"], folder)
+    return {band: rasters.read(folder / f"{band}.tif") for band in bands}
 
 
 def toar(mtl, folder, bands, options=""):

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from radiometry.algorithms.core.calibration.atmosphere.spectrum import WAVELENGTHS, resampled
+from radiometry.algorithms.core.products.published import table
 from support import DATA
 
 HEADING = """
@@ -58,6 +59,13 @@ SENSORS = (
 _WORLDVIEW_1 = "WorldView-1, flat between its ends", "Maxar", "WorldView-0?1|WV01", "P pan"
 
 
+def _aster():
+    """Likewise, only the ends of ASTER's bands are at hand."""
+    for band in table("aster_bands")[:9]:
+        ends = np.array([band["low"], band["high"]], float)
+        yield row("ASTER, flat between its ends", "NASA", "ASTER", band["band"], (ends, np.ones(2)))
+
+
 def curves(name):
     """The wavelengths in µm and the response of each band of a file, in order."""
     text = (FOLDER / f"{name}.txt").read_text(encoding="latin-1")
@@ -89,4 +97,4 @@ def rows():
         for file, name, agency, sensor, bands in SENSORS
         for band, curve in zip(bands.split(", "), curves(file), strict=True)
     ]
-    return [*listed, row(*_WORLDVIEW_1, (np.array([0.4, 0.9]), np.ones(2)))]
+    return [*listed, row(*_WORLDVIEW_1, (np.array([0.4, 0.9]), np.ones(2))), *_aster()]

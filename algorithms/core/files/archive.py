@@ -50,8 +50,12 @@ class _Member(NamedTuple):
 class Archive(FileTree):
     """The regular files of an archive. Links and names that climb out of it are left out."""
 
-    def __init__(self, path: str, container: str, members: dict[str, _Member]) -> None:
+    def __init__(
+        self, path: str, container: str, members: dict[str, _Member], cleanup: ExitStack
+    ) -> None:
         super().__init__()
+        self._cleanup = cleanup
+        self._unpacked: dict[str, str] = {}
         self._path = path
         self._container = container
         self._members = members
@@ -73,12 +77,19 @@ class Archive(FileTree):
 
     def read(self, path: str, most: int) -> bytes:
         member = self._members[path]
-        with _archive_errors(self._path), open(self._container, "rb") as stream:
+        with _archive_errors(self._path), self._opened(member) as stream:
+            return stream.read(min(most, member.size))
+
+    @contextmanager
+    def _opened(self, member: _Member) -> Iterator[IO[bytes]]:
+        """A stream at the member's start. In a tar it runs on past the member's end."""
+        with open(self._container, "rb") as stream:
             if member.zipped:
                 with zipfile.ZipFile(stream) as zipped, zipped.open(member.zipped) as inner:
-                    return inner.read(most)
-            stream.seek(member.offset)
-            return stream.read(min(most, member.size))
+                    yield inner
+            else:
+                stream.seek(member.offset)
+                yield stream
 
     def raster_path(self, path: str) -> str:
         member = self._members[path]
@@ -90,6 +101,13 @@ class Archive(FileTree):
             raise damaged(f"{self.location(path)} is empty.")
         # Unlike /vsitar/, this neither goes by the extension nor caches the archive's listing.
         return f"/vsisubfile/{member.offset}_{member.size},{self._container}"
+
+    def plain_file(self, path: str) -> str:
+        if path not in self._unpacked:
+            copy = str(self._cleanup.enter_context(temporary_folder()) / "member")
+            self._read_through(self._members[path], copy, threading.Event())
+            self._unpacked[path] = copy
+        return self._unpacked[path]
 
     @contextmanager
     def verified(self, feedback: Feedback, threads: int | None) -> Iterator[dict[str, str]]:
@@ -110,10 +128,11 @@ class Archive(FileTree):
 
     def _read_through(self, member: _Member, copy: str | None, stop: threading.Event) -> None:
         with _archive_errors(self._path), ExitStack() as files:
-            zipped = files.enter_context(zipfile.ZipFile(self._path))
-            packed = files.enter_context(zipped.open(member.zipped))
+            packed = files.enter_context(self._opened(member))
             unpacked = files.enter_context(open(copy, "wb")) if copy else None
-            while not stop.is_set() and (chunk := packed.read(_CHUNK_BYTES)):
+            left = member.size
+            while not stop.is_set() and (chunk := packed.read(min(left, _CHUNK_BYTES))):
+                left -= len(chunk)
                 if unpacked:
                     with file_errors(f"unpack {self._path} into the temporary folder"):
                         unpacked.write(chunk)
@@ -126,7 +145,7 @@ class Archive(FileTree):
 
     @property
     def lasting(self) -> bool:
-        return self._container == self._path
+        return self._container == self._path and not self._unpacked
 
 
 def is_archive(path: str) -> bool:
@@ -164,7 +183,7 @@ def open_archive(path: str, feedback: Feedback) -> Iterator[Archive]:
                 _decompress(path, container, feedback)
             listed = _zip_members(path) if mark == b"PK" else _tar_members(container)
             members = _within_limits(path, listed)
-        yield Archive(path, container, members)
+        yield Archive(path, container, members, cleanup)
 
 
 class KeptArchives:

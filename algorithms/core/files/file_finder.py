@@ -14,6 +14,7 @@ from ..feedback import Feedback
 from ..remedies import Tool, advice, running, setting, supplying
 from .archive import is_archive, open_archive
 from .folder import Disk, Entry, FileTree
+from .names import hdf_layer
 
 AnyPath = Union[str, "os.PathLike[str]"]
 # /vsizip/{/data/a.zip}/B4.TIF, /vsitar//data/a.tar/B4.TIF or /vsisubfile/512_99,/data/a.tar
@@ -92,6 +93,8 @@ def is_layer_of_file(path: str) -> bool:
 
 
 def _file_of_layer(path: str) -> str:
+    if of_hdf := hdf_layer(path):
+        return of_hdf.file
     layer = _LAYER_OF_FILE.fullmatch(path)
     if not layer or os.path.exists(path):
         return path

@@ -12,7 +12,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from .. import limits
@@ -23,6 +23,7 @@ from ..messages import Message
 from ..quantity import Quantity
 from ..remedies import advice
 from .disk import folded
+from .names import HdfLayer, hdf_layer
 
 DELIVERY_FORMATS = (".tif", ".tiff", ".jp2", ".ntf", ".img")
 _OTHER_FORMATS = (".vrt", ".sdat", ".rst", ".pix", ".kea", ".nc", ".gpkg", ".asc")
@@ -61,6 +62,10 @@ class FileTree(ABC):
     @abstractmethod
     def raster_path(self, path: str) -> str:
         """What GDAL opens to read a file."""
+
+    @abstractmethod
+    def plain_file(self, path: str) -> str:
+        """A file of its own on disk, for a library that cannot read inside an archive."""
 
     @abstractmethod
     def location(self, path: str) -> str:
@@ -119,7 +124,7 @@ class Disk(FileTree):
     def location(self, path: str) -> str:
         return os.path.normpath(path)
 
-    raster_path = disk_file = location
+    raster_path = plain_file = disk_file = location
 
     def parent_of(self, path: str) -> str:
         return os.path.dirname(path)  # of E:/x that is E:/, for E: is the drive's current folder
@@ -134,17 +139,19 @@ class Disk(FileTree):
 
 @dataclass(frozen=True)
 class Entry:
-    """A file or folder in a tree of files."""
+    """A file or folder in a tree of files, or one `layer` of an HDF file."""
 
     tree: FileTree
     path: str
+    layer: HdfLayer | None = None
 
     @classmethod
     def on_disk(cls, path: str | os.PathLike[str]) -> Entry:
         return cls(Disk(), os.path.abspath(path).replace(os.sep, "/"))
 
     def __str__(self) -> str:
-        return self.tree.location(self.path)
+        location = self.tree.location(self.path)
+        return self.layer.within(location) if self.layer else location
 
     @property
     def name(self) -> str:
@@ -172,6 +179,8 @@ class Entry:
 
     @property
     def raster_path(self) -> str:
+        if self.layer:
+            return self.layer.within(self.tree.plain_file(self.path))
         return self.tree.raster_path(self.path)
 
     @property
@@ -230,6 +239,9 @@ class Entry:
 
         It may have been moved up beside the metadata, and a raster may have changed format.
         """
+        if layer := hdf_layer(listed):
+            file = self.find(layer.file)
+            return replace(file, layer=layer) if file else None
         *steps, name = listed.replace("\\", "/").split("/")
         folder: Entry | None = self
         for step in steps:

@@ -4,18 +4,49 @@ from __future__ import annotations
 
 import posixpath
 import re
+from typing import NamedTuple
 
 _LONGEST_NAME = 100
 _MOST_BYTES = 200  # of the 255 that a file system allows, which leaves room for the band
+_HDF_LAYER = re.compile(r'HDF4_EOS:EOS_(GRID|SWATH):"?(.+?)"?:"?([^:"]+)"?:"?([^:"]+)"?')
+
+
+class HdfLayer(NamedTuple):
+    """One layer of an HDF-EOS file. As text, it is the name by which GDAL and QGIS open it."""
+
+    kind: str  # GRID or SWATH
+    file: str
+    group: str
+    name: str
+
+    def __str__(self) -> str:
+        name = f'"{self.name}"' if " " in self.name else self.name
+        return f'HDF4_EOS:EOS_{self.kind}:"{self.file}":{self.group}:{name}'
+
+    def within(self, file: str) -> str:
+        """The same layer, where the file has another path."""
+        return str(self._replace(file=file))
+
+
+def hdf_layer(path: str) -> HdfLayer | None:
+    match = _HDF_LAYER.fullmatch(path)
+    return HdfLayer(*match.groups()) if match else None
 
 
 def name_of(path: str) -> str:
     """The last part of a path of any system."""
+    if layer := hdf_layer(path):
+        return f"{name_of(layer.file)}:{layer.name}"
     return path.replace("\\", "/").rpartition("/")[2]
 
 
 def stem_of(path: str) -> str:
-    """The upper-case file name in `path`, less its extension."""
+    """The upper-case file name in `path`, less its extension.
+
+    A layer of an HDF file has the stem that a copy of it would get: its file's, and then its own.
+    """
+    if layer := hdf_layer(path):
+        return f"{stem_of(layer.file)}_{layer.name.upper()}"
     return posixpath.splitext(name_of(path))[0].upper()
 
 

@@ -24,8 +24,10 @@ _INFRARED = f"(INFRA{_GAP}RED|IR)"
 _PHRASES = {
     r"\(\d+\)": "",  # a browser's second download
     r"(?<=\d)(?=CLIP|CROP|SUBSET)": " ",  # B4clip
-    # B4, band_04, banda4, B8A, B6_VCID_1
-    rf"(?<![A-Z])B(?:AND[AE]?{_GAP})?(\d{{1,3}}A?)(?:_(VCID)_([12]))?(?![A-Z\d])": r" #\1\2\3 ",
+    # The telescope in VNIR_B01 and TIR_Swath_ImageData10, which would part the files of one set
+    rf"(?<![A-Z])((VNIR|SWIR|TIR){_GAP}SWATH|(VNIR|TIR)(?=_B(AND)?\d))": "",
+    # B4, band_04, banda4, B8A, B3N, B6_VCID_1
+    rf"(?<![A-Z])B(?:AND[AE]?{_GAP})?(\d{{1,3}}[AN]?)(?:_(VCID)_([12]))?(?![A-Z\d])": r" #\1\2\3 ",
     rf"NEAR{_GAP}{_INFRARED}": "NIR",
     rf"(SHORT{_GAP}WAVE|MID){_GAP}{_INFRARED}": "SWIR",
     rf"THERMAL{_GAP}{_INFRARED}": "THERMAL",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from ..errors import Cancelled, RadiometryError, about_file, refusal
@@ -11,14 +11,15 @@ from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.archive import is_archive
 from ..files.file_finder import AnyPath, FileFinder, path_of
 from ..files.folder import Entry
+from ..files.names import hdf_layer
 from ..products import conventions
-from ..products.folder_index import FolderIndex, index_folder, without_copies
+from ..products.folder_index import FolderIndex, index_containers, index_folder, without_copies
 from ..products.metadata import read_metadata
 from ..products.reader import is_raster
 from ..products.scene import Scene
 from ..raster.source import Source
 from ..remedies import Tool, advice, running
-from . import band_names, tags_and_names
+from . import band_names, footprint_checks, tags_and_names
 from .identification import no_metadata, stating_metadata
 from .match_scene import variant_of
 
@@ -53,6 +54,7 @@ class MetadataFinder(FileFinder):
     def __init__(self, feedback: Feedback) -> None:
         super().__init__(feedback)
         self._indexes: dict[Entry, FolderIndex] = {}
+        self._containers_of_dn: dict[Entry, list[Scene]] = {}
         self._picked: dict[str, Scene] = {}
         self._neighbours: dict[Entry, list[str]] = {}
 
@@ -73,7 +75,7 @@ class MetadataFinder(FileFinder):
         owners = (
             self._owner_at(path) for path in (*tags_and_names.file_names(source), source.name)
         )
-        return next(filter(None, owners), None)
+        return next(filter(None, owners), None) or self._container_beside(source)
 
     def scenes_of_parts(self, source: Source) -> list[Scene]:
         """The scenes that lie with the files of a mosaic."""
@@ -111,7 +113,7 @@ class MetadataFinder(FileFinder):
             return self._only_scene(entry)
         if not is_raster_file(entry):
             return read_metadata(entry)
-        scene = self._owner(entry)
+        scene = self._owner(entry) or self._container_of(entry)
         if not scene:
             raise no_metadata(f"{entry} is a raster with no metadata beside it.")
         content = conventions.content_in_name(entry.name)
@@ -121,7 +123,11 @@ class MetadataFinder(FileFinder):
         return scene
 
     def _only_scene(self, folder: Entry) -> Scene:
-        scenes, unreadable = self._nearest_below(folder)
+        scenes, unreadable = self._nearest_below(folder, self.folder_index)
+        if not scenes and not unreadable:
+            scenes, unreadable = self._nearest_below(
+                folder, lambda inner: index_containers(inner.files())
+            )
         found = [scene.id for scene in scenes] + [file.name for file, _ in unreadable]
         if len(found) == 1 and unreadable:
             raise unreadable[0].error
@@ -139,11 +145,13 @@ class MetadataFinder(FileFinder):
             raise no_metadata(f"{folder} holds no scene's metadata.")
         return scenes[0]
 
-    def _nearest_below(self, folder: Entry) -> FolderIndex:
+    def _nearest_below(
+        self, folder: Entry, index_of: Callable[[Entry], FolderIndex]
+    ) -> FolderIndex:
         level, strays = [folder], None
         for _ in range(_FOLDERS_DOWN):
             self._feedback.check()
-            indexes = [self.folder_index(inner) for inner in level]
+            indexes = [index_of(inner) for inner in level]
             scenes = {scene.id: scene for index in reversed(indexes) for scene in index.scenes}
             unreadable = [file for index in indexes for file in index.unreadable]
             found = FolderIndex(without_copies(list(scenes.values())), unreadable)
@@ -158,9 +166,35 @@ class MetadataFinder(FileFinder):
         entry = self.entry(path)
         if not entry:
             return None
+        if hdf_layer(path):
+            scene = self.scene_at(str(entry))
+            return scene if band_names.is_listed(scene, path) else None
         if entry.is_folder or conventions.is_metadata_name(entry.name):
             return self.scene_at(path)  # GDAL opens some products by their metadata
         return self._owner(entry)
+
+    def _container_beside(self, source: Source) -> Scene | None:
+        """That of `_container_of`, unless the raster is only kept in the same folder."""
+        name = tags_and_names.file_names(source)[0]
+        entry = None if hdf_layer(name) else self.entry(name)
+        scene = self._container_of(entry) if entry else None
+        if not scene or band_names.names_scene(scene, name):
+            return scene
+        return None if footprint_checks.lies_apart(source, scene) else scene
+
+    def _container_of(self, raster: Entry) -> Scene | None:
+        """The one product of DN beside `raster` that it can have been copied out of."""
+        folder = raster.parent
+        if folder not in self._containers_of_dn:
+            files = (file for file in folder.files() if conventions.may_hold_dn(file.name))
+            scenes = index_containers(files).scenes
+            self._containers_of_dn[folder] = [scene for scene in scenes if scene.is_raw]
+        scenes = self._containers_of_dn[folder]
+        acquisition = conventions.acquisition_in(raster.name)
+        owners = [scene for scene in scenes if band_names.names_scene(scene, raster.name)] or [
+            scene for scene in scenes if acquisition in ("", conventions.acquisition_of(scene))
+        ]
+        return owners[0] if len(owners) == 1 else None
 
     def _owner(self, raster: Entry) -> Scene | None:
         """The one scene whose metadata lies with `raster` or, in a product's folders, above it."""

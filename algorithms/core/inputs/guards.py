@@ -276,7 +276,9 @@ def _looks_scaled(layer: IdentifiedLayer, quantity: Quantity) -> bool:
     looks = appearance(layer.source.unscaled()) if layer.source.is_scaled else layer.appearance
     if quantity.is_temperature:
         return bool(looks and looks.value.is_temperature)
-    return bool(looks and looks.value.is_reflectance and quantity.is_reflectance)
+    return bool(
+        looks and looks.value.is_reflectance and (quantity.is_reflectance or quantity.is_index)
+    )
 
 
 def could_be_dn(layer: IdentifiedLayer) -> bool:

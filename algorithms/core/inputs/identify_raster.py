@@ -13,6 +13,7 @@ from ..raster.source import Source
 from ..remedies import supplying
 from . import tags_and_names
 from .band_lists import LEFT_OUT, all_left_out, readings_of, wrong_count
+from .container_bands import open_bands
 from .evidence import Evidence, Rank
 from .export.one_raster import with_sensor_bands
 from .find_metadata import MetadataFinder
@@ -33,7 +34,8 @@ def identify_raster(
 ) -> Identification:
     """What each layer of `raster` is. With `search`, metadata that is not stated is looked for."""
     with MetadataFinder(feedback) as finder:
-        sources = open_raster(raster)
+        bands_key = "" if stated_input is NOTHING_STATED else stated_input.bands_key
+        sources = open_bands(raster, finder, stated_input.bands, bands_key) or open_raster(raster)
         scene = finder.scene_at(stated_input.metadata) if stated_input.metadata else None
         layers = identify_layers(sources, finder, stated_input, scene, search)
         return Identification(tuple(layers), stated_input)

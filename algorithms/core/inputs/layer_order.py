@@ -32,7 +32,8 @@ class Order:
 def order_of(layers: Sequence[IdentifiedLayer], force: bool) -> Order:
     """The order of the spectral `layers` of one raster, if they are from one scene."""
     scene = layers[0].scene if layers else None
-    if not scene or any(layer.scene != scene for layer in layers):
+    is_one_file = len({layer.source.path for layer in layers}) == 1
+    if not scene or not is_one_file or any(layer.scene != scene for layer in layers):
         return Order()
     claims = _as_listed(layers, scene) or _as_one_file(layers, scene)
     if not claims and not all(layer.band for layer in layers):

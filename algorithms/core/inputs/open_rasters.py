@@ -12,7 +12,7 @@ from ..feedback import DEFAULT_FEEDBACK
 from ..files.archive import is_archive
 from ..files.file_finder import AnyPath, FileFinder, file_on_disk, path_of
 from ..files.folder import Entry
-from ..files.names import name_of
+from ..files.names import hdf_layer, name_of
 from ..products import conventions
 from ..raster.source import Source, inspect
 from ..remedies import Tool, advice, running
@@ -31,9 +31,9 @@ Raster = Union[AnyPath, RasterWithNoData]
 
 def open_raster(raster: Raster) -> list[Source]:
     layer = raster if isinstance(raster, RasterWithNoData) else RasterWithNoData(path_of(raster))
-    path = os.path.abspath(layer.path) if os.path.exists(layer.path) else layer.path
+    path = _absolute(layer.path)
     try:
-        sources = inspect(path)
+        sources = _placed(inspect(path))
     except RadiometryError:
         if not (
             is_archive(path) or os.path.isdir(path) or conventions.is_metadata_name(name_of(path))
@@ -43,6 +43,19 @@ def open_raster(raster: Raster) -> list[Source]:
     return [
         replace(source, ignored=tuple(layer.nodata.get(source.index, ()))) for source in sources
     ]
+
+
+def _absolute(path: str) -> str:
+    if layer := hdf_layer(path):
+        return layer.within(os.path.abspath(layer.file))
+    return os.path.abspath(path) if os.path.exists(path) else path
+
+
+def _placed(sources: list[Source]) -> list[Source]:
+    """On the grid that their vendor's tags give, where GDAL finds none."""
+    first = sources[0]
+    grid = None if first.grid.transform else conventions.grid_in_tags(first.tags, first.grid)
+    return [replace(source, grid=grid) for source in sources] if grid else sources
 
 
 def _only_raster_in(path: str) -> list[Source]:
@@ -74,7 +87,7 @@ def _only_raster_in(path: str) -> list[Source]:
 def open_entry(file: Entry, picked: bool = False) -> list[Source]:
     """The layers of a product's file. Only one that the user `picked` may point elsewhere."""
     on_disk = file.raster_path == file.disk_file
-    sources = inspect(file.raster_path, str(file), in_product=not (picked and on_disk))
+    sources = _placed(inspect(file.raster_path, str(file), in_product=not (picked and on_disk)))
     if on_disk:
         return sources
     return [replace(source, files=(file.disk_file,)) for source in sources]

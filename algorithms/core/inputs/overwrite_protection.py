@@ -9,7 +9,7 @@ from ..feedback import Feedback
 from ..files.disk import same_file
 from ..files.file_finder import AnyPath
 from ..files.folder import Entry
-from ..products.folder_index import index_folder
+from ..products.folder_index import index_containers, index_folder
 from ..products.scene import Scene
 from ..raster.output.destinations import replaces_input
 from .find_metadata import is_raster_file
@@ -30,7 +30,7 @@ def _product_of(path: AnyPath, feedback: Feedback) -> str:
     """The scene that lists the file at `path`, or whose band it is under another name."""
     file = Entry.on_disk(path)
     if not is_raster_file(file):
-        scenes = index_folder(file.parent).scenes
+        scenes = index_containers([file]).scenes or index_folder(file.parent).scenes
         return next((scene.id for scene in scenes if _is_text_of(scene, file)), "")
     try:
         layer = identify_raster(path, feedback, search=True).layers[0]

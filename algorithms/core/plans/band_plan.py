@@ -128,7 +128,8 @@ class BandPlan:
     @property
     def description(self) -> str:
         quantity = self.record.quantity
-        if quantity in (Quantity.DN, Quantity.UNKNOWN):
+        is_named_index = quantity.is_index and self.layer and self.layer.band
+        if is_named_index or quantity in (Quantity.DN, Quantity.UNKNOWN):
             return self.title or self.source.description
         return ", ".join(filter(None, (self.title, quantity.label)))
 

@@ -188,6 +188,8 @@ class _Planner:
             noted = {"SUN_ELEVATION": sun} if sun else {}  # for COST
             if band.stores is Quantity.BRIGHTNESS_TEMPERATURE and band.k1 and band.k2:
                 noted = {"K1": band.k1, "K2": band.k2}  # for the temperature of the ground
+            if band.stores.is_index:
+                return [rescale, Stage(steps.spectral_index(band.id), np.asarray)]
             return [replace(rescale, coefficients={**rescale.coefficients, **noted})]
         if band.stores is not Quantity.TOA_REFLECTANCE:
             raise _Unusable(

@@ -29,7 +29,7 @@ def refuse_inexpressible(identification: SceneIdentification, options: Options) 
         "masks": bool(options.masks),
         "a `DEM`": bool(options.dem) and options.runs_physical_model,
         "Int16 values": options.int16,
-        "reading from a .tar.gz": not identification.folder.tree.lasting,
+        "reading from a .tar.gz or a packed .hdf": not identification.folder.tree.lasting,
         "bands that are read with `REMOTE`": bool(
             identification.downloads and identification.downloads.used
         ),

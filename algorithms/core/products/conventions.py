@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from ..files.names import stem_of
 from ..quantity import Quantity
+from ..raster.grid import Grid
 from .naming import AncillaryQuantity, Content, NamedBand, Naming
 from .scene import Scene
 from .stac import item
@@ -30,6 +32,8 @@ def _any_of(patterns: list[str], flags: int = 0) -> re.Pattern[str]:
 
 _METADATA = _any_of([naming.metadata for naming in _NAMINGS], re.IGNORECASE)
 _SHARED_METADATA = _any_of([naming.shared_metadata for naming in _NAMINGS], re.IGNORECASE)
+_CONTAINER = _any_of([naming.container for naming in _NAMINGS], re.IGNORECASE)
+_CALIBRATED_CONTAINER = _any_of([one.calibrated_container for one in _NAMINGS], re.IGNORECASE)
 _BAND_FILE = _any_of([naming.band_file for naming in _NAMINGS])
 
 
@@ -41,6 +45,15 @@ def is_metadata_name(name: str) -> bool:
 def is_shared_metadata_name(name: str) -> bool:
     """Whether other programs give their own files this name too."""
     return bool(_SHARED_METADATA.fullmatch(name))
+
+
+def is_container_name(name: str) -> bool:
+    """Whether it is that of a file with both metadata and pixels, or of that file's sidecar."""
+    return bool(_CONTAINER.fullmatch(name))
+
+
+def may_hold_dn(container: str) -> bool:
+    return not _CALIBRATED_CONTAINER.fullmatch(container)
 
 
 def is_band_file_name(name: str) -> bool:
@@ -89,6 +102,11 @@ def ancillary_quantity_in(path: str) -> AncillaryQuantity | None:
     return next(
         (one for one in ANCILLARY_QUANTITIES if re.search(one.pattern, stem_of(path))), None
     )
+
+
+def grid_in_tags(tags: Sequence[str], grid: Grid) -> Grid | None:
+    """Where a raster of this size lies, if GDAL cannot tell but its vendor's tags do."""
+    return next(filter(None, (naming.grid_in(tags, grid) for naming in _NAMINGS)), None)
 
 
 def content_in_name(path: str) -> Content | None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ..common_refusals import UNSUPPORTED
 from ..errors import RadiometryError
 from ..files.folder import Entry
 from ..files.names import holds, stem_of
@@ -68,6 +69,24 @@ def index_folder(folder: Entry) -> FolderIndex:
         or conventions.acquisition_in(entry.file.name) not in known
     ]
     return FolderIndex(list(scenes.values()), unreadable)
+
+
+def index_containers(files: Iterable[Entry]) -> FolderIndex:
+    """The scenes among `files` that hold their own pixels, as an .hdf does.
+
+    People keep hundreds of them in one folder, so `index_folder` does not read these.
+    """
+    scenes: dict[str, Scene] = {}
+    unreadable: dict[str, Unreadable] = {}  # a sidecar fails as its file does
+    for file in files:
+        try:
+            if conventions.is_container_name(file.name):
+                scene = read_metadata(file)
+                scenes.setdefault(scene.id, scene)
+        except RadiometryError as error:
+            if error.code not in (NOT_METADATA, UNSUPPORTED):
+                unreadable.setdefault(str(error), Unreadable(file, error))
+    return FolderIndex(list(scenes.values()), list(unreadable.values()))
 
 
 def without_copies(scenes: Sequence[Scene]) -> list[Scene]:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ..errors import RadiometryError, about_file
 from ..files.folder import Entry
+from ..raster import hdf
 from . import conventions
 from .reader import read_file
 from .scene import Scene
@@ -19,8 +20,16 @@ from .stac.scenes import require_usable
 
 def read_metadata(file: Entry) -> Scene:
     """The scene that a metadata file describes."""
+    if hdf_file := _hdf_of_sidecar(file):
+        return replace(read_metadata(hdf_file), sidecars=(file.name,))
     with about_file(file):
         return _with_its_neighbours(file)
+
+
+def _hdf_of_sidecar(file: Entry) -> Entry | None:
+    """The x.hdf beside x.hdf.xml says more than that does."""
+    is_sidecar = file.stem.lower().endswith(".hdf") and hdf.has_driver()
+    return file.parent.find(file.stem) if is_sidecar else None
 
 
 def plainest_first(files: list[Entry]) -> list[Entry]:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..files.names import stem_of
 from ..quantity import Quantity
+from ..raster.grid import Grid
 from .scene import Scaling
 
 
@@ -41,6 +42,10 @@ class Naming:
     metadata: str = ""
     # Of those names, the ones that other programs use too.
     shared_metadata: str = ""
+    # The whole name of a file that holds both metadata and pixels, or of its sidecar.
+    container: str = ""
+    # Of those names, the ones of products whose layers need no metadata once they are copied out.
+    calibrated_container: str = ""
     # Words in the stem of a quality, angle or other ancillary raster.
     ancillary: tuple[str, ...] = ()
     # The first that fits a stem holds.
@@ -59,6 +64,8 @@ class Naming:
     sensor_in: Callable[[str], str] = lambda _name: ""
     # The band in a stem that shows both its sensor and its number.
     band_in: Callable[[str], NamedBand | None] = lambda _stem: None
+    # Where a raster with no georeferencing lies, by its tags as KEY=VALUE and its size.
+    grid_in: Callable[[Sequence[str], Grid], Grid | None] = lambda _tags, _grid: None
 
     def is_ancillary(self, path: str) -> bool:
         words = "|".join(self.ancillary)

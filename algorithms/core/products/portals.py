@@ -234,6 +234,14 @@ PORTALS = (
         layer=r"SUR_REFL_B\d|NADIR_REFLECTANCE_BAND\d|LST_(DAY|NIGHT)",
     ),
     Portal(
+        "GDAL's copy of a layer of MOD09",
+        "The description “500m Surface Reflectance Band 1”",
+        "Real files",
+        (Preset.MODIS_SURFACE_REFLECTANCE,),
+        (Sensor.MODIS,),
+        layer=r"^(250M|500M) SURFACE REFLECTANCE BAND \d|^SURFACE_REFLECTANCE_FOR_BAND_\d",
+    ),
+    Portal(
         "HLS, renamed or from Earth Engine",
         "“site_B04_L30.tif”, “S30”, or a layer “Fmask”",
         "NASA's HLS Product User Guide 2.0",

@@ -113,6 +113,18 @@ FMASK = QualityLayout(
     (_bit(_CLOUD, 1), _bit(_CLOUD, 2), _bit(_SHADOW, 3), _bit(_SNOW, 4)),
     "NASA, HLS Product User Guide 2.0",
 )
+STATE = QualityLayout(
+    "state_1km",
+    r"STATE_1KM(_1)?|STATEQA|(SUR_REFL_)?STATE_(250|500)M",
+    (
+        _two_bits(_CLOUD, 0, 1, 2),
+        _bit(_CLOUD, 10),
+        _bit(_SHADOW, 2),
+        _two_bits(_CIRRUS, 8, 2, 3),
+        _bit(_SNOW, 12),
+    ),
+    "NASA, MODIS Surface Reflectance User's Guide",
+)
 # The first whose pattern is in a name holds.
 LAYOUTS = (
     QA_PIXEL,
@@ -157,18 +169,25 @@ LAYOUTS = (
         (_two_bits(_CLOUD, 1, 1, 2, 3), _bit(_SHADOW, 3), _bit(_SNOW, 4)),
         "FORCE's manual",
     ),
-    QualityLayout(
-        "state_1km",
-        r"STATE_1KM(_1)?|STATEQA|(SUR_REFL_)?STATE_(250|500)M",
-        (
-            _two_bits(_CLOUD, 0, 1, 2),
-            _bit(_CLOUD, 10),
-            _bit(_SHADOW, 2),
-            _two_bits(_CIRRUS, 8, 2, 3),
-            _bit(_SNOW, 12),
-        ),
-        "NASA, MODIS Surface Reflectance User's Guide",
-    ),
+    STATE,
+)
+# These are known only as layers of an .hdf.
+LST_QUALITY = QualityLayout(
+    "QC", r"QC_(DAY|NIGHT)", (_two_bits(_CLOUD, 0, 2),), "NASA, MOD11: not made because of cloud"
+)
+VI_RELIABILITY = QualityLayout(
+    "pixel reliability",
+    r"PIXEL RELIABILITY",
+    # The global grid fills its gaps of cloud from other years, and marks those as 4.
+    (_classes(_CLOUD, 3, 4), _classes(_SNOW, 2)),
+    "NASA, MOD13",
+)
+VI_QUALITY = QualityLayout("VI Quality", r"VI QUALITY", (_bit(_SHADOW, 15),), "NASA, MOD13")
+NBAR_QUALITY = QualityLayout(
+    "mandatory quality",
+    r"BRDF_ALBEDO_BAND_MANDATORY_QUALITY_BAND",
+    (_classes(_CLOUD, 255),),
+    "NASA, MCD43A4: too few clear views",
 )
 _FEWEST_BLENDS = 3
 _MOST_IMPOSSIBLE = 0.8  # with more, the layer is of another kind, and no blend of this one

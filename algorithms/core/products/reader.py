@@ -11,6 +11,7 @@ from ..files.folder import Entry
 from ..files.spreadsheet import read_rows
 from ..files.syntax import parse
 from ..files.text import decode
+from ..raster import hdf
 from ..remedies import advice
 from . import coefficient_table, maxar
 from .scene import Scene
@@ -28,7 +29,8 @@ _REFUSED_BY_NAME = {
 }
 _WHAT_TO_PICK = (
     "Pick a Landsat MTL, a Sentinel-2 MTD_MSIL*.xml, a Maxar .IMD, a PlanetScope *_metadata.xml, "
-    "a DIM_*.XML, a STAC item, or a CSV table with the columns band, gain and bias."
+    "a DIM_*.XML, a MODIS or ASTER .hdf, a STAC item, or a CSV table with the columns band, gain "
+    "and bias."
 )
 
 
@@ -57,6 +59,8 @@ def read_file(file: Entry) -> tuple[Scene, bool]:
 def _read(file: Entry) -> tuple[Scene, bool]:
     if is_raster(file):
         raise wrong_metadata_file("It is a raster, not a metadata file.", _WHAT_TO_PICK)
+    if hdf.is_hdf(file):
+        return _read_hdf(file), False
     text = decode(file.read())
     if not text:
         raise damaged("The file is empty.")
@@ -76,6 +80,20 @@ def _read(file: Entry) -> tuple[Scene, bool]:
     ):
         return coefficient_table.read(rows, file), False
     raise _not_metadata("It is not metadata of a supported product.")
+
+
+def _read_hdf(file: Entry) -> Scene:
+    document = hdf.read_contents(file)
+    for reader in READERS:
+        if reader.NAMING.container and reader.recognises(document):
+            scene: Scene = reader.read(document, file)
+            return scene
+    product = document.value("SHORTNAME")
+    raise unsupported(
+        f"It holds {f'the product {product}' if product else 'no known product'}, and of HDF files "
+        "only ASTER L1T and the grids of MODIS MOD09, MOD11, MOD13 and MCD43A4 are supported.",
+        "Download one of those.",
+    )
 
 
 def _only_item(document: Node, file: Entry) -> stac.Item:

@@ -82,7 +82,10 @@ class Flag:
 
 @dataclass(frozen=True)
 class Tile:
-    """A file that holds all or part of a band, and where its first pixel lies in the band."""
+    """A file that holds all or part of a band, and where its first pixel lies in the band.
+
+    A layer of an HDF file counts as a file, under the name that `HdfLayer` gives it.
+    """
 
     file: str
     column: int = 0
@@ -125,7 +128,9 @@ class Scaling:
     offset_may_be_removed: bool = False  # some providers take it out of the pixels
 
     def agrees_with(self, scale: float, offset: float) -> bool:
-        """A raster may declare the factors of a temperature in °C."""
+        """A raster may declare the factors of a temperature in °C, or the number to divide by."""
+        if scale > 1 > self.scale.value and not offset:
+            scale = 1 / scale
         offsets = (offset, offset + ZERO_CELSIUS) if self.quantity.is_temperature else (offset,)
         return math.isclose(self.scale.value, scale, rel_tol=1e-5) and any(
             math.isclose(self.offset.value, one, rel_tol=1e-5) for one in offsets
@@ -203,6 +208,8 @@ class Band:
 
     @property
     def title(self) -> str:
+        if self.stores.is_index:
+            return self.label
         return self.name if self.name == self.id.lower() else f"{self.label} {self.name}".strip()
 
     @property
@@ -216,7 +223,7 @@ class Band:
     @property
     def is_stacked(self) -> bool:
         """Whether a scene's stack has it."""
-        return not self.thermal and not self.panchromatic
+        return not (self.thermal or self.panchromatic or self.stores.is_index)
 
     def with_adjustment(self, adjust: bool) -> Band:
         """This band with, or without, the correction that its vendor published later."""

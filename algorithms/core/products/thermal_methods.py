@@ -12,6 +12,8 @@ from .scene import band_key
 
 MONO_WINDOW_SOURCE = "Ermida et al. 2020"
 THERMAL_SENSORS = "Landsat 4 to 9"  # for a message
+# µm; the usual emissivities are those near 11 µm, and sand and rock have far lower ones under this
+USUAL_EMISSIVITY_FROM = 10.0
 
 
 class Emissivities(NamedTuple):

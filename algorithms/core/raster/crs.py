@@ -80,6 +80,11 @@ def spatial_reference(definition: str) -> osr.SpatialReference:
     return reference
 
 
+def wkt_of(definition: str) -> str:
+    with gdal_errors(f"look up {definition}"):
+        return str(spatial_reference(definition).ExportToWkt())
+
+
 def pixel_metres(grid: Grid) -> float:
     """The side of a square that is as large as the grid's middle pixel."""
     return float(abs(np.linalg.det(ground_steps(grid, grid.width / 2, grid.height / 2))) ** 0.5)

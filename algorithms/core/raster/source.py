@@ -17,7 +17,9 @@ from ..addresses import without_secrets
 from ..calibration import Array, rescale
 from ..common_refusals import missing_file, past_limit
 from ..errors import RadiometryError, refusal
+from ..files.names import hdf_layer
 from ..remedies import advice
+from . import hdf
 from .gdal_state import gdal_errors
 from .grid import ControlPoint, Grid
 from .shortcuts import Shortcuts
@@ -26,7 +28,7 @@ from .vrt_parts import Part, files_read_by, is_virtual, parts_of_layers
 
 # Formats that hold their own pixels. A file that a product names may not point elsewhere.
 _PRODUCT_DRIVERS = (
-    *("GTiff", "JP2OpenJPEG", "JP2KAK", "JP2ECW", "NITF", "HFA"),
+    *("GTiff", "JP2OpenJPEG", "JP2KAK", "JP2ECW", "NITF", "HFA", hdf.LAYER_DRIVER),
     *("ENVI", "EHdr", "SAGA", "RST", "PCIDSK", "KEA", "netCDF", "GPKG", "AAIGrid"),
 )
 _FLOAT_NODATA_FROM = 1e38  # programs mark NoData with the ends of a float type's range
@@ -111,6 +113,8 @@ def inspect(path: str, name: str = "", in_product: bool = False) -> list[Source]
     name = without_secrets(name or path)
     if not path.startswith(("/vsi", "<")) and ":" not in path[2:] and not os.path.exists(path):
         raise missing_file(name)
+    if hdf_layer(path):
+        hdf.require_driver()
     with gdal_errors(f"open {name} as a raster", unreadable_raster):
         dataset = _open_product_file(path, name) if in_product else open_dataset(path)
         check_size(dataset, name)

@@ -28,6 +28,9 @@ def warped(
     if dataset.RasterCount > 1:
         mask = source.alpha or f"mask,{source.index}" if source.has_mask else None
         layer = gdal.Translate("", dataset, format="VRT", bandList=[source.index], maskBand=mask)
+    elif source.grid.transform and not dataset.GetGeoTransform(can_return_null=True):
+        layer = gdal.Translate("", dataset, options=["-of", "VRT", "-nogcp"])
+        georeference(layer, source.grid)  # which only its vendor's tags give
     values = np.empty((grid.height, grid.width), np.float32)
     rows = max(1, int(_PIXELS_AT_ONCE / (area * grid.width)))
     for top in range(0, grid.height, rows):

@@ -148,6 +148,11 @@ CASES = {
         {"PROCESSING_BASELINE": "02.14", "PRODUCT_TYPE": "S2MSI2A"},
         {"sr_B04": 0.14},
     ),
+    "GDAL's copy of a layer of MOD09": (
+        {"x.tif": {"500m Surface Reflectance Band 2 - first layer": 3000}},
+        {},
+        {"sr_B2": 0.3},
+    ),
     "GeoMAD, renamed": ({"landsat8_geomad_SR_B2.tif": [800]}, {}, {"sr_B2": 0.08}),
     "Landsat ARD, Collection 1, renamed": ({"landsat8_SRB4.tif": [500]}, {}, {"sr_B4": 0.05}),
     "Theia, renamed": ({"S2_site_FRE_B4.tif": [1400]}, {}, {"sr_B04": 0.14}),

@@ -28,7 +28,7 @@ from ..identification import (
     no_metadata,
 )
 from ..identify_band import checked_as_thermal, with_dissent
-from ..identify_quantity import needs_metadata
+from ..identify_quantity import needs_metadata, own_quantity
 from ..match_scene import scenes_merged
 from ..merged_bands import merges_bands, with_merged_bands
 from ..open_rasters import open_entry
@@ -191,8 +191,13 @@ def _require_stored_values(export: Export, files: FileSet) -> None:
     if not export.spectral:
         if any(layer.stated for layer in export.layers):
             raise all_left_out(LAYER_BANDS)
+        first = export.layers[0].source
+        own = own_quantity(first)
+        is_stored_index = own and own.value.is_index and not tags_and_names.is_result(first)
+        scaling = running(Tool.APPLY_SCALE_FACTORS, "it is a stored index", INPUT=first.name)
         raise no_metadata(
-            f"{files.files[0]} has no metadata, and no layer that is named as a band."
+            f"{files.files[0]} has no metadata, and no layer that is named as a band.",
+            likelier=[scaling] if is_stored_index else [],
         )
     source = export.spectral[0].source
     if tags_and_names.is_result(source):

@@ -16,6 +16,7 @@ from ...messages import warning
 from ...plans.thermal.surface_temperature import GroundTemperature
 from ...plans.thermal.thermal_terms import ATMOSPHERE, ThermalTerm, raster_term, stated_term
 from ...plans.two_pass_draft import Draft
+from ...products.thermal_methods import USUAL_EMISSIVITY_FROM
 from ...raster.source import Source
 from ...remedies import advice, clearing, setting, supplying
 from ...warning_log import warns_once
@@ -120,6 +121,15 @@ def surface_temperature(
             ),
         )
     _expect_usual_emissivity(terms["EMISSIVITY"], guard)
+    if ndvi and 0 < (layer.wavelength or 0) < USUAL_EMISSIVITY_FROM:
+        feedback.warn(
+            warning(
+                "emissivity-unsuited",
+                f"An NDVI gives the emissivity near 11 µm. At {layer.wavelength:g} µm that of sand "
+                "and rock is far lower, so they will come out too cold.",
+                advice("Use a band near 11 µm."),
+            )
+        )
     _expect_one_scene(layer, terms, guard)
     ground = GroundTemperature(terms.pop("EMISSIVITY"), terms, water_vapour, feedback)
     plan, counts = ground.plan(first, second), ground.counts

@@ -19,7 +19,7 @@ from ...inputs.find_metadata import MetadataFinder
 from ...inputs.identification import StatedInput
 from ...inputs.scene.candidate_files import survey, unlisted_rasters
 from ...products import conventions
-from ...products.folder_index import index_folder, without_copies
+from ...products.folder_index import index_containers, index_folder, without_copies
 from ...products.scene import Scene
 from ...products.stac.scenes import ITEM_UNUSABLE, ITEM_WITHOUT_BANDS
 
@@ -114,8 +114,10 @@ def _in_folder(
             feedback.info(f"Passed over {scene.metadata}, since the rasters here are not its own.")
         else:
             yield _describe(scene, packed)
+    containers = index_containers(folder.files())
+    yield from (_describe(scene, packed) for scene in containers.scenes)
     passed_over = [scene.metadata for scene in index.scenes if scene not in kept.scenes]
-    for file, error in index.unreadable:
+    for file, error in (*index.unreadable, *containers.unreadable):
         if error.code == ITEM_WITHOUT_BANDS or (error.code == ITEM_UNUSABLE and kept.scenes):
             passed_over.append(file)
         else:

@@ -92,7 +92,9 @@ def _calibrate(task: Task, location: str, failures: list[str], feedback: Feedbac
     # Repairing a better copy must make the scene run again.
     broken = task.locations[: task.locations.index(location)]
     inputs = [*result.inputs, *(file for one in broken for file in _files_at(one))]
-    write_record(task, summary, inputs, [*result.layers, *filter(None, extras)])
+    write_record(
+        task, summary, inputs, list(dict.fromkeys((*result.layers, *filter(None, extras))))
+    )
     return {**summary, "status": "done"}
 
 

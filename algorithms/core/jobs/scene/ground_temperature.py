@@ -8,7 +8,7 @@ from ...coefficient import Coefficient
 from ...feedback import Feedback
 from ...inputs.identification import LAYER_BANDS
 from ...inputs.scene.ancillary_rasters import covers, require_same_grid
-from ...messages import Message, no_effect, warning
+from ...messages import EACH, Message, no_effect, warning
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import choose
 from ...plans.optional_inputs import doing_without
@@ -19,9 +19,9 @@ from ...plans.thermal.thermal_band import ThermalBand
 from ...plans.thermal.thermal_terms import USUAL_EMISSIVITY, ThermalTerm, emissivity_from_bands
 from ...products.encodings import Preset
 from ...products.scene import Band, Scene
-from ...products.thermal_methods import SPLIT_WINDOW, has_mono_window
+from ...products.thermal_methods import SPLIT_WINDOW, USUAL_EMISSIVITY_FROM, has_mono_window
 from ...quantity import Quantity
-from ...remedies import Tool, advice, running, setting, supplying
+from ...remedies import Remedy, Tool, advice, running, setting, supplying
 from .borrowed_bands import Gather, band_ids_by_role, plans_of_bands
 
 Plans = dict[Band, BandPlan]
@@ -32,6 +32,11 @@ def with_ground_temperature(
 ) -> Plans:
     """The two bands of a split window give one result, which takes the first one's name."""
     thermal = {band: plan for band, plan in plans.items() if _is_brightness(plan)}
+    if short := [band for band in thermal if 0 < (band.wavelength or 0) < USUAL_EMISSIVITY_FROM]:
+        reason = f"under {USUAL_EMISSIVITY_FROM:g} µm the emissivity depends on the kind of rock"
+        thermal = {band: plan for band, plan in thermal.items() if band not in short}
+        ids = [band.id for band in short]
+        feedback.warn(_kept(f"Band {EACH}", reason).with_items(ids))
     others = {band: plan for band, plan in plans.items() if band not in thermal}
     if not thermal:
         return plans
@@ -108,7 +113,11 @@ def _why_kept(scene: Scene, band: Band, plan: BandPlan, options: Options) -> Mes
         remedy = supplying("SENSOR", what="its sensor").also(
             supplying(LAYER_BANDS, what="the bands' numbers")
         )
-    return warning("thermal-kept", f"{plan.name} is written as it is, since {reason}.", remedy)
+    return _kept(plan.name, reason, remedy)
+
+
+def _kept(name: str, reason: str, *remedies: Remedy) -> Message:
+    return warning("thermal-kept", f"{name} is written as it is, since {reason}.", *remedies)
 
 
 def _thermal_band(plan: BandPlan, may_be_of_ground: bool = False) -> ThermalBand:

@@ -47,7 +47,15 @@ def plan_indices(scene: Scene, plans: Mapping[Band, BandPlan], options: Options)
             setting("QUANTITY", 0, "reflectance"),
             clearing("INDICES"),
         )
-    return [_plan(index, scene, plans) for index in indices_called([options.indices])]
+    held = {band.name for band in plans if band.stores.is_index}
+    asked = indices_called([options.indices])
+    return [_plan(index, scene, plans) for index in asked if index.name not in held]
+
+
+def is_asked_index(band: Band, options: Options) -> bool:
+    """Whether it is a product's own index, which stands in for the one of that name."""
+    names = (index.name for index in indices_called([options.indices]))
+    return band.stores.is_index and band.name in names
 
 
 def index_kernels(

@@ -39,7 +39,7 @@ from .borrowed_bands import Gather
 from .earlier_results import stacks_to_renew
 from .ground_temperature import with_ground_temperature
 from .haze_removal import draft_scene
-from .indices import index_kernels, plan_indices
+from .indices import index_kernels, is_asked_index, plan_indices
 from .outputs import BandOutput, OutputNames
 from .reading import decoding_once, verified_inputs
 from .stack import Stack, plan_stack, write_stack
@@ -128,22 +128,29 @@ class SceneJob:
         shown: list[Plan] = [*plans, *(kernel.plan for kernel in drafts.indices)]
         with checked_outputs(outputs, kept, self._feedback, shown, check_stacks) as staging:
             made, written_stack = self._write(staging, drafts, stack_path, report_path, aerosol)
+        bands = {
+            band: replace(
+                describe_output(target, whole_scene=True), counts=kernel.statistics.counts
+            )
+            for band, kernel, target in made.bands
+        }
+        indices = [
+            written for band, written in bands.items() if is_asked_index(band, self._options)
+        ]
+        indices += [
+            replace(describe_output(target, whole_scene=True), counts=kernel.counts)
+            for kernel, target in zip(made.indices, self._index_targets(made))
+        ]
         return SceneResult(
             self._scene,
-            tuple(
-                replace(describe_output(target, whole_scene=True), counts=kernel.statistics.counts)
-                for _, kernel, target in made.bands
-            ),
+            tuple(bands.values()),
             _describe_stack(written_stack) if written_stack else None,
             tuple(self._log.said),
             tuple(inputs),
             report_path,
             describe_output(aerosol) if aerosol else None,
-            _second_of_split_window(made.bands),
-            tuple(
-                replace(describe_output(target, whole_scene=True), counts=kernel.counts)
-                for kernel, target in zip(made.indices, self._index_targets(made))
-            ),
+            _second_of_split_window(self._scene, made.bands),
+            tuple(indices),
         )
 
     @property
@@ -284,9 +291,10 @@ def accept_scene(identification: SceneIdentification, options: Options, feedback
     Guard(options.force, feedback).accept(identification, offset_remedy)
 
 
-def _second_of_split_window(bands: Sequence[BandOutput]) -> str:
+def _second_of_split_window(scene: Scene, bands: Sequence[BandOutput]) -> str:
     thermal = [one for one in bands if one.kernel.plan.record.quantity.is_temperature]
-    if tuple(one.band.id for one in thermal) != SPLIT_WINDOW.bands:
+    ids = tuple(one.band.id for one in thermal)
+    if ids != SPLIT_WINDOW.bands or not SPLIT_WINDOW.suits(scene.sensor):
         return ""
     first, second = (one.target for one in thermal)
     return second.path if first.grid == second.grid else ""

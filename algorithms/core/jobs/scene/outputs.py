@@ -47,12 +47,13 @@ class OutputNames(NamedTuple):
         kernel = Kernel(plan, counting)
         extension = ".vrt" if self.options.format is Format.VRT else ".tif"
         path = self._path(plan.record.quantity, safe_name(band.label) + extension)
+        if band.stores.is_index:
+            path = self._path_of_index(band.name + extension)
         return BandOutput(band, kernel, self._in_format(kernel.target(path)))
 
     def of_index(self, kernel: IndexKernel) -> Target:
         """A VRT cannot express an index, so that is always a GeoTIFF."""
-        name = f"{safe_name(self.scene_id)}_{kernel.plan.index.name}.tif"
-        return self._in_format(kernel.target(os.path.join(self.folder, name)))
+        return self._in_format(kernel.target(self._path_of_index(f"{kernel.plan.index.name}.tif")))
 
     def of_scene(self, asked: AnyPath | bool | None, ending: str, plans: Sequence[BandPlan]) -> str:
         """The path of the stack or the report, or "" for none."""
@@ -73,6 +74,9 @@ class OutputNames(NamedTuple):
         if creation and self.options.int16:
             creation += ("PREDICTOR=YES" if driver else "PREDICTOR=2",)
         return replace(target, driver=driver, options=creation)
+
+    def _path_of_index(self, ending: str) -> str:
+        return os.path.join(self.folder, f"{safe_name(self.scene_id)}_{ending}")
 
     def _path(self, quantity: Quantity, ending: str) -> str:
         return os.path.join(self.folder, f"{safe_name(self.scene_id)}_{quantity.suffix}_{ending}")
