@@ -22,6 +22,7 @@ from qgis.core import (
 )
 
 from ..core import Preset, Sensor
+from ..core.files.names import hdf_layer
 from ..core.plans.spectral_indices import INDICES
 from .translation import tr
 
@@ -46,7 +47,14 @@ def advanced(parameter: Parameter) -> Parameter:
 def are_files(value: Any) -> bool:
     """QGIS would check such values by loading them, which leaves an .aux.xml beside each."""
     paths = value if isinstance(value, list) else [value]
-    return bool(paths) and all(isinstance(path, str) and os.path.isfile(path) for path in paths)
+    return bool(paths) and all(map(_is_file, paths))
+
+
+def _is_file(path: Any) -> bool:
+    """A layer of an HDF file counts, since Processing does not load one by its name."""
+    if not isinstance(path, str):
+        return False
+    return os.path.isfile(layer.file if (layer := hdf_layer(path)) else path)
 
 
 class _RasterParameter(QgsProcessingParameterRasterLayer):

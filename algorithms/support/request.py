@@ -124,7 +124,7 @@ class Request:
         path = self._raw(key)
         if path is None:
             raise _not_set(key)
-        if isinstance(path, str) and os.path.isfile(path) and not self._is_loaded(path):
+        if isinstance(path, str) and are_files(path) and not self._is_loaded(path):
             return RasterWithNoData(path)
         layer = self.algorithm.parameterAsRasterLayer(self.parameters, key, self.context)
         if layer is None:

@@ -21,7 +21,7 @@ def _whole_file(w, algorithm):
 
 def _copy_of_an_index(w):
     copy = w.raster("MOD13Q1.250m_16_days_NDVI.tif", np.int16(DN) * 40, Scale=[10000])
-    return call("calibratescene", INPUT=copy).unless("came with metadata")
+    return call("calibratescene", INPUT=copy)
 
 
 def _ndvi_for_a_short_band(w):
@@ -32,8 +32,8 @@ def _ndvi_for_a_short_band(w):
 
 CASES = [
     ("hdf-unreadable", _cut),
-    ("which-layer", lambda w: _whole_file(w, "dntoradiance")),
-    ("which-layer", lambda w: _whole_file(w, "zerostonodata")),
-    ("no-metadata", _copy_of_an_index),
+    ("which-hdf-layer", lambda w: _whole_file(w, "dntoradiance")),
+    ("which-hdf-layer", lambda w: _whole_file(w, "zerostonodata")),
+    ("stored-index", _copy_of_an_index),
     ("emissivity-unsuited", _ndvi_for_a_short_band),
 ]

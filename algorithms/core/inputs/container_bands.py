@@ -49,7 +49,7 @@ def _which_layer(scene: Scene, present: list[Band], key: str) -> RadiometryError
     ids = ", ".join(band.id for band in present)
     example = scene.listed_files(present[0])[0]
     return refusal(
-        "which-layer",
+        "which-hdf-layer",
         f"{scene.metadata} holds band {ids}, and this input must be one of them.",
         *([supplying(key, what="that band")] if key else []),
         supplying("INPUT", what=f"one of its layers, such as {example},"),

@@ -188,16 +188,16 @@ def _in_number_order(file: Entry) -> list[str]:
 
 
 def _require_stored_values(export: Export, files: FileSet) -> None:
+    first = export.layers[0].source
+    own = None if export.has_named_bands or first.record else own_quantity(first)
+    if own and own.value.is_index and first.dtype.kind != "f":
+        cause = f"{first.name} holds {own.value.label} as whole numbers, and is no band of a scene."
+        raise refusal("stored-index", cause, running(Tool.APPLY_SCALE_FACTORS, INPUT=first.name))
     if not export.spectral:
         if any(layer.stated for layer in export.layers):
             raise all_left_out(LAYER_BANDS)
-        first = export.layers[0].source
-        own = own_quantity(first)
-        is_stored_index = own and own.value.is_index and not tags_and_names.is_result(first)
-        scaling = running(Tool.APPLY_SCALE_FACTORS, "it is a stored index", INPUT=first.name)
         raise no_metadata(
-            f"{files.files[0]} has no metadata, and no layer that is named as a band.",
-            likelier=[scaling] if is_stored_index else [],
+            f"{files.files[0]} has no metadata, and no layer that is named as a band."
         )
     source = export.spectral[0].source
     if tags_and_names.is_result(source):
