@@ -34,7 +34,8 @@ class CalibrateScene(PreviewedAlgorithm):
         return tr(
             "landsat,mtl,sentinel-2,hls,stac,worldview,maxar,planetscope,pleiades,spot,dn,toa,"
             "reflectance,radiance,temperature,calibration,cloud mask,haze,stack,export,"
-            "earth engine,gee,copernicus browser,modis,lst,surface,atmospheric correction,heat,"
+            "earth engine,gee,copernicus browser,modis,aster,hdf,lst,surface,"
+            "atmospheric correction,heat,"
             "ndvi,nbr,index,indices,clip,study area,true colour"
         )
 
@@ -47,10 +48,10 @@ class CalibrateScene(PreviewedAlgorithm):
             "For surface reflectance and land surface temperature, choose those as the result. "
             "Landsat 8 and 9 need nothing typed. Tick an index, such as NDVI, to get that too, and "
             "pick polygons to keep only your study area.\n"
-            "It reads Landsat 1–9, Sentinel-2, HLS, Maxar, PlanetScope, Pléiades, SPOT 6/7 and "
-            "STAC items. An export from Earth Engine, the Copernicus Browser or another tool "
-            "needs no "
-            "metadata: pick one of its rasters, its folder or its zip.\n"
+            "It reads Landsat 1–9, Sentinel-2, HLS, Maxar, PlanetScope, Pléiades, SPOT 6/7, "
+            "STAC items, and the .hdf of MODIS and ASTER. An export from Earth Engine, the "
+            "Copernicus Browser or another tool needs no metadata: "
+            "pick one of its rasters, its folder or its zip.\n"
             "The report shows a quicklook and where each coefficient came from."
         )
 
