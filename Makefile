@@ -53,7 +53,7 @@ lint: tools
 	mkdir -p "$(CACHE)/lint" && ln -sfn "$(CURDIR)" "$(CACHE)/lint/radiometry"
 	cd "$(CACHE)/lint" && $(BIN)/mypy --config-file radiometry/pyproject.toml -p radiometry
 
-PARTS ?= speed finished_map export formats surface pane
+PARTS ?= speed finished_map export aster formats surface pane
 bench: qgis
 	@bash .ci/packages python3-venv python3-hdf4 time grass-core $(SCREEN)
 	@bash .ci/environment "$(CACHE)/rio-toa" tests/benchmarks/requirements.txt

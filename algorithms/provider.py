@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .analysis.cross_calibrate import CrossCalibrate
 from .analysis.dark_object_subtraction import DarkObjectSubtraction
+from .analysis.empirical_line import EmpiricalLine
 from .analysis.ndvi import Ndvi
 from .analysis.spectral_index import SpectralIndex
 from .analysis.surface_reflectance import SurfaceReflectance
@@ -46,6 +47,7 @@ ALGORITHMS = (
     TerrainCorrection,
     SurfaceTemperature,
     CrossCalibrate,
+    EmpiricalLine,
     SpectralIndex,
     Ndvi,
     FitCalibration,

@@ -5,12 +5,10 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber
-
 from .. import core
 from ..core.errors import refusal
 from ..core.remedies import advice, clearing
-from ..support import features, parameters
+from ..support import features, fitted_line, parameters
 from ..support.previewed import Job, PreviewedAlgorithm
 from ..support.request import Request
 from ..support.translation import tr
@@ -63,12 +61,7 @@ class CrossCalibrate(PreviewedAlgorithm):
             *map(parameters.advanced, rarely),
             parameters.force(),
             *parameters.raster_output(tr("Cross-calibrated image"), tr("Float32.")),
-            parameters.table_output(
-                "TABLE", tr("Table"), tr("Each band's gain, bias and errors."), optional=True
-            ),
-            parameters.report(tr("A plot of each band's fit, with its uncertainty and errors.")),
-            QgsProcessingOutputNumber("GAIN", tr("Gain, for one band")),
-            QgsProcessingOutputNumber("BIAS", tr("Bias, for one band")),
+            *fitted_line.outputs(tr("A plot of each band's fit, with its uncertainty and errors.")),
         ]
 
     def extend_dialog(self, dialog: Any) -> None:
@@ -81,24 +74,13 @@ class CrossCalibrate(PreviewedAlgorithm):
             request.raster(),
             request.raster("REFERENCE"),
             request.raster_output(),
-            band=request.text("BAND"),
             reference_band=request.text("REFERENCE_BAND"),
-            table=request.file_output("TABLE"),
-            report=request.file_output("REPORT"),
-            force=request.flag("FORCE"),
             **_targets(request),
-            **request.writing(),
+            **fitted_line.arguments(request),
         )
 
     def execute(self, request: Request) -> dict[str, Any]:
-        job = self.job(request)
-        written = job()
-        files = {key: path for key in ("TABLE", "REPORT") if (path := job.keywords[key.lower()])}
-        line = {
-            key: written.coefficients[f"CROSS_{key}"].value if len(written.records) == 1 else None
-            for key in ("GAIN", "BIAS")
-        }
-        return {**request.result(written), **files, **line}
+        return fitted_line.results(request, self.job(request))
 
 
 def _targets(request: Request) -> dict[str, Any]:

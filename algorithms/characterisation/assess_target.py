@@ -4,16 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingParameterField
-
 from .. import core
-from ..core.errors import refusal
-from ..core.files.text import parse_typed_number
 from ..core.inputs.band_lists import split_list
-from ..core.remedies import supplying
 from ..support import features, parameters
 from ..support.base import Algorithm
-from ..support.request import Request, is_empty
+from ..support.request import Request
 from ..support.translation import tr
 
 
@@ -41,22 +36,11 @@ class AssessTarget(Algorithm):
             parameters.polygons(
                 "TARGETS", tr("Targets"), tr("A pixel counts if its centre is inside.")
             ),
-            parameters.explained(
-                QgsProcessingParameterField(
-                    "REFERENCE",
-                    tr("Fields of reference values"),
-                    None,
-                    "TARGETS",
-                    allowMultiple=True,
-                ),
+            parameters.reference_fields(
+                tr("Fields of reference values"),
                 tr("One field for each band, in the bands' order and unit."),
             ),
-            parameters.explained(
-                QgsProcessingParameterField(
-                    "NAME", tr("Field of names"), None, "TARGETS", optional=True
-                ),
-                tr("Left empty, targets go by their feature id."),
-            ),
+            parameters.name_field(tr("Left empty, targets go by their feature id.")),
             parameters.raster(
                 "REPEAT", tr("Repeat image"), tr("Another view on the same grid."), True
             ),
@@ -68,37 +52,13 @@ class AssessTarget(Algorithm):
     def execute(self, request: Request) -> dict[str, Any]:
         output = request.file_output()
         polygons = features.read(request, "TARGETS")
+        fields, name = split_list(request.text("REFERENCE")), request.text("NAME")
         core.assess_targets(
             request.raster(),
             output,
-            targets=self._targets(request, polygons),
+            targets=polygons.ground_targets(fields, name),
             repeat=request.optional_raster("REPEAT"),
             protected=polygons.files,
             feedback=request.feedback,
         )
         return {"OUTPUT": output}
-
-    def _targets(self, request: Request, polygons: features.Features) -> list[core.GroundTarget]:
-        fields, name = split_list(request.text("REFERENCE")), request.text("NAME")
-        for field in filter(None, (*fields, name)):
-            if polygons.fields.lookupField(field) < 0:
-                key = "NAME" if field == name else "REFERENCE"
-                raise refusal(
-                    "no-such-field",
-                    f"`TARGETS` has no field called {field}.",
-                    supplying(key, what="fields that it has"),
-                )
-        return [
-            core.GroundTarget(
-                str(feature[name] if name else feature.id()),
-                features.wkt_of(feature),
-                [
-                    None
-                    if is_empty(feature[field])
-                    else parse_typed_number(str(feature[field]), field)
-                    for field in fields
-                ],
-                polygons.crs,
-            )
-            for feature in polygons.features
-        ]

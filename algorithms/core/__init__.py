@@ -8,6 +8,7 @@ from .inputs.evidence import Evidence, Rank
 from .inputs.find_metadata import read_scene
 from .inputs.identification import Identification, IdentifiedLayer
 from .jobs.analysis.cross_calibration import cross_calibrate
+from .jobs.analysis.empirical_line import empirical_line
 from .jobs.analysis.haze import dark_object_subtraction
 from .jobs.analysis.indices import ndvi, spectral_index
 from .jobs.analysis.surface import surface_reflectance
@@ -17,8 +18,9 @@ from .jobs.batch.run import BatchResult, calibrate_batch
 from .jobs.characterisation.dark_frames import subtract_dark
 from .jobs.characterisation.detectors import destripe
 from .jobs.characterisation.fit import fit_calibration
+from .jobs.characterisation.ground_targets import GroundTarget
 from .jobs.characterisation.response import band_effective
-from .jobs.characterisation.targets import GroundTarget, assess_targets
+from .jobs.characterisation.targets import assess_targets
 from .jobs.inspection import identify, read_calibration
 from .jobs.result import Written
 from .jobs.scale_factors import apply_scale_factors
@@ -87,6 +89,7 @@ __all__ = [
     "dark_object_subtraction",
     "destripe",
     "dn_to_radiance",
+    "empirical_line",
     "fit_calibration",
     "identify",
     "ndvi",

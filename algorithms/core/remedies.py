@@ -18,6 +18,7 @@ _PICKED_KEYS = (
     "SECOND_BAND",
     "RESPONSE",
     "SPECTRUM",
+    "SPECTRA",
     "TARGETS",
     "AREA",
     "REFERENCE",

@@ -38,6 +38,7 @@ TERRAIN_CORRECTION = Step("terraincorrection", "Terrain correction", "terrain-co
 ILLUMINATION = Step("illumination", "Illumination of the slopes")
 AEROSOL_DEPTH = Step("aerosoldepth", "Aerosol depth for surface reflectance")
 CROSS_CALIBRATION = Step("crosscalibrate", "Cross-calibrate", "cross-calibrated")
+EMPIRICAL_LINE = Step("empiricalline", "Empirical line", "empirical line")
 NEAREST_NEIGHBOUR = Step("nearestneighbour", "Resample by nearest neighbour")
 NDVI = Step("ndvi", "NDVI")
 CLIP_TO_AREA = Step("cliptoarea", "Clip to the study area")

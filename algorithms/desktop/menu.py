@@ -23,7 +23,7 @@ from .replacing import layer_of
 
 _Entry = tuple[str, str, dict[str, Any]]  # its text, its algorithm and the boxes that it sets
 _SCENE = "calibratescene"
-_MORE = ("calibratebatch", "spectralindex")
+_MORE = ("calibratebatch", "spectralindex", "empiricalline")
 _STEPS = ("zerostonodata", "dntoradiance", "radiancetoreflectance", "clampnegatives")
 
 

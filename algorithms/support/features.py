@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -13,8 +14,11 @@ from qgis.core import (
     QgsProject,
 )
 
-from ..core import RadiometryError
-from .request import Request, unreadable_layer, wkt_of_crs
+from ..core import GroundTarget, RadiometryError
+from ..core.errors import refusal
+from ..core.files.text import parse_typed_number
+from ..core.remedies import supplying
+from .request import Request, is_empty, unreadable_layer, wkt_of_crs
 
 
 class Features(NamedTuple):
@@ -28,6 +32,29 @@ class Features(NamedTuple):
     def polygons(self) -> list[str]:
         """In WKT."""
         return [wkt_of(feature) for feature in self.features if feature.hasGeometry()]
+
+    def ground_targets(self, fields: Sequence[str], name: str) -> list[GroundTarget]:
+        """With the numbers in `fields`, and called by the field `name` or else by their ids."""
+        for field in filter(None, (*fields, name)):
+            if self.fields.lookupField(field) < 0:
+                raise refusal(
+                    "no-such-field",
+                    f"`TARGETS` has no field called {field}.",
+                    supplying("NAME" if field == name else "REFERENCE", what="fields that it has"),
+                )
+        return [
+            GroundTarget(
+                str(feature[name] if name else feature.id()),
+                wkt_of(feature),
+                [_number(feature[field], field) for field in fields],
+                self.crs,
+            )
+            for feature in self.features
+        ]
+
+
+def _number(value: Any, field: str) -> float | None:
+    return None if is_empty(value) else parse_typed_number(str(value), field)
 
 
 def layer_with_options(value: Any) -> Any:

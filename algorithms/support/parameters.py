@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
@@ -165,6 +166,21 @@ def polygons(key: str, label: str, help_text: str, optional: bool = False) -> Pa
     kinds = [QgsProcessing.SourceType.TypeVectorPolygon]
     return explained(
         QgsProcessingParameterFeatureSource(key, label, kinds, None, optional), help_text
+    )
+
+
+def reference_fields(label: str, help_text: str, optional: bool = False) -> Parameter:
+    """Those of `TARGETS` that hold its known values."""
+    parameter = QgsProcessingParameterField(
+        "REFERENCE", label, None, "TARGETS", allowMultiple=True, optional=optional
+    )
+    return explained(parameter, help_text)
+
+
+def name_field(help_text: str) -> Parameter:
+    label = tr("Field of names")
+    return explained(
+        QgsProcessingParameterField("NAME", label, None, "TARGETS", optional=True), help_text
     )
 
 

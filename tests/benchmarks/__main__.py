@@ -19,6 +19,7 @@ from support.process import Profile
 
 from . import scenes
 from .analysis import analysis
+from .aster import aster
 from .export import export
 from .finished_map import finished_map
 from .scenes import ADDEND, BANDS, BIAS, GAIN, MULTIPLIER, SCENE_ID, SIDE, SINE, TO_FLOAT, band_file
@@ -228,7 +229,7 @@ def batch(bench, work, _rio):
 
 PARTS = {
     part.__name__: part
-    for part in (speed, finished_map, export, formats, surface, analysis, pane, scale, batch)
+    for part in (speed, finished_map, export, aster, formats, surface, analysis, pane, scale, batch)
 }
 
 

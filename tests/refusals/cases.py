@@ -3,6 +3,7 @@
 from . import (
     cases_of_analysis,
     cases_of_characterisation,
+    cases_of_empirical_line,
     cases_of_exports,
     cases_of_files,
     cases_of_hdf,
@@ -18,6 +19,7 @@ MODULES = (
     cases_of_characterisation,
     cases_of_exports,
     cases_of_hdf,
+    cases_of_empirical_line,
 )
 CASES = [case for module in MODULES for case in module.CASES]
 # These need Windows, a cluster or another GDAL. Their remedies are words alone.

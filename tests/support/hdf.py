@@ -5,15 +5,12 @@ import shutil
 from importlib.util import find_spec
 
 import numpy as np
-import pytest
 from osgeo import gdal
 
 from . import DATA
 
 HAS_DRIVER = bool(gdal.GetDriverByName("HDF4"))
-needs_hdf = pytest.mark.skipif(
-    not (HAS_DRIVER and find_spec("pyhdf")), reason="needs GDAL's HDF4 driver and pyhdf"
-)
+CAN_BE_MADE = HAS_DRIVER and bool(find_spec("pyhdf"))
 MODIS_PIXEL = 463.312716528
 MODIS_CORNER = (0.0, 5559752.598333)  # of the tile h18v04
 ASTER_ID = "AST_L1T_00312272007012132_20150522171547_10001"

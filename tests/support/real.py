@@ -5,11 +5,12 @@ import shutil
 
 import pytest
 
-from . import DATA, SCENES
+from . import DATA, SCENES, hdf
 
 needs_data = pytest.mark.skipif(
     not DATA.is_dir(), reason=f"no real products at {DATA}: set RADIOMETRY_DATA"
 )
+needs_hdf = pytest.mark.skipif(not hdf.CAN_BE_MADE, reason="needs GDAL's HDF4 driver and pyhdf")
 
 
 def scene_file(scene, ending):

@@ -92,17 +92,26 @@ def bend(values: Array, reference: Array) -> float:
     return float(departure / np.ptp(y)) if is_smooth and departure > scatter else 0.0
 
 
-def uncertainty(values: Array, reference: Array) -> Line:
+def uncertainty(values: Array, reference: Array, runs: int = _GROUPS) -> Line:
     """The standard deviations of the gain and the bias, by a jackknife.
 
     Neighbouring pixels err alike, so each trial leaves out a whole run of them.
     """
-    groups = np.arange(len(values)) * _GROUPS // len(values)
+    return Line(*np.std(_lines_without_each(values, reference, runs), axis=0) * np.sqrt(runs - 1))
+
+
+def errors_when_left_out(values: Array, reference: Array) -> Array:
+    """For each point, how far above it the line through all the others passes."""
+    gains, biases = np.transpose(_lines_without_each(values, reference, len(values)))
+    return gains * values + biases - reference
+
+
+def _lines_without_each(values: Array, reference: Array, runs: int) -> Array:
+    """A row for each run of points. It is NaN where the others have one value."""
+    groups = np.arange(len(values)) * runs // len(values)
     with np.errstate(divide="ignore", invalid="ignore"):
-        trials = [
-            major_axis(values[groups != one], reference[groups != one]) for one in range(_GROUPS)
-        ]
-        return Line(*np.std(trials, axis=0) * np.sqrt(_GROUPS - 1))
+        lines = [major_axis(values[groups != one], reference[groups != one]) for one in range(runs)]
+    return np.where(np.isfinite(lines), lines, np.nan)
 
 
 def _consensus(values: Array, reference: Array) -> Line:

@@ -13,9 +13,9 @@ from ..common_refusals import invalid_table, past_limit
 from .spreadsheet import Row, read_rows
 from .text import parse_number, quote
 
-_WAVELENGTH_COLUMNS = (
+WAVELENGTH_COLUMNS = (
     *("wavelength", "wavelength_nm", "wavelength_um", "wavelength_µm"),
-    *("wl", "sr_wl", "wave", "lambda"),
+    *("wl", "sr_wl", "wave", "lambda", "wavelengths", "wvl"),
 )
 _NOT_A_BAND = re.compile(r"(^|_)(std|std?dev|sd|sigma|error|uncertainty|notes?|comments?)($|_)")
 _VALUE_COLUMN = re.compile(r"(^|_)(response|rsr|srf|value)($|_)")
@@ -28,7 +28,7 @@ _BAND_TITLE = re.compile(
 )
 _STARTS_AS_NUMBER = re.compile(r'"?[+-]?[.,]?\d')
 _NANOMETRES_FROM = 50
-_Points = dict[str, list[tuple[float, float]]]
+Points = dict[str, list[tuple[float, float]]]
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,17 @@ class Curve:
 
 
 def read_curves(text: str) -> list[Curve]:
-    for column in _WAVELENGTH_COLUMNS:
+    for column in WAVELENGTH_COLUMNS:
         rows = read_rows(text, [column])
         if rows:
             points = _from_table(rows, column)
             break
     else:
         points = _from_columns(text)
+    return curves_from(points)
+
+
+def curves_from(points: Points) -> list[Curve]:
     if not points:
         raise invalid_table(
             "It holds no rows of a wavelength and a value.",
@@ -58,7 +62,7 @@ def read_curves(text: str) -> list[Curve]:
     return [_curve(band, np.array(pairs)) for band, pairs in points.items()]
 
 
-def _from_table(rows: list[Row], wavelength: str) -> _Points:
+def _from_table(rows: list[Row], wavelength: str) -> Points:
     names = dict.fromkeys(name for row in rows for name in row.cells)
     columns = [
         name
@@ -71,7 +75,7 @@ def _from_table(rows: list[Row], wavelength: str) -> _Points:
         bands = {name: "" for name in bands if _VALUE_COLUMN.search(name)}
         if len(bands) != 1:
             raise invalid_table("It has several columns of values.", "Call one of them `response`.")
-    points: _Points = {}
+    points: Points = {}
     for row in rows:
         for column, band in bands.items():
             if (value := row.number(column)) is not None:
@@ -86,10 +90,10 @@ def _bands_of(columns: list[str]) -> dict[str, str]:
     return {name: name.upper() if kept[1:] or _BAND_COLUMN.fullmatch(name) else "" for name in kept}
 
 
-def _from_columns(text: str) -> _Points:
+def _from_columns(text: str) -> Points:
     if text.count("\n") + text.count(",") > limits.METADATA_ENTRIES:
         raise past_limit(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")
-    points: _Points = {}
+    points: Points = {}
     band, heading, bands = "", list[str](), dict[str, str]()
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         where = f"Line {number}"
@@ -119,7 +123,7 @@ def _heading(line: str) -> list[str]:
     """The names after `wavelength`, in a line such as `# wavelength (nm) B1 B2`."""
     plain = re.sub(r"\([^()]*\)|\[[^][]*\]", " ", line[:10_000].lower())
     first, *names = re.findall(r"\w+", re.sub(r"\bband +", "b", plain)) or [""]
-    return names if first in (*_WAVELENGTH_COLUMNS, "nm", "um", "µm") else []
+    return names if first in (*WAVELENGTH_COLUMNS, "nm", "um", "µm") else []
 
 
 def _title(line: str) -> str:

@@ -34,6 +34,10 @@ class Row:
     usual_mark: str  # the one that goes with its delimiter
     units: Mapping[str, str]  # by column, as its title or a row of units gives them
 
+    @property
+    def columns(self) -> list[str]:
+        return list(self.units)
+
     def text(self, column: str) -> str:
         cell = self.cells.get(column, "")
         return cell[1:] if cell[:1] == "'" and cell[1:2] in _FORMULA_START else cell
@@ -62,10 +66,13 @@ class Row:
         return number
 
 
-def read_rows(text: str, needed: Sequence[str], numeric: Sequence[str] = ()) -> list[Row] | None:
+def read_rows(
+    text: str, needed: Sequence[str], numeric: Sequence[str] = (), keeps_brackets: bool = False
+) -> list[Row] | None:
     """The rows under the first header that has the `needed` columns, or None if none has.
 
-    The `numeric` columns, or else all, tell the decimal mark.
+    The `numeric` columns, or else all, tell the decimal mark. With `keeps_brackets`, the other
+    columns are called by their whole titles, as "Panel (5%)" and "Panel (50%)" must be.
     """
     lines = list(islice(io.StringIO(text), _HEADER_WITHIN_LINES))
     for number, line in enumerate(lines):
@@ -73,7 +80,12 @@ def read_rows(text: str, needed: Sequence[str], numeric: Sequence[str] = ()) -> 
             titles = [cell for _, cells in _records(line[:10_000], delimiter) for cell in cells]
             header = list(map(_column, titles))
             if len(header) > 1 and set(needed) <= set(header):
-                units = {_column(title): _unit(title) for title in titles}
+                if keeps_brackets:
+                    header = [
+                        name if name in needed else "_".join(title.lower().split())
+                        for name, title in zip(header, titles)
+                    ]
+                units = {name: _unit(title) for name, title in zip(header, titles)}
                 body = text[sum(map(len, lines[: number + 1])) :]
                 rows = _rows(body, number + 1, header, delimiter, numeric or header, units)
                 _check_prefixes({name: rows[0].units.get(name, "") for name in numeric})

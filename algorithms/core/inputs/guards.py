@@ -27,7 +27,7 @@ from .evidence_from_values import (
 from .identification import OFFSET_REMOVED, Identification, IdentifiedLayer
 from .identify_quantity import is_called_radiance
 
-_STATISTICAL_STEPS = (steps.TERRAIN_CORRECTION, steps.CROSS_CALIBRATION)
+_STATISTICAL_STEPS = (steps.TERRAIN_CORRECTION, steps.CROSS_CALIBRATION, steps.EMPIRICAL_LINE)
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,15 @@ import numpy as np
 from .. import calibration
 from ..calibration.atmosphere.spectrum import STEP
 from ..errors import refusal
+from ..feedback import Feedback
 from ..files.file_finder import AnyPath
 from ..files.spectra import Curve
+from ..messages import EACH, warning
 from ..remedies import supplying
 from .published import table
 from .scene import band_key
+
+_UNCOVERED_SHARE = 1e-3
 
 
 def published_response(sensor: str, *band_names: str) -> tuple[Curve, str] | None:
@@ -49,6 +53,20 @@ def curve_named(curves: list[Curve], path: AnyPath, band: str) -> Curve:
             supplying("BAND", what="one of those"),
         )
     return found[0]
+
+
+def average_over_band(curve: Curve, spectrum: Curve, band: str, feedback: Feedback) -> float | None:
+    """The spectrum, weighted by the band's response. It is None unless it covers the band."""
+    low, high = spectrum.wavelength[[0, -1]]
+    outside = (curve.wavelength < low) | (curve.wavelength > high)
+    if np.abs(curve.values[outside]).sum() > _UNCOVERED_SHARE * curve.values.sum():
+        return None
+    if not np.interp(spectrum.wavelength, curve.wavelength, curve.values, 0, 0).any():
+        cause = f"The spectrum has no value within band {EACH}: it is interpolated."
+        feedback.warn(warning("spectrum-interpolated", cause, each=band))
+    return calibration.band_average(
+        curve.wavelength, curve.values, spectrum.wavelength, spectrum.values
+    )
 
 
 def centre_of_curve(curve: Curve) -> float:

@@ -58,8 +58,10 @@ def scatter(
     """Points with error bars, and a line."""
     low, high = min(np.min(y - errors), line[1].min()), max(np.max(y + errors), line[1].max())
 
+    left, right = min(x.min(), line[0].min()), max(x.max(), line[0].max())
+
     def across(values: Array) -> Array:
-        return np.interp(values, (x.min(), x.max()), (_MARGIN, _WIDTH - 8))
+        return np.interp(values, (left, right), (_MARGIN, _WIDTH - 8))
 
     def up(values: Array) -> Array:
         return np.interp(values, (low, high), (_PLOT_HEIGHT, 8))
@@ -72,8 +74,8 @@ def scatter(
     )
     labels = (
         *(_text(_MARGIN - 8, up(value) + 4, f"{value:.4g}", "end") for value in (low, high)),
-        _text(_MARGIN, _PLOT_HEIGHT + 20, f"{x.min():.5g}", "start"),
-        _text(_WIDTH, _PLOT_HEIGHT + 20, f"{x.max():.5g}", "end"),
+        _text(_MARGIN, _PLOT_HEIGHT + 20, f"{left:.5g}", "start"),
+        _text(_WIDTH, _PLOT_HEIGHT + 20, f"{right:.5g}", "end"),
     )
     fitted = f'<polyline fill="none" stroke="#d9622b" points="{path}"/>'
     return _svg(_PLOT_HEIGHT + 24, points + fitted + "".join(labels))

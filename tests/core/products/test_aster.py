@@ -10,9 +10,9 @@ import radiometry
 from radiometry import Mask, Options, Quantity, RadiometryError
 from support import DATA, grass, hdf, rasters
 from support.grass import needs_grass
-from support.hdf import ASTER_GAINS, ASTER_ID, aster_layer, needs_hdf, small_aster
+from support.hdf import ASTER_GAINS, ASTER_ID, aster_layer, small_aster
 from support.made_up import flat
-from support.real import needs_data
+from support.real import needs_data, needs_hdf
 
 RADIANCE, REFLECTANCE, KELVIN = 38.532, 0.07070, 292.12  # of DN 58 in band 1, and 1513 in band 13
 WORKED = 0, 1  # the row and the column of those DN

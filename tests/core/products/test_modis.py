@@ -12,8 +12,7 @@ from osgeo import gdal, osr
 import radiometry
 from radiometry import Format, Mask, Options, Quantity, RadiometryError
 from support import DATA, hdf, rasters, synthetic
-from support.hdf import needs_hdf
-from support.real import needs_data
+from support.real import needs_data, needs_hdf
 
 DAILY = "MOD09GA.A2008296.h14v17.006.2015181011753"
 WEEKLY = "MOD09A1.A2017193.h18v04.006.2017202035302"

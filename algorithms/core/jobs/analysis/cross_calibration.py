@@ -10,29 +10,25 @@ import numpy as np
 
 from ... import calibration, steps
 from ...calibration import Array, matching
-from ...coefficient import Coefficient
 from ...errors import refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
-from ...files.names import name_of
-from ...files.table_files import table_text
 from ...inputs import tags_and_names
 from ...inputs.band_lists import LEFT_OUT
 from ...inputs.guards import Guard
 from ...inputs.identification import BAND, IdentifiedLayer, StatedInput
-from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster
 from ...messages import EACH, warning
 from ...plans.band_plan import BandPlan
-from ...plans.stages import NOT_FOUND_YET, ZEROS, Stage
 from ...plans.two_pass_draft import Draft
 from ...quantity import Quantity
 from ...remedies import Remedy, Tool, advice, supplying
-from ...reports.cross_report import BandFit, cross_report
+from ...reports.line_report import BandFit, cross_report
 from ...warning_log import warns_once
 from ..result import Written
 from ..writing import Extras, run_plans
 from .cross_samples import CommonGround
+from .fitted_line import layers_of, line_stage, subject_of, table_of, without_fill
 from .pairing import pairs_of
 
 _FEWEST_PIXELS = 20
@@ -84,14 +80,14 @@ def cross_calibrate(
     """
 
     guard = Guard(force, feedback)
-    references = _layers(
+    references = layers_of(
         reference, StatedInput(None, reference_band, "REFERENCE_BAND", force), guard
     )
     pairs = pairs_of(
-        _layers(raster, StatedInput(None, band, BAND, force), guard), references, feedback
+        layers_of(raster, StatedInput(None, band, BAND, force), guard), references, feedback
     )
     _warn_if_unscaled(references[0], guard)
-    own, others = ([_without_fill(layer) for layer in layers] for layers in zip(*pairs))
+    own, others = ([without_fill(layer) for layer in layers] for layers in zip(*pairs))
     layers = [[(plan.source.path, plan.source.index) for plan in side] for side in (own, others)]
     if layers[0] == layers[1]:
         another = supplying("REFERENCE", what="the image of another date")
@@ -106,27 +102,14 @@ def cross_calibrate(
         return list(map(_matched, own, others, fits))
 
     texts = (
-        (table, lambda: table_text(BandFit._fields[:-1], [fit[:-1] for fit in fits])),
-        (report, lambda: cross_report(_subject(own[0]), _subject(others[0]), fits, bool(targets))),
+        (table, lambda: table_of(fits)),
+        (
+            report,
+            lambda: cross_report(subject_of(own[0]), subject_of(others[0]), fits, bool(targets)),
+        ),
     )
     draft = Draft(list(map(_matched, own, others)), first_pass)
     return run_plans(draft, output, create_options, feedback, extras=Extras(protected, texts=texts))
-
-
-def _layers(raster: Raster, stated_input: StatedInput, guard: Guard) -> tuple[IdentifiedLayer, ...]:
-    """Metadata that lies with a raster is used only to name bands that nothing else does."""
-    identification = identify_raster(raster, guard.feedback, stated_input)
-    if not stated_input.bands and not all(layer.centre for layer in identification.layers):
-        searched = identify_raster(raster, guard.feedback, stated_input, search=True)
-        if not searched.conflicts and all(layer.band for layer in searched.layers):
-            identification = searched
-    return guard.accept(identification)
-
-
-def _without_fill(layer: IdentifiedLayer) -> BandPlan:
-    """In whole numbers with no NoData, 0 is fill."""
-    has_fill = layer.source.is_whole and layer.source.nodata is None
-    return BandPlan.of(layer, *[ZEROS] * has_fill)
 
 
 def _warn_if_unscaled(layer: IdentifiedLayer, guard: Guard) -> None:
@@ -245,25 +228,11 @@ def _fault(fit: BandFit, values: Array, reference: Array) -> str:
     return ""
 
 
-def _subject(plan: BandPlan) -> str:
-    return plan.record.scene or name_of(tags_and_names.original_name(plan.source))
-
-
 def _matched(plan: BandPlan, other: BandPlan, fit: BandFit | None = None) -> BandPlan:
     """The result holds what the reference does. DN of another scene would be no quantity."""
     source = other.source
-    origin = f"fitted to {other.name} of {_subject(other)}"
-    gain, bias = (
-        Coefficient(number, origin)
-        for number in ((fit.gain, fit.bias) if fit else (NOT_FOUND_YET.value,) * 2)
-    )
+    origin = f"fitted to {other.name} of {subject_of(other)}"
     quantity = other.record.quantity if tags_and_names.is_result(source) else Quantity.UNKNOWN
-    stage = Stage(
-        steps.CROSS_CALIBRATION,
-        lambda values: calibration.rescale(values, gain.value, bias.value),
-        quantity,
-        {"CROSS_GAIN": gain, "CROSS_BIAS": bias},
-        "Result = fitted gain × input + fitted bias",
-        source.unit,
+    return plan.then(
+        line_stage(steps.CROSS_CALIBRATION, fit, origin, quantity, source.unit), source
     )
-    return plan.then(stage, source)

@@ -15,13 +15,11 @@ from ...files.file_finder import AnyPath
 from ...files.spectra import Curve
 from ...files.table_files import curves_of, responses_of, table_text
 from ...messages import EACH, warning
-from ...products.responses import centre_of_curve, curve_named
+from ...products.responses import average_over_band, centre_of_curve, curve_named
 from ...products.scene import THERMAL_FROM
 from ...remedies import supplying
 from ...warning_log import warns_once
 from ..writing import checked_outputs
-
-_UNCOVERED_SHARE = 1e-3
 
 
 class BandValues(NamedTuple):
@@ -85,21 +83,10 @@ def _values(curve: Curve, spectrum: Curve | None, feedback: Feedback) -> BandVal
         message += f", K1 {k1:.4f} and K2 {k2:.4f}, within {error:.3f} K from 200 to 340 K"
     if spectrum:
         low, high = spectrum.wavelength[[0, -1]]
-        outside = (curve.wavelength < low) | (curve.wavelength > high)
         fault = f"The spectrum spans {low:g} to {high:g} µm, which does not cover band"
-        if np.abs(curve.values[outside]).sum() <= _UNCOVERED_SHARE * curve.values.sum():
-            value = calibration.band_average(
-                curve.wavelength, curve.values, spectrum.wavelength, spectrum.values
-            )
+        value = average_over_band(curve, spectrum, band, feedback)
+        if value is not None:
             message += f", value {value:.6g}"
-            if not np.interp(spectrum.wavelength, curve.wavelength, curve.values, 0, 0).any():
-                feedback.warn(
-                    warning(
-                        "spectrum-interpolated",
-                        f"The spectrum has no value within band {EACH}: it is interpolated.",
-                        each=band,
-                    )
-                )
         elif k1:
             feedback.warn(
                 warning("band-uncovered", f"{fault} {EACH}, so that has no value.", each=band)

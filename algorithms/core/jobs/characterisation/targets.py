@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
+from ...calibration import Array
 from ...common_refusals import targets_elsewhere
 from ...errors import refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
@@ -16,23 +16,18 @@ from ...files.file_finder import AnyPath
 from ...files.table_files import table_text
 from ...inputs.open_rasters import Raster, input_files, open_raster
 from ...inputs.scene.ancillary_rasters import require_same_grid
-from ...messages import EACH, warning
-from ...raster.blocks import Block, sweep
-from ...raster.polygons import Polygon
+from ...raster.blocks import Block
 from ...raster.source import Source
-from ...remedies import advice, clearing, supplying
+from ...remedies import clearing, supplying
 from ...warning_log import warns_once
 from ..writing import checked_outputs, require_allowed
-from .moments import Moments
-
-
-class GroundTarget(NamedTuple):
-    """A polygon in WKT, with a reference value for each band. With no `crs`, the raster's."""
-
-    name: str
-    polygon: str
-    references: Sequence[float | None]
-    crs: str = ""
+from .ground_targets import (
+    GroundTarget,
+    measure,
+    require_north_up,
+    warn_of_empty,
+    wrong_reference_count,
+)
 
 
 class Assessment(NamedTuple):
@@ -77,12 +72,7 @@ def assess_targets(
     require_allowed([output], feedback)
     sources = open_raster(raster)
     repeats = open_raster(repeat) if repeat else []
-    if not sources[0].grid.upright:
-        raise refusal(
-            "not-north-up",
-            f"Targets need a georeferenced, north-up raster, which {sources[0].name} is not.",
-            advice("Georeference or warp it first."),
-        )
+    require_north_up(sources[0])
     if repeats:
         require_same_grid(sources[0], repeats[0])
         if len(repeats) != len(sources):
@@ -95,23 +85,8 @@ def assess_targets(
     results = []
     for number, target in enumerate(targets):
         if len(target.references) != len(sources):
-            raise refusal(
-                "reference-count",
-                f"There are {len(target.references)} reference value(s) for {len(sources)} "
-                "band(s).",
-                supplying("REFERENCE", what="one field for each band, in order"),
-            )
-        if not target.polygon:
-            raise refusal(
-                "target-without-shape",
-                f"Target {target.name} has no geometry.",
-                advice("Draw or delete it."),
-            )
-        polygon = Polygon(target.polygon, target.crs, sources[0].grid)
-        for position, source in enumerate(sources):
-            again = repeats[position] if repeats else None
-            part = feedback.share(number, len(targets)).share(position, len(sources))
-            results.append(_assess(target, polygon, source, again, part))
+            raise wrong_reference_count(target, len(sources))
+        results += _assess(target, sources, repeats, feedback.share(number, len(targets)))
     if not any(result.pixels for result in results):
         raise targets_elsewhere(f"No target covers a valid pixel of {sources[0].name}.")
     with checked_outputs(
@@ -122,39 +97,25 @@ def assess_targets(
 
 
 def _assess(
-    target: GroundTarget,
-    polygon: Polygon,
-    source: Source,
-    repeat: Source | None,
-    feedback: Feedback,
-) -> Assessment:
-    first, second, difference = Moments(), Moments(), Moments()
+    target: GroundTarget, sources: Sequence[Source], repeats: Sequence[Source], feedback: Feedback
+) -> list[Assessment]:
+    readers = [partial(Block.values, source=source) for source in (*sources, *repeats)]
+    differences = [partial(_difference, *pair) for pair in zip(sources, repeats)]
+    found, count = measure(target, sources[0], [*readers, *differences], feedback), len(sources)
+    results = []
+    for position, (source, given) in enumerate(zip(sources, target.references)):
+        first, *of_repeat = found[position::count]
+        warn_of_empty(target, first, source, feedback)
+        reference = math.nan if given is None else float(given)
+        # Two views differ by the noise of both, and by none of the ground's own texture.
+        precision = of_repeat[1].std / math.sqrt(2) if of_repeat else first.std
+        bias = first.mean - reference
+        percent = 100 * bias / reference if reference else math.nan
+        again = of_repeat[0].mean if of_repeat else math.nan
+        numbers = first.mean, reference, bias, percent, first.std, precision, again
+        results.append(Assessment(target.name, source.index, first.count, *numbers))
+    return results
 
-    def gather(block: Block) -> None:
-        inside = polygon.covers(block.grid.cropped(block.window))
-        values = block.values(source)[inside]
-        first.add(values)
-        if repeat:
-            again = block.values(repeat)[inside]
-            second.add(again)
-            difference.add(values - again)
 
-    if window := source.grid.window_over(polygon.bounds):
-        sweep(source.grid.cropped(window), source.block, gather, feedback)
-    if not first.count[0]:
-        feedback.warn(
-            warning(
-                "target-empty",
-                f"Target {target.name} covers no valid pixel of band {EACH}.",
-                each=str(source.index),
-            )
-        )
-    given = target.references[source.index - 1]
-    reference = math.nan if given is None else float(given)
-    mean, std = float(first.mean[0]), float(first.std[0])
-    # Two views differ by the noise of both, and by none of the ground's own texture.
-    precision = float(difference.std[0] / np.sqrt(2)) if repeat else std
-    bias = mean - reference
-    percent = 100 * bias / reference if reference else math.nan
-    numbers = mean, reference, bias, percent, std, precision, float(second.mean[0])
-    return Assessment(target.name, source.index, int(first.count[0]), *numbers)
+def _difference(source: Source, repeat: Source, block: Block) -> Array:
+    return block.values(source) - block.values(repeat)

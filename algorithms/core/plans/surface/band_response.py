@@ -58,9 +58,16 @@ class BandResponse:
 def band_responses(
     plans: Sequence[BandPlan], response: AnyPath | None, guard: Guard
 ) -> list[BandResponse]:
-    """`response` is the user's own file, which replaces the published curves."""
+    curves = curves_of_bands(plans, response, guard)
+    return [_band_response(plan, *curve) for plan, curve in zip(plans, curves)]
+
+
+def curves_of_bands(
+    plans: Sequence[BandPlan], response: AnyPath | None, guard: Guard
+) -> list[tuple[Curve, str]]:
+    """Each with its origin. `response` is the user's own file, and replaces the published ones."""
     if not response:
-        return [_band_response(plan, *_published(plan, guard)) for plan in plans]
+        return [_published(plan, guard) for plan in plans]
     curves, file = responses_of(response), name_of(str(response))
     if len(plans) > 1 and len(curves) == 1 and not all(map(_known_centre, plans)):
         raise refusal(
@@ -68,7 +75,7 @@ def band_responses(
             f"`RESPONSE` holds one curve, for {len(plans)} bands.",
             advice("Give it a column for each band."),
         )
-    return [_band_response(plan, *_from_file(plan, curves, file, guard)) for plan in plans]
+    return [_from_file(plan, curves, file, guard) for plan in plans]
 
 
 def _from_file(plan: BandPlan, curves: list[Curve], file: str, guard: Guard) -> tuple[Curve, str]:
@@ -132,7 +139,11 @@ def _published(plan: BandPlan, guard: Guard) -> tuple[Curve, str]:
             *picking,
             supplying("RESPONSE", what="its spectral response"),
         )
-    ends = centre * (1 + _USUAL_WIDTH * np.array([-0.5, 0.5]))
+    return flat_curve(plan, centre, _USUAL_WIDTH * centre, guard), "assumed to be flat"
+
+
+def flat_curve(plan: BandPlan, centre: float, width: float, guard: Guard) -> Curve:
+    ends = centre + width * np.array([-0.5, 0.5])
     guard.feedback.warn(
         warning(
             "response-assumed",
@@ -141,7 +152,7 @@ def _published(plan: BandPlan, guard: Guard) -> tuple[Curve, str]:
             each=f"from {ends[0]:.3g} to {ends[1]:.3g} µm in {plan.name}",
         )
     )
-    return Curve("", ends, np.ones(2)), "assumed to be flat"
+    return Curve("", ends, np.ones(2))
 
 
 def _names_of(plan: BandPlan) -> tuple[str, ...]:

@@ -1,0 +1,86 @@
+"""Field spectra of named targets, in the layouts that spectrometers' programs export."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from .spectra import WAVELENGTH_COLUMNS, Curve, Points, curves_from, read_curves
+from .spreadsheet import Row, read_rows
+from .text import parse_number
+
+_NAME_COLUMNS = ("target", "name", "sample", "sample_name", "spectrum", "label", "id")
+_VALUE_COLUMN = re.compile(r"refl\w*|value")
+_WAVELENGTH_TITLE = re.compile(r"[a-z]{0,2}_?(\d+([.,]\d+)?)_?(nm|um|µm)?")  # 350, X350, 350 nm
+_ENVI_COLUMN = re.compile(r"(?m)^\s*Column \d+: *(.*?)(~~.*)?$")
+_NO_VALUE = ("", "NA", "NAN", "N/A", "#N/A", "NULL", "-")
+_DELETED_FROM = 9999  # libraries mark a channel with −9999 or −1.23e34
+
+
+def read_spectra(text: str) -> list[Curve]:
+    """Each has its target's name as `band`."""
+    text = _without_envi_header(text)
+    for column in WAVELENGTH_COLUMNS:
+        if rows := read_rows(text, [column], keeps_brackets=True):
+            return curves_from(_by_wavelength(rows, column))
+    for column in _NAME_COLUMNS:
+        if rows := read_rows(text, [column], keeps_brackets=True):
+            return curves_from(_by_target(rows, column))
+    return read_curves(text)
+
+
+def spectrum_called(spectra: Sequence[Curve], name: str) -> Curve | None:
+    """A title may add a unit in brackets, or be the name of the spectrometer's file."""
+    for ending in ("", r"[(\[].*", r"\.[a-z]{3}$"):
+        titles = (re.sub(ending, "", spectrum.band.lower()) for spectrum in spectra)
+        found = [one for one, title in zip(spectra, titles) if _key(title) == _key(name)]
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def _key(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.lower())
+
+
+def _without_envi_header(text: str) -> str:
+    """ENVI's plots name each column in a line of its own."""
+    columns = list(_ENVI_COLUMN.finditer(text[:100_000]))
+    if len(columns) < 2:
+        return text
+    titles = ["wavelength", *(column[1] for column in columns[1:])]
+    rows = (line.split() for line in text[columns[-1].end() :].splitlines())
+    return "\n".join("\t".join(cells) for cells in (titles, *rows))
+
+
+def _by_wavelength(rows: Sequence[Row], wavelength: str) -> Points:
+    """A column for each target, or one of values beside one of names."""
+    columns = [name for name in rows[0].columns if name not in (wavelength, "")]
+    naming = next((name for name in _NAME_COLUMNS if name in columns), "")
+    of_values = [name for name in columns if _VALUE_COLUMN.match(name)]
+    if len(of_values) == 1:
+        columns = of_values
+    points: Points = {}
+    for row in rows:
+        for column in columns:
+            if column != naming and (value := _value(row, column)) is not None:
+                pair = row.required(wavelength), value
+                points.setdefault(row.text(naming) if naming else column, []).append(pair)
+    return points
+
+
+def _by_target(rows: Sequence[Row], naming: str) -> Points:
+    """A row for each target, under a header of wavelengths."""
+    titles = filter(None, map(_WAVELENGTH_TITLE.fullmatch, rows[0].columns))
+    wavelengths = {title[0]: parse_number(title[1], "A wavelength") for title in titles}
+    points: Points = {}
+    for row in rows:
+        for column, wavelength in wavelengths.items():
+            if (value := _value(row, column)) is not None:
+                points.setdefault(row.text(naming), []).append((wavelength, value))
+    return points
+
+
+def _value(row: Row, column: str) -> float | None:
+    value = None if row.text(column).upper() in _NO_VALUE else row.number(column)
+    return None if value is None or value <= -_DELETED_FROM else value

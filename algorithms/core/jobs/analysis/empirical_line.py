@@ -1,0 +1,204 @@
+"""Empirical line: reflectance from targets of known reflectance that lie in the image."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial, reduce
+
+import numpy as np
+
+from ... import steps
+from ...calibration import Array
+from ...common_refusals import both_given, targets_elsewhere
+from ...errors import refusal
+from ...feedback import DEFAULT_FEEDBACK, Feedback
+from ...files.file_finder import AnyPath
+from ...inputs.guards import Guard, wrong_quantity
+from ...inputs.identification import BAND, StatedInput
+from ...inputs.open_rasters import Raster
+from ...messages import no_effect, warning
+from ...plans.band_plan import BandPlan, run_stages
+from ...plans.two_pass_draft import Draft
+from ...quantity import Quantity
+from ...raster.blocks import Block
+from ...raster.source import samples
+from ...remedies import advice, supplying
+from ...reports.line_report import BandFit, TargetFit, targets_report
+from ...warning_log import WarningLog
+from ..characterisation.ground_targets import GroundTarget, measure, require_north_up, warn_of_empty
+from ..result import Written
+from ..writing import Extras, run_plans
+from .fitted_line import layers_of, line_stage, subject_of, table_of, without_fill
+from .target_line import BandTargets, fit_band
+from .target_reflectance import Known, from_fields, from_spectra, with_stated_centre
+
+_PATCHES_ACROSS = 12  # of the sample that shows the image's range
+
+
+def empirical_line(
+    raster: Raster,
+    output: AnyPath,
+    *,
+    targets: Sequence[GroundTarget],
+    fields: Sequence[str] = (),
+    spectra: AnyPath | None = None,
+    response: AnyPath | None = None,
+    band: str | None = None,
+    table: AnyPath | None = None,
+    report: AnyPath | None = None,
+    protected: Sequence[AnyPath] = (),
+    force: bool = False,
+    create_options: Sequence[str] = (),
+    feedback: Feedback = DEFAULT_FEEDBACK,
+) -> Written:
+    """Fit each band to targets of known reflectance, and apply the line. See help/empiricalline.md.
+
+    Args:
+        raster: The path of a band or a stack, in any unit that is linear in the light.
+        output: The path of the raster to write. Its extension chooses the format.
+        targets: Each target's polygon, with its reflectance in each band unless there are
+            `spectra`.
+        fields: What each of a target's references is called. Colours are matched to the bands.
+        spectra: The path of a table of field spectra, with a column for each target's name.
+        response: The path of the bands' spectral responses, over which `spectra` are averaged.
+        band: The band of each layer, such as "red,nir", or its centre in nm, with - for a layer to
+            leave out. By default the tags, names and descriptions show it.
+        table: The path of a CSV to write, with each band's gain, bias and errors.
+        report: The path of an HTML report to write.
+        protected: The paths of further files that no output may replace.
+        force: Turns each refusal of an input that looks wrong into a warning.
+        create_options: GDAL's creation options for the output, such as "COMPRESS=DEFLATE".
+        feedback: Gets the messages and the progress, and can cancel.
+
+    Returns:
+        A `Written` for a Float32 raster of surface reflectance, from 0 to 1. Each of its `records`
+        has the coefficients CROSS_GAIN and CROSS_BIAS.
+    """
+    with WarningLog(feedback) as log:
+        guard = Guard(force, log.feedback)
+        known = _known(_plans(raster, band, guard), targets, fields, spectra, response, guard)
+        fits: list[BandFit] = []
+        rows: list[list[TargetFit]] = []
+
+        def first_pass(feedback: Feedback) -> list[BandPlan]:
+            bands = _measured(known, targets, feedback)
+            for fit, own in (fit_band(one, guard) for one in bands):
+                fits.append(fit)
+                rows.append(own)
+            _warn_if_picture(known.plans, rows, feedback)
+            return list(map(_calibrated, map(_with_saturation, bands), fits))
+
+        def report_text() -> str:
+            log.flush()
+            warnings = list(map(feedback.wording, log.said))
+            return targets_report(subject_of(known.plans[0]), fits, rows, warnings)
+
+        texts = (table, lambda: table_of(fits)), (report, report_text)
+        extras = Extras([*protected, spectra, response], texts=texts)
+        draft = Draft(list(map(_calibrated, known.plans)), first_pass)
+        written = run_plans(draft, output, create_options, log.feedback, True, extras)
+        if count := written.counts["saturated"]:
+            cause = f"{count:,} values of the image are saturated, so their reflectance is too low."
+            log.feedback.warn(warning("image-saturated", cause))
+        return written
+
+
+def _plans(raster: Raster, band: str | None, guard: Guard) -> list[BandPlan]:
+    layers = layers_of(raster, StatedInput(None, band, BAND, guard.force), guard)
+    require_north_up(layers[0].source)
+    if layers[0].quantity.is_index:
+        cause = f"{layers[0].name} holds {layers[0].quantity.label}, which is not linear in light."
+        guard.refuse(wrong_quantity(cause, advice("Calibrate its bands, and then make it again.")))
+    return [without_fill(with_stated_centre(layer)) for layer in layers]
+
+
+def _known(
+    plans: list[BandPlan],
+    targets: Sequence[GroundTarget],
+    fields: Sequence[str],
+    spectra: AnyPath | None,
+    response: AnyPath | None,
+    guard: Guard,
+) -> Known:
+    if not targets:
+        raise targets_elsewhere("`TARGETS` has no polygon.")
+    has_values = any(len(target.references) for target in targets)
+    if spectra and has_values:
+        raise both_given(["REFERENCE"], ["SPECTRA"])
+    if spectra:
+        return from_spectra(plans, targets, spectra, response, guard)
+    if not has_values:
+        raise refusal(
+            "reflectance-needed",
+            "The targets' reflectance is needed.",
+            supplying("REFERENCE", what="the fields that hold it, one for each band"),
+            supplying("SPECTRA", what="a table of their spectra").also(supplying("NAME")),
+        )
+    if response:
+        guard.feedback.warn(no_effect("`RESPONSE` changes nothing without `SPECTRA`."))
+    return from_fields(plans, targets, fields, guard.feedback)
+
+
+def _measured(
+    known: Known, targets: Sequence[GroundTarget], feedback: Feedback
+) -> list[BandTargets]:
+    plans, image = known.plans, known.plans[0].source
+    readers = [partial(_values, plan) for plan in plans]
+
+    def in_any_band(block: Block) -> Array:
+        return reduce(np.fmax, (read(block) for read in readers))
+
+    by_target = [
+        measure(target, image, [*readers, in_any_band], feedback.share(number, len(targets)))
+        for number, target in enumerate(targets)
+    ]
+    *by_band, in_any = zip(*by_target)
+    if not any(pixels.count for pixels in in_any):
+        raise targets_elsewhere(f"No target covers a valid pixel of {image.name}.")
+    for plan, own in zip(plans, by_band):
+        for target, pixels in zip(targets, own):
+            warn_of_empty(target, pixels, plan.source, feedback)
+    names, covered = [target.name for target in targets], [pixels.count for pixels in in_any]
+    sampled = samples([plan.source for plan in plans], _PATCHES_ACROSS)
+    valid = (run_stages(plan.stages, values) for plan, values in zip(plans, sampled))
+    return [
+        BandTargets(plan, values[~np.isnan(values)], names, pixels, covered, reflectance, origin)
+        for plan, values, pixels, reflectance, origin in zip(
+            plans, valid, by_band, known.reflectance, known.origins
+        )
+    ]
+
+
+def _values(plan: BandPlan, block: Block) -> Array:
+    source = plan.source
+    return block.shared(
+        (source.path, source.index), lambda: run_stages(plan.stages, block.values(source))
+    )
+
+
+def _warn_if_picture(
+    plans: Sequence[BandPlan], rows: list[list[TargetFit]], feedback: Feedback
+) -> None:
+    """With three targets, a curve shows in the residuals."""
+    source = plans[0].source
+    is_picture = source.dtype == np.uint8 and source.colour == "red" and not plans[0].scene
+    if is_picture and all(np.isnan(target.left_out_error) for target in rows[0]):
+        feedback.warn(
+            warning(
+                "may-be-curved",
+                "This is an 8-bit colour picture. Those are usually bent by a gamma for display, "
+                "and then no straight line gives their reflectance.",
+                advice("Use the camera's raw values, or add a third target to check the line."),
+            )
+        )
+
+
+def _with_saturation(band: BandTargets) -> BandPlan:
+    """A plan counts its saturated pixels by their stored numbers."""
+    return band.plan if band.plan.source.is_scaled else replace(band.plan, saturation=band.top)
+
+
+def _calibrated(plan: BandPlan, fit: BandFit | None = None) -> BandPlan:
+    origin = "fitted to the targets"
+    return plan.then(line_stage(steps.EMPIRICAL_LINE, fit, origin, Quantity.SURFACE_REFLECTANCE))

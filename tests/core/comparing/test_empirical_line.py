@@ -1,0 +1,248 @@
+"""Empirical line, on a mosaic that is made from a known reflectance and on real Landsat pairs."""
+
+import csv
+import re
+
+import numpy as np
+import pytest
+from osgeo import gdal
+
+import radiometry
+from radiometry import GroundTarget, Quantity, RadiometryError
+from support import panels, rasters
+from support.made_up import save
+from support.pairs import PAIRS, Pair
+from support.panels import COLOURS, DARK, GAINS, PANELS, targets
+from support.real import needs_data
+
+NOISE = 0.002  # five times that of the mosaic
+NANOMETRES = np.arange(400, 1001, 2)
+CENTRES = (560, 668, 842)
+
+
+@pytest.fixture
+def line(tmp_path, out, log):
+    def call(pixels=None, names=COLOURS, nodata=None, **stated):
+        image = panels.mosaic(tmp_path / "mosaic.tif", pixels, names, nodata=nodata)
+        stated = {"targets": targets(), **stated}
+        return radiometry.empirical_line(image, out, feedback=log.feedback, **stated)
+
+    return call
+
+
+def rows_of(path):
+    with open(path, encoding="utf-8-sig") as stream:
+        return list(csv.DictReader(stream))
+
+
+def test_it_gives_back_the_reflectance(line, out, log, tmp_path):
+    pixels = panels.dn()
+    pixels[:, -1, -1] = 0
+    written = line(pixels, table=tmp_path / "lines.csv")
+    expected = panels.reflectance()
+    expected[:, -1, -1] = np.nan
+    rasters.assert_close(rasters.read(out), expected, NOISE)
+    assert written.quantity is Quantity.SURFACE_REFLECTANCE and log.warnings == []
+    rows = rows_of(tmp_path / "lines.csv")
+    assert [float(row["gain"]) for row in rows] == pytest.approx(1 / GAINS, rel=1e-3)
+    assert [float(row["bias"]) for row in rows] == pytest.approx(-DARK / GAINS, abs=2e-4)
+    assert all(float(row["rmse_after"]) < 5e-4 for row in rows)
+
+
+def test_the_report_gives_each_targets_error_when_it_is_left_out(line, tmp_path):
+    """The grey panel is said to be 0.01 brighter than it is. Two points fix each other line."""
+    line(panels.dn(noise=0), targets=targets(grey=(0.23, 0.21, 0.2)), report=tmp_path / "r.html")
+    text = (tmp_path / "r.html").read_text("utf-8")
+    expected = {"black": 0.01 * 0.47 / 0.28, "grey": -0.01, "white": 0.01 * 0.47 / 0.19}
+    for name, error in expected.items():
+        cells = re.search(rf"<tr><td>{name}</td>(.*?)</tr>", text)[1].split("</td><td>")
+        assert float(cells[4]) == pytest.approx(error, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "twin", [[], [GroundTarget("twin", targets()[2].polygon, PANELS["white"])]]
+)
+def test_one_brightness_gives_a_line_through_zero(twin, line, out, log, tmp_path):
+    pixels = panels.dn() - DARK
+    written = line(pixels, targets=targets("white") + twin, report=tmp_path / "r.html")
+    rasters.assert_close(rasters.read(out), panels.reflectance(), NOISE)
+    assert written.coefficients["CROSS_BIAS"].value == 0 and log.codes == ["line-through-zero"]
+    assert "goes through zero" in (tmp_path / "r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("top", "kind", "nodata"),
+    [(65535, "u2", None), (65520, "u2", None), (65535, "u2", 65535), (61234.5, "f4", None)],
+)
+def test_a_saturated_target_is_left_out_of_its_band(top, kind, nodata, line, out, log):
+    bright = {**PANELS, "white": (0.9, 0.52, 0.54)}
+    pixels = np.minimum(panels.dn(panels.reflectance(bright)), top).astype(kind)
+    pixels[0, 1, 21] = top - 500  # a speck of dirt
+    line(pixels, nodata=nodata, targets=targets(**bright))
+    rasters.assert_close(rasters.read(out)[:, 10:], panels.reflectance()[:, 10:], NOISE)
+    assert [one.items for one in log.warnings if one.code == "target-saturated"] == [
+        ("white in green",)
+    ]
+    assert nodata or log.warned("63 values of the image are saturated")
+
+
+def test_a_target_with_no_value_or_no_pixel_is_left_out(line, out, log):
+    far = GroundTarget("far", panels.wkt(panels.square(500, 0, 5)), PANELS["grey"])
+    line(targets=[*targets(grey=(None, 0.21, None)), far])
+    rasters.assert_close(rasters.read(out), panels.reflectance(), NOISE)
+    assert log.codes == ["target-empty"]
+
+
+def test_percent(line, out):
+    line(targets=targets(**{name: np.multiply(one, 100) for name, one in PANELS.items()}))
+    rasters.assert_close(rasters.read(out), panels.reflectance(), NOISE)
+
+
+def test_fields_go_to_the_bands_of_their_names(line, out):
+    backwards = {name: values[::-1] for name, values in PANELS.items()}
+    line(targets=targets(**backwards), fields=["NIR", "refl_red", "green"])
+    rasters.assert_close(rasters.read(out), panels.reflectance(), NOISE)
+
+
+@pytest.mark.parametrize(
+    "stated", [{"fields": COLOURS}, {"band": "560,668,842"}, {"band": "green,red,nir"}]
+)
+def test_an_index_finds_the_bands_of_the_result(stated, line, tmp_path):
+    index = radiometry.spectral_index(line(names=(), **stated), tmp_path / "i.tif", index="ndvi")
+    _, red, nir = PANELS["white"]
+    assert rasters.read(index)[3, 23] == pytest.approx((nir - red) / (nir + red), abs=0.002)
+
+
+def test_a_thermal_layer_and_an_alpha_layer_need_no_reflectance(out, log, tmp_path):
+    heat, alpha = np.full((2, 1, panels.SIDE, panels.SIDE), [[[[29000]]], [[[65535]]]], "u2")
+    alpha[0, -1] = 0
+    colours = [gdal.GCI_Undefined] * 4 + [gdal.GCI_AlphaBand]
+    image = panels.mosaic(
+        tmp_path / "m.tif",
+        np.concatenate([panels.dn(), heat, alpha]),
+        (*COLOURS, "LWIR", ""),
+        ColorInterpretation=colours,
+    )
+    radiometry.empirical_line(image, out, targets=targets(), feedback=log.feedback)
+    rasters.assert_close(rasters.read(out), np.where(alpha, panels.reflectance(), np.nan), NOISE)
+    assert log.codes == ["band-without-reference"]
+
+
+def test_a_gamma_is_refused(line):
+    with pytest.raises(RadiometryError) as raised:
+        line(np.uint8(255 * panels.reflectance() ** (1 / 3)))
+    assert raised.value.code == "targets-off-line"
+
+
+def spectrum(name):
+    """It is straight through each band, so its mean there is its value at the centre."""
+    knots = [centre + side for centre in CENTRES for side in (-30, 30)]
+    values = [value + side for value in PANELS[name] for side in (-0.01, 0.01)]
+    return np.interp(NANOMETRES, knots, values)
+
+
+def columns(header, delimiter=",", unit=1, scale=1):
+    rows = zip(NANOMETRES * unit, *(spectrum(name) * scale for name in PANELS))
+    return header + "\n" + "\n".join(delimiter.join(f"{one:.6g}" for one in row) for row in rows)
+
+
+def rows_for_targets(prefix=""):
+    header = ",".join(["site", "name", *(f"{prefix}{nm}" for nm in NANOMETRES)])
+    rows = (",".join(["farm", name, *map(str, spectrum(name))]) for name in PANELS)
+    return "\n".join([header, *rows])
+
+
+LAYOUTS = {
+    "csv": columns("Wavelength (nm),Black,Grey,White"),
+    "micrometres": columns("wavelength_um,black,grey,white", unit=0.001),
+    "percent": columns("wavelength;black (%);grey (%);white (%)", ";", scale=100).replace(".", ","),
+    "asd": columns("Wavelength\tblack.asd\tgrey.asd\twhite.asd", "\t"),
+    "spaces": columns("# wavelength black grey white", "  "),
+    "envi": columns(
+        "ENVI ASCII Plot File [Mon Jun 3 2024]\nColumn 1: Wavelength\nColumn 2: black~~2\n"
+        "Column 3: grey~~3\nColumn 4: white~~4",
+        "   ",
+    ),
+    "gaps": columns("wvl,black,grey,white") + "\n1400,NA,-1.23e34,\n1410,nan,0.2,-9999",
+    "rows": rows_for_targets(),
+    "rows from r": rows_for_targets("X"),
+    "long": "sample,wavelength,reflectance,sd\n"
+    + "\n".join(
+        f"{name},{nm},{value},0.001"
+        for name in PANELS
+        for nm, value in zip(NANOMETRES, spectrum(name))
+    ),
+}
+
+
+def unvalued():
+    return [target._replace(references=()) for target in targets()[::-1]]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_field_spectra_in_each_layout(layout, line, out, tmp_path):
+    spectra = save(tmp_path / "field.txt", LAYOUTS[layout])
+    line(names=[f"{nm} nm" for nm in CENTRES], targets=unvalued(), spectra=spectra)
+    rasters.assert_close(rasters.read(out), panels.reflectance(), NOISE)
+
+
+def test_titles_that_differ_only_in_brackets(line, out, tmp_path):
+    titles = dict(zip(PANELS, ("Tarp (3%)", "Tarp (22%)", "Tarp (50%)")))
+    spectra = save(tmp_path / "f.csv", columns(",".join(["wavelength", *titles.values()])))
+    named = [target._replace(name=titles[target.name]) for target in unvalued()]
+    line(names=(), band="560,668,842", targets=named, spectra=spectra)
+    rasters.assert_close(rasters.read(out), panels.reflectance(), NOISE)
+
+
+def test_spectra_are_averaged_over_the_cameras_response(line, out, log, tmp_path):
+    """Each band lies 15 nm above its centre, where the spectra are 0.005 higher."""
+    rows = (f"{name},{nm + side},1" for name, nm in zip(COLOURS, CENTRES) for side in (5, 25))
+    response = save(tmp_path / "camera.csv", "\n".join(["band,wavelength,response", *rows]))
+    spectra = save(tmp_path / "field.csv", LAYOUTS["csv"])
+    line(targets=unvalued(), spectra=spectra, response=response)
+    rasters.assert_close(rasters.read(out), panels.reflectance() + 0.005, NOISE)
+    assert log.warnings == []
+
+
+def uniform_targets(pair, transform, side=3):
+    """Of the evenest clear squares, the darkest, the brightest and the greenest."""
+    height, width = (length // side for length in pair.clear.shape)
+
+    def squares(pixels):
+        cut = pixels[..., : height * side, : width * side]
+        return (
+            cut.reshape(-1, height, side, width, side)
+            .swapaxes(2, 3)
+            .reshape(-1, height * width, side**2)
+        )
+
+    values = squares(pair.reference)
+    means, spread = values.mean(axis=2), values.std(axis=2).mean(axis=0)
+    clear = squares(pair.clear).all(axis=2)[0]
+    even = np.flatnonzero(clear & (spread <= np.percentile(spread[clear], 50)))
+    scores = -means[3:].sum(axis=0), means[:3].sum(axis=0), means[3] - means[2]
+    left, across, _, top, _, down = transform
+    for name, score in zip(("dark", "bright", "green"), scores):
+        best = even[score[even].argmax()]
+        row, column = np.multiply(divmod(best, width), side)
+        corners = ((0, 0), (side, 0), (side, side), (0, side), (0, 0))
+        ring = [(left + (column + x) * across, top + (row + y) * down) for x, y in corners]
+        yield GroundTarget(name, panels.wkt(ring), means[:, best])
+
+
+@needs_data
+@pytest.mark.parametrize("name", PAIRS)
+def test_three_targets_bring_a_real_scene_to_usgs(name, tmp_path, out):
+    pair = Pair(name, tmp_path / "toa")
+    transform = rasters.info(pair.file("*_[sS][rR]_[bB]*4.*"))["geoTransform"]
+    radiometry.empirical_line(pair.toa, out, targets=list(uniform_targets(pair, transform)))
+    rmse = np.sqrt(np.mean(pair.errors(out) ** 2, axis=1))
+    if not name.startswith("L8"):
+        assert rmse.max() < 0.005
+        return
+    # Over this volcano USGS's own air varies, so no one line reaches that in the visible bands.
+    errors = pair.errors(out)
+    for band, (error, reference) in enumerate(zip(errors, pair.reference[:, pair.clear])):
+        values = reference + error
+        best = np.std(np.polyval(np.polyfit(values, reference, 1), values) - reference)
+        assert 0.005 < best < rmse[band] < 2 * best if band < 3 else rmse[band] < 0.005
