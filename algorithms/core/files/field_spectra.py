@@ -5,13 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from .spectra import WAVELENGTH_COLUMNS, Curve, Points, curves_from, read_curves
+from .spectra import WAVELENGTH_COLUMNS, Curve, Points, columns_of_numbers, curves_from, read_curves
 from .spreadsheet import Row, read_rows
 from .text import parse_number
 
-_NAME_COLUMNS = ("target", "name", "sample", "sample_name", "spectrum", "label", "id")
+_NAME_COLUMNS = ("target", "name", "sample", "sample_name", "spectrum", "label", "band", "id")
 _VALUE_COLUMN = re.compile(r"refl\w*|value")
-_WAVELENGTH_TITLE = re.compile(r"[a-z]{0,2}_?(\d+([.,]\d+)?)_?(nm|um|µm)?")  # 350, X350, 350 nm
+_WAVELENGTH_TITLE = re.compile(
+    r"[a-z]{0,2}_?(\d+([.,]\d+)?(e[+-]?\d+)?)_?(nm|um|µm)?"
+)  # 350, X350, 350 nm
 _ENVI_COLUMN = re.compile(r"(?m)^\s*Column \d+: *(.*?)(~~.*)?$")
 _NO_VALUE = ("", "NA", "NAN", "N/A", "#N/A", "NULL", "-")
 _DELETED_FROM = 9999  # libraries mark a channel with −9999 or −1.23e34
@@ -57,6 +59,7 @@ def _by_wavelength(rows: Sequence[Row], wavelength: str) -> Points:
     """A column for each target, or one of values beside one of names."""
     columns = [name for name in rows[0].columns if name not in (wavelength, "")]
     naming = next((name for name in _NAME_COLUMNS if name in columns), "")
+    columns = columns_of_numbers(rows, columns)
     of_values = [name for name in columns if _VALUE_COLUMN.match(name)]
     if len(of_values) == 1:
         columns = of_values

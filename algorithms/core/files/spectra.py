@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,14 +63,18 @@ def curves_from(points: Points) -> list[Curve]:
     return [_curve(band, np.array(pairs)) for band, pairs in points.items()]
 
 
+def columns_of_numbers(rows: Sequence[Row], columns: Sequence[str]) -> list[str]:
+    """Those that are no remarks."""
+    return [
+        name for name in columns if any(_STARTS_AS_NUMBER.match(row.text(name)) for row in rows)
+    ]
+
+
 def _from_table(rows: list[Row], wavelength: str) -> Points:
     names = dict.fromkeys(name for row in rows for name in row.cells)
-    columns = [
-        name
-        for name in names
-        if name not in (wavelength, "band", "")
-        and any(_STARTS_AS_NUMBER.match(row.text(name)) for row in rows)
-    ]
+    columns = columns_of_numbers(
+        rows, [one for one in names if one not in (wavelength, "band", "")]
+    )
     bands = _bands_of(columns)
     if "band" in names and len(bands) > 1:
         bands = {name: "" for name in bands if _VALUE_COLUMN.search(name)}

@@ -163,7 +163,7 @@ LAYOUTS = {
         "Column 3: grey~~3\nColumn 4: white~~4",
         "   ",
     ),
-    "gaps": columns("wvl,black,grey,white") + "\n1400,NA,-1.23e34,\n1410,nan,0.2,-9999",
+    "gaps": columns("wvl,black,grey,white,remark") + "\n1400,NA,-1.23e34,,wet\n1410,nan,0.2,-9999",
     "rows": rows_for_targets(),
     "rows from r": rows_for_targets("X"),
     "long": "sample,wavelength,reflectance,sd\n"
