@@ -139,8 +139,7 @@ class CalibrateScene(PreviewedAlgorithm):
         present_scene(result, options, request.context, request.flag("LOAD"), area)
         stack = result.stack and result.stack.path
         files = {"OUTPUT": outputs.folder, "STACK": stack, "REPORT": result.report}
-        thermal = (band.path for band in result.bands if band.quantity.is_temperature)
-        files.update(THERMAL=next(thermal, ""), SECOND_THERMAL=result.second_thermal)
+        files.update(THERMAL=result.thermal, SECOND_THERMAL=result.second_thermal)
         if result.aod_map:
             files.update(AOD_MAP=result.aod_map.path)
         indices = [index.path for index in result.indices]

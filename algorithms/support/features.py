@@ -54,7 +54,10 @@ class Features(NamedTuple):
 
 
 def _number(value: Any, field: str) -> float | None:
-    return None if is_empty(value) else parse_typed_number(str(value), field)
+    if is_empty(value):
+        return None
+    text = str(value).strip()
+    return parse_typed_number(text.removesuffix("%"), field) / (100 if text.endswith("%") else 1)
 
 
 def layer_with_options(value: Any) -> Any:

@@ -35,6 +35,7 @@ def test_every_algorithm_and_parameter_has_help(algorithms):
         page = page_of(algorithm).read_text("utf-8")
         assert f"<h1>{algorithm.displayName()}</h1>" in page
         labels, _, keys = page.partition("<h2>Keys and the command line</h2>")
+        keys = keys or labels  # a table of boxes may have a column of keys
         assert algorithm.group() and algorithm.shortHelpString() and algorithm.outputDefinitions()
         is_model = isinstance(algorithm, QgsProcessingModelAlgorithm)
         assert is_model or (len(algorithm.tags()) > 3 and not algorithm.icon().pixmap(16).isNull())

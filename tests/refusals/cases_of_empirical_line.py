@@ -34,13 +34,27 @@ def _burnt_out():
     return panels.dn(panels.reflectance({**PANELS, "white": (0.9, 0.52, 0.54)}))
 
 
+def _cube(w):
+    pixels = panels.dn()[[1] * 30]
+    pixels[7] = 0
+    return _by_spectra(w, pixels=pixels, described=[f"{500 + 10 * n} nm" for n in range(30)])
+
+
 def _changed(**changed):
     return lambda w: _line(w, changed=changed)
 
 
 CASES = [
     ("reflectance-needed", lambda w: _line(w, REFERENCE=None)),
-    ("targets-grey", lambda w: _line(w, REFERENCE="red")),
+    ("targets-grey", lambda w: _line(w, REFERENCE="mean")),
+    (
+        "field-of-another-band",
+        lambda w: _line(w, described=("blue", "red", "nir")).given(
+            BAND="green,red,nir", REFERENCE=["mean", "red", "nir"]
+        ),
+    ),
+    ("colour-differs", lambda w: _line(w, pixels=np.uint8(panels.dn() // 256), described=())),
+    ("bands-opaque", _cube),
     ("spectrum-missing", lambda w: _by_spectra(w, NAME=None)),
     ("wavelengths-needed", lambda w: _by_spectra(w, described=())),
     ("percent-assumed", _changed(black=(3, 4, 5), grey=(22, 21, 20), white=(50, 52, 54))),

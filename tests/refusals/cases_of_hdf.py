@@ -30,10 +30,22 @@ def _ndvi_for_a_short_band(w):
     return call("surfacetemperature", INPUT=band, NDVI=ndvi, K1=3040, K2=1735)
 
 
+def _scale(raster):
+    return call("applyscalefactors", INPUT=raster)
+
+
+def _dead_band(w):
+    file = hdf.small_aster(w.path("late.hdf"), CALENDARDATE="20120601")
+    return call("calibratescene", INPUT=file, INDICES="ndmi").given(INDICES="ndvi")
+
+
 CASES = [
     ("hdf-unreadable", _cut),
     ("which-hdf-layer", lambda w: _whole_file(w, "dntoradiance")),
     ("which-hdf-layer", lambda w: _whole_file(w, "zerostonodata")),
     ("stored-index", _copy_of_an_index),
+    ("scale-may-divide", lambda w: _scale(w.raster("angle.tif", np.int16(DN), Scale=[100]))),
+    ("divisor-applied", lambda w: _scale(w.raster("250m_16_days_NDVI.tif", GROUND * 1e8))),
+    ("index-band-missing", _dead_band),
     ("emissivity-unsuited", _ndvi_for_a_short_band),
 ]

@@ -58,12 +58,16 @@ def targets(*names, **changed):
 
 
 def layer(path, *names, side=PANEL - 2, **changed):
-    """The same as a GeoJSON, with a field for each band and one called `title`."""
+    """The same as a GeoJSON, with a field for each band and the fields `title` and `mean`."""
     features = [
         {
             "type": "Feature",
             "geometry": {"type": "Polygon", "coordinates": [ring_of(target.name, side)]},
-            "properties": {"title": target.name, **dict(zip(COLOURS, target.references))},
+            "properties": {
+                "title": target.name,
+                "mean": np.mean(PANELS[target.name]),
+                **dict(zip(COLOURS, target.references)),
+            },
         }
         for target in targets(*names, **changed)
     ]

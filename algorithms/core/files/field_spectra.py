@@ -4,17 +4,31 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
+from operator import itemgetter
+from statistics import fmean
 
 from .spectra import WAVELENGTH_COLUMNS, Curve, Points, columns_of_numbers, curves_from, read_curves
 from .spreadsheet import Row, read_rows
 from .text import parse_number
 
-_NAME_COLUMNS = ("target", "name", "sample", "sample_name", "spectrum", "label", "band", "id")
+_NAME_COLUMNS = (
+    "target",
+    "name",
+    "sample",
+    "sample_name",
+    "spectrum",
+    "label",
+    "panel",
+    "band",
+    "id",
+)
 _VALUE_COLUMN = re.compile(r"refl\w*|value")
 _WAVELENGTH_TITLE = re.compile(
     r"[a-z]{0,2}_?(\d+([.,]\d+)?(e[+-]?\d+)?)_?(nm|um|µm)?"
 )  # 350, X350, 350 nm
 _ENVI_COLUMN = re.compile(r"(?m)^\s*Column \d+: *(.*?)(~~.*)?$")
+_FIRST_TITLE = re.compile(r'(?m)^[^\d\n,;\t]*(?=[,;\t].*\n"?\d)')  # blank, or in another language
 _NO_VALUE = ("", "NA", "NAN", "N/A", "#N/A", "NULL", "-")
 _DELETED_FROM = 9999  # libraries mark a channel with −9999 or −1.23e34
 
@@ -28,12 +42,21 @@ def read_spectra(text: str) -> list[Curve]:
     for column in _NAME_COLUMNS:
         if rows := read_rows(text, [column], keeps_brackets=True):
             return curves_from(_by_target(rows, column))
+    retitled = _FIRST_TITLE.sub("wavelength", text, count=1)
+    if rows := read_rows(retitled, ["wavelength"], keeps_brackets=True):
+        return curves_from(_by_wavelength(rows, "wavelength"))
     return read_curves(text)
+
+
+def only_reflectance(spectra: Sequence[Curve]) -> Curve | None:
+    """That of a file of one target, which need not name it."""
+    unnamed = [one for one in spectra if not one.band or _VALUE_COLUMN.match(one.band)]
+    return unnamed[0] if len(unnamed) == 1 else None
 
 
 def spectrum_called(spectra: Sequence[Curve], name: str) -> Curve | None:
     """A title may add a unit in brackets, or be the name of the spectrometer's file."""
-    for ending in ("", r"[(\[].*", r"\.[a-z]{3}$"):
+    for ending in ("", r"[(\[].*", r"\.[a-z]{2}.*"):
         titles = (re.sub(ending, "", spectrum.band.lower()) for spectrum in spectra)
         found = [one for one, title in zip(spectra, titles) if _key(title) == _key(name)]
         if len(found) == 1:
@@ -58,10 +81,12 @@ def _without_envi_header(text: str) -> str:
 def _by_wavelength(rows: Sequence[Row], wavelength: str) -> Points:
     """A column for each target, or one of values beside one of names."""
     columns = [name for name in rows[0].columns if name not in (wavelength, "")]
-    naming = next((name for name in _NAME_COLUMNS if name in columns), "")
-    columns = columns_of_numbers(rows, columns)
+    numbers = columns_of_numbers(rows, columns)
+    repeats = len({row.text(wavelength) for row in rows}) <= len(rows) / 2
+    namings = (one for one in _NAME_COLUMNS if one in columns and (repeats or one not in numbers))
+    naming, columns = next(namings, ""), numbers
     of_values = [name for name in columns if _VALUE_COLUMN.match(name)]
-    if len(of_values) == 1:
+    if naming and len(of_values) == 1:
         columns = of_values
     points: Points = {}
     for row in rows:
@@ -69,7 +94,7 @@ def _by_wavelength(rows: Sequence[Row], wavelength: str) -> Points:
             if column != naming and (value := _value(row, column)) is not None:
                 pair = row.required(wavelength), value
                 points.setdefault(row.text(naming) if naming else column, []).append(pair)
-    return points
+    return _averaged(points) if naming else points
 
 
 def _by_target(rows: Sequence[Row], naming: str) -> Points:
@@ -81,7 +106,17 @@ def _by_target(rows: Sequence[Row], naming: str) -> Points:
         for column, wavelength in wavelengths.items():
             if (value := _value(row, column)) is not None:
                 points.setdefault(row.text(naming), []).append((wavelength, value))
-    return points
+    return _averaged(points)
+
+
+def _averaged(points: Points) -> Points:
+    """A target is usually scanned several times."""
+
+    def means(pairs: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        scans = groupby(sorted(pairs), key=itemgetter(0))
+        return [(at, fmean(value for _, value in same)) for at, same in scans]
+
+    return {name: means(pairs) for name, pairs in points.items()}
 
 
 def _value(row: Row, column: str) -> float | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -18,6 +19,7 @@ FORMAT_COLUMN = "radiometry_format"
 FORMAT_VERSION = "1"
 _DELIMITERS = (",", ";", "\t", "|")
 _HEADER_WITHIN_LINES = 50
+_LONGEST_HEADER = 100_000
 _WITH_DECIMALS = re.compile(r"[+−-]?[\d .,']*([.,])\d+([eE][+-]?\d+)?")
 _COMMENT = re.compile(r"#(?![A-Z/\d]+[!?]|N/A|NV$|#+$)")  # but not #REF! and its kind
 _PREFIXES = {"mw": -3, "[uµμ]w": -6, "cm": 4, "nm": 3}  # powers of ten
@@ -76,8 +78,10 @@ def read_rows(
     """
     lines = list(islice(io.StringIO(text), _HEADER_WITHIN_LINES))
     for number, line in enumerate(lines):
+        # A header can list thousands of wavelengths, and a line of values is not worth splitting.
+        start = line[:_LONGEST_HEADER] if needed[0][:2] in line[:_LONGEST_HEADER].lower() else ""
         for delimiter in _DELIMITERS:
-            titles = [cell for _, cells in _records(line[:10_000], delimiter) for cell in cells]
+            titles = [cell for _, cells in _records(start, delimiter) for cell in cells]
             header = list(map(_column, titles))
             if len(header) > 1 and set(needed) <= set(header):
                 if keeps_brackets:
@@ -168,7 +172,7 @@ def _rows(
     numeric: Sequence[str],
     units: Mapping[str, str],
 ) -> list[Row]:
-    if twice := [name for name in header if name and header.count(name) > 1]:
+    if twice := [name for name, count in Counter(header).items() if name and count > 1]:
         raise invalid_table(f"It has two columns called {quote(twice[0])}.", "Remove one.")
     if body.count("\n") + body.count(delimiter) > limits.METADATA_ENTRIES:
         raise past_limit(f"It is past the limit of {limits.METADATA_ENTRIES:,} entries.")

@@ -134,7 +134,9 @@ def wanted_bands(scene: Scene, text: str) -> list[Band]:
     """
     asked = []
     for item in band_list(text, scene):
-        thermal = bands_called(scene, item) if item.lower() == "thermal" else []
+        thermal = []
+        if item.lower() == "thermal":
+            thermal = bands_called(scene, item) or [band for band in scene.bands if band.thermal]
         if item.lower() == "thermal" and not thermal:
             holder = "This export" if scene.is_export else f"This {scene.sensor} product"
             raise refusal(

@@ -88,6 +88,8 @@ def sign_of_rescaling(source: Source, band: Band) -> str:
     scaling = band.scaling
     if source.is_scaled and scaling and not scaling.agrees_with(source.scale, source.offset):
         return f"it has its own scale {source.scale:g}, offset {source.offset:g}"
+    if scaling and (sign := sign_of_passing_range(source, scaling)):
+        return sign
     top = band.saturation or np.inf
     if source.dtype.kind != "f" and source.dtype.itemsize == (2 if top > 255 else 1):
         return ""  # the vendor's own type, in which a sample of JPEG 2000 would cost seconds
@@ -100,6 +102,15 @@ def sign_of_rescaling(source: Source, band: Band) -> str:
     if band.thermal and scaling and values.any() and np.abs(values).max() < HOTTEST_CELSIUS:
         return "its values look like °C already"
     return ""
+
+
+def sign_of_passing_range(source: Source, scaling: Scaling) -> str:
+    """Why these cannot be the stored numbers of a 16-bit product with a valid range, if so."""
+    top = min((low for low, high in scaling.invalid if high == np.inf), default=np.inf)
+    values = _positive_stored(source) if source.dtype.itemsize > 2 and top < np.inf else np.zeros(0)
+    if not values.size or np.median(values) < top:
+        return ""
+    return f"its values are around {np.median(values):.3g}, and the product's are under {top:g}"
 
 
 def sign_of_removed_offset(source: Source, scaling: Scaling) -> str:

@@ -14,14 +14,16 @@ from ..files.folder import Entry
 from ..files.names import hdf_layer
 from ..products import conventions
 from ..products.folder_index import FolderIndex, index_containers, index_folder, without_copies
-from ..products.metadata import read_metadata
+from ..products.metadata import read_metadata, scene_in_tags
 from ..products.reader import is_raster
 from ..products.scene import Scene
+from ..products.sensors import names_a_sensor
 from ..raster.source import Source
 from ..remedies import Tool, advice, running
 from . import band_names, footprint_checks, tags_and_names
 from .identification import no_metadata, stating_metadata
 from .match_scene import variant_of
+from .open_rasters import open_entry
 
 WHICH_SCENE = "which-scene"
 _FOLDERS_DOWN = 5
@@ -46,6 +48,13 @@ def read_scene(path: AnyPath, feedback: Feedback = DEFAULT_FEEDBACK) -> Scene:
 def is_raster_file(entry: Entry) -> bool:
     with about_file(entry):
         return not entry.is_folder and (entry.has_raster_name() or is_raster(entry))
+
+
+def tagged_scene(raster: Entry) -> Scene | None:
+    """The scene whose metadata a raster carries in its own tags."""
+    with suppress(RadiometryError):  # whatever needs the raster will name its fault
+        return scene_in_tags(open_entry(raster)[0].tags, raster)
+    return None
 
 
 class MetadataFinder(FileFinder):
@@ -100,6 +109,13 @@ class MetadataFinder(FileFinder):
             self._indexes[folder] = index_folder(folder).without_stray_items()
         return self._indexes[folder]
 
+    def has_metadata_file(self, folder: Entry) -> bool:
+        """Whether one lies in or under `folder`, apart from those that hold their own pixels."""
+        return any(self._nearest_below(folder, self.folder_index))
+
+    def has_container(self, folder: Entry) -> bool:
+        return any(self._nearest_below(folder, _index_of_containers))
+
     def entry(self, path: str) -> Entry | None:
         try:
             return self.find(path)
@@ -123,11 +139,8 @@ class MetadataFinder(FileFinder):
         return scene
 
     def _only_scene(self, folder: Entry) -> Scene:
-        scenes, unreadable = self._nearest_below(folder, self.folder_index)
-        if not scenes and not unreadable:
-            scenes, unreadable = self._nearest_below(
-                folder, lambda inner: index_containers(inner.files())
-            )
+        index_of = self.folder_index if self.has_metadata_file(folder) else _index_of_containers
+        scenes, unreadable = self._nearest_below(folder, index_of)
         found = [scene.id for scene in scenes] + [file.name for file, _ in unreadable]
         if len(found) == 1 and unreadable:
             raise unreadable[0].error
@@ -183,18 +196,19 @@ class MetadataFinder(FileFinder):
         return None if footprint_checks.lies_apart(source, scene) else scene
 
     def _container_of(self, raster: Entry) -> Scene | None:
-        """The one product of DN beside `raster` that it can have been copied out of."""
-        folder = raster.parent
+        """The one product of DN that `raster` can have been copied out of."""
+        folder, tagged = raster.parent, tagged_scene(raster)
         if folder not in self._containers_of_dn:
             files = (file for file in folder.files() if conventions.may_hold_dn(file.name))
             scenes = index_containers(files).scenes
             self._containers_of_dn[folder] = [scene for scene in scenes if scene.is_raw]
         scenes = self._containers_of_dn[folder]
-        acquisition = conventions.acquisition_in(raster.name)
-        owners = [scene for scene in scenes if band_names.names_scene(scene, raster.name)] or [
-            scene for scene in scenes if acquisition in ("", conventions.acquisition_of(scene))
-        ]
-        return owners[0] if len(owners) == 1 else None
+        acquisition = conventions.acquisition_in(tagged.id if tagged else raster.name)
+        if not acquisition and names_a_sensor(raster.name):
+            return None
+        alike = [one for one in scenes if acquisition in ("", conventions.acquisition_of(one))]
+        owners = [one for one in alike if band_names.names_scene(one, raster.name)] or alike
+        return owners[0] if len(owners) == 1 else tagged
 
     def _owner(self, raster: Entry) -> Scene | None:
         """The one scene whose metadata lies with `raster` or, in a product's folders, above it."""
@@ -238,6 +252,15 @@ class MetadataFinder(FileFinder):
         for _ in range(_FOLDERS_UP):
             folder = folder.parent
             yield from self.folder_index(folder).scenes
+
+
+def _index_of_containers(folder: Entry) -> FolderIndex:
+    """Where the files that held them are gone, copies may carry their scenes in their tags."""
+    index, rasters = index_containers(folder.files()), folder.rasters()
+    if any(index) or not rasters or not tagged_scene(rasters[0]):
+        return index
+    scenes = filter(None, map(tagged_scene, rasters))
+    return FolderIndex(list({conventions.acquisition_of(one): one for one in scenes}.values()), [])
 
 
 def several_scenes(folder: Entry, names: list[str], picking: str) -> RadiometryError:

@@ -12,6 +12,7 @@ from ..files.names import stem_of
 from ..messages import warning
 from ..products import conventions
 from ..products.conventions import acquisition_of
+from ..products.metadata import scene_in_tags
 from ..products.scene import Scaling, Scene
 from ..quantity import Quantity
 from ..raster.source import Source
@@ -45,6 +46,8 @@ def with_scene(
             layer = layer.with_conflict(name.refusal_of(layer.name))
     if not scene.acquired or (tie and tie.rank is Rank.TAGS):
         return layer
+    if (tagged := _acquisition_in_tags(source, scene)) not in ("", acquisition_of(scene)):
+        return _of_another_scene(layer, scene, f"its tags show {tagged}")
     if merged := _merged_scenes(source, scenes_of_parts):
         return layer.with_conflict(
             _mosaic(
@@ -83,10 +86,17 @@ def _tie(source: Source, scene: Scene) -> Evidence | None:
         return Evidence(Rank.LISTED, "the metadata lists that file")
     if is_layer_of_file(files[-1]) and file_on_disk(files[-1]) == scene.metadata.disk_file:
         return Evidence(Rank.LISTED, "GDAL reads it through that metadata")
+    if _acquisition_in_tags(source, scene) == (acquisition_of(scene) or None):
+        return Evidence(Rank.CONVENTION, "its tags hold that metadata")
     named = (*files, tags_and_names.as_file_name(source.description))
     if any(band_names.names_scene(scene, name) and not _is_bare(scene, name) for name in named):
         return Evidence(Rank.CONVENTION, "its name holds the product's")
     return None
+
+
+def _acquisition_in_tags(source: Source, scene: Scene) -> str:
+    tagged = scene_in_tags(source.tags, scene.metadata)
+    return acquisition_of(tagged) if tagged else ""
 
 
 def _is_bare(scene: Scene, path: str) -> bool:

@@ -13,7 +13,7 @@ from ..errors import RadiometryError, refusal
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.file_finder import AnyPath
 from ..inputs import tags_and_names
-from ..inputs.evidence_from_values import gives_possible_values
+from ..inputs.evidence_from_values import gives_possible_values, sign_of_passing_range
 from ..inputs.export.export_or_product import outranks
 from ..inputs.export.step_factors import ExportFactors, factors_of_export
 from ..inputs.guards import Guard, calibrating_dn, could_be_dn, without_ancillary
@@ -35,6 +35,7 @@ from ..warning_log import warns_once
 from .result import Written
 from .writing import run_plans
 
+_DIVISORS = (10, 100, 1000, 10000)
 _LARGEST_SCALE_OF_WHOLE_NUMBERS = 1e-4  # a larger one may only change the unit
 
 
@@ -315,6 +316,32 @@ def _question_lone_scale(
         )
 
 
+def _expect_no_divisor_applied(layer: IdentifiedLayer, scaling: Scaling, guard: Guard) -> None:
+    """Some files declare the number to divide by as their scale, and QGIS multiplies by it."""
+    scale = scaling.scale.value
+    if scale in _DIVISORS:
+        cause = f"{layer.file_and_layer} declares a scale of {scale:g}, which is applied as it is."
+        dividing = setting("SCALE", 1 / scale, when="it is the number to divide by, as in MODIS")
+        guard.feedback.warn(warning("scale-may-divide", cause, dividing))
+    elif 1 / scale in _DIVISORS and (sign := sign_of_passing_range(layer.source, scaling)):
+        guard.refuse(
+            refusal(
+                "divisor-applied",
+                f"{layer.source.name} seems to have been multiplied by {1 / scale:g}, as QGIS does "
+                f"when it saves such a layer: {sign}.",
+                setting("SCALE", float(f"{scale**2:.0e}")),
+            )
+        )
+
+
+def _invalid(scaling: Scaling | None, scale: float | None) -> tuple[tuple[float, float], ...]:
+    """The valid range has grown with the stored numbers, if those were multiplied by a divisor."""
+    if not scaling:
+        return ()
+    growth = round(scaling.scale.value / scale) if scale else 1
+    return scaling.multiplied(growth).invalid if growth == max(_DIVISORS) else scaling.invalid
+
+
 def _plan(
     layer: IdentifiedLayer,
     scaling: Scaling | None,
@@ -346,5 +373,7 @@ def _plan(
     )
     if scaling and offset is None:
         guard.expect_offset(layer, scaling, _no_offset())
-    source = layer.source.as_stored(scaling.invalid if scaling else ())
+    if scaling and scale is None:
+        _expect_no_divisor_applied(layer, scaling, guard)
+    source = layer.source.as_stored(_invalid(scaling, scale))
     return BandPlan.of(replace(layer, source=source), *stages.fill(source, scaling), rescale)

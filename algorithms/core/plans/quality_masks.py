@@ -121,7 +121,7 @@ def check(guard: Guard, quality: Source, name: str) -> None:
 
 def _getting_quality(scene: Scene) -> list[Remedy]:
     if not scene.is_export:
-        return [advice("Download a current product of the same scene.")]
+        return [advice("If a newer product of the same scene has a quality band, download that.")]
     return [
         supplying(
             LAYER_BANDS,

@@ -213,6 +213,13 @@ class Preset(Enum):
         ),
     )
     TOA_SCALED_PLUS_OFFSET = 19, Encoding("TOA reflectance + 0.1", _plus_a_tenth(_TOA))
+    MODIS_SAVED_BY_QGIS = (
+        20,
+        Encoding(
+            "MODIS surface reflectance × 100 million (a layer that QGIS has saved)",
+            _MODIS_REFLECTANCE.multiplied(10000),
+        ),
+    )
 
     @property
     def label(self) -> str:

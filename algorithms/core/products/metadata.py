@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -16,6 +16,7 @@ from .stac import item as stac
 from .stac.bands import counterpart
 from .stac.joining import are_one_product, joined
 from .stac.scenes import require_usable
+from .vendors import TAG_READERS
 
 
 def read_metadata(file: Entry) -> Scene:
@@ -30,6 +31,11 @@ def _hdf_of_sidecar(file: Entry) -> Entry | None:
     """The x.hdf beside x.hdf.xml says more than that does."""
     is_sidecar = file.stem.lower().endswith(".hdf") and hdf.has_driver()
     return file.parent.find(file.stem) if is_sidecar else None
+
+
+def scene_in_tags(tags: Sequence[str], raster: Entry) -> Scene | None:
+    """The scene whose metadata a raster carries in its tags, which are each KEY=VALUE."""
+    return next(filter(None, (read(tags, raster) for read in TAG_READERS)), None)
 
 
 def plainest_first(files: list[Entry]) -> list[Entry]:

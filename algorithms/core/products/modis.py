@@ -24,6 +24,7 @@ from ..quantity import Quantity
 from ..raster.hdf import layers_in
 from .encodings import Preset
 from .naming import Content, Naming
+from .portals import MOD09_DESCRIPTION
 from .quality_layouts import (
     LST_QUALITY,
     NBAR_QUALITY,
@@ -76,7 +77,7 @@ _LAYERS = (
     *(
         _Layer(
             band,
-            rf"SUR_REFL_B0{band}(_1)?|COARSE RESOLUTION SURFACE REFLECTANCE BAND {band}",
+            rf"SUR_REFL_B0{band}(_1)?|COARSE RESOLUTION SURFACE REFLECTANCE\sBAND\s{band}",
             _REFLECTANCE,
             ((rf"{STATE.pattern}|COARSE RESOLUTION STATE QA", STATE),),
         )
@@ -105,14 +106,15 @@ _LAYERS = (
 
 def recognises(document: Node) -> bool:
     """Subsets lose their attributes, and then the names of their layers must serve."""
-    product = document.value("SHORTNAME") if layers_in(document) else ""
+    layers = layers_in(document)
+    product = _product(document, layers[0].file) if layers else ""
     return bool(not product or re.fullmatch(_SUPPORTED, product)) and bool(_bands(document))
 
 
 def read(document: Node, metadata: Entry) -> Scene:
     granule = document.value("LOCALGRANULEID") or metadata.name
     named = _GRANULE.search(granule)
-    product = document.value("SHORTNAME") or (named[1].upper() if named else "")
+    product = _product(document, metadata.name)
     first, last = document.value("RANGEBEGINNINGDATE"), document.value("RANGEENDINGDATE")
     period = f"It is made of the images from {first} to {last}."
     return Scene(
@@ -126,6 +128,11 @@ def read(document: Node, metadata: Entry) -> Scene:
         timed=False,
         notes=(period,) if first and last and first != last else (),
     )
+
+
+def _product(document: Node, file_name: str) -> str:
+    named = _GRANULE.search(file_name)
+    return document.value("SHORTNAME") or (named[1].upper() if named else "")
 
 
 def _day(year_and_day: str) -> datetime | None:
@@ -145,7 +152,12 @@ def _bands(document: Node) -> list[Band]:
             marks = ((_called(name, layers), layout) for name, layout in quality)
             flags = (flag for found, layout in marks if found for flag in layout.flags(str(found)))
             bands.append(
-                replace(band.encoded_as(scaling), tiles=(Tile(str(layer)),), flags=tuple(flags))
+                replace(
+                    band.encoded_as(scaling),
+                    tiles=(Tile(str(layer)),),
+                    other_files=(f"{layer.name}.tif",),
+                    flags=tuple(flags),
+                )
             )
     return bands
 
@@ -157,8 +169,9 @@ def _called(pattern: str, layers: Sequence[HdfLayer]) -> HdfLayer | None:
 NAMING = Naming(
     container=r".*\.hdf",
     calibrated_container=rf"{_PRODUCT}\..*",
-    # A GeoTIFF that GDAL has copied out of MOD13 declares a scale of 10000.
+    # A GeoTIFF that GDAL has copied out of MOD09GA or MOD13 declares a scale of 10000.
     contents=(
+        Content(MOD09_DESCRIPTION, Quantity.SURFACE_REFLECTANCE, _REFLECTANCE),
         *(
             Content(rf"{_COMPOSITE}{name}(?![A-Z]|[ _]STD)", scaling.quantity, scaling)
             for name, scaling in _INDICES.items()

@@ -22,6 +22,7 @@ _SENTINEL_2 = (Sensor.SENTINEL_2,)
 _ESA_PRODUCT = r"MSIL[12][AC]_\d{8}T\d{6}_N"
 _AUSTRALIAN_NAMES = {"_AEROSOL": "", "^FMASK$": "oa_fmask"}
 _ARD_NAMES = {r"(?<![A-Z])(SR|BT)B(?=\d)": r"\1_B", r"(?<![A-Z])TAB(?=\d)": "TOA_B"}
+MOD09_DESCRIPTION = r"^(250M|500M) SURFACE REFLECTANCE BAND \d|^SURFACE_REFLECTANCE_FOR_BAND_\d"
 _EARTH_ENGINE = "Earth Engine's catalogue"
 
 
@@ -229,7 +230,11 @@ PORTALS = (
         "AppEEARS or Earth Engine, MODIS",
         "“MOD11A2.061_LST_Day_1km_doy…_aid0001.tif”, or layers such as “sur_refl_b01”",
         "AppEEARS's README, and the products' own attributes",
-        (Preset.MODIS_SURFACE_REFLECTANCE, Preset.MODIS_SURFACE_TEMPERATURE),
+        (
+            Preset.MODIS_SURFACE_REFLECTANCE,
+            Preset.MODIS_SURFACE_TEMPERATURE,
+            Preset.MODIS_SAVED_BY_QGIS,
+        ),
         (Sensor.MODIS,),
         layer=r"SUR_REFL_B\d|NADIR_REFLECTANCE_BAND\d|LST_(DAY|NIGHT)",
     ),
@@ -239,7 +244,7 @@ PORTALS = (
         "Real files",
         (Preset.MODIS_SURFACE_REFLECTANCE,),
         (Sensor.MODIS,),
-        layer=r"^(250M|500M) SURFACE REFLECTANCE BAND \d|^SURFACE_REFLECTANCE_FOR_BAND_\d",
+        layer=MOD09_DESCRIPTION,
     ),
     Portal(
         "HLS, renamed or from Earth Engine",

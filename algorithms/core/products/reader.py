@@ -92,7 +92,7 @@ def _read_hdf(file: Entry) -> Scene:
     raise unsupported(
         f"It holds {f'the product {product}' if product else 'no known product'}, and of HDF files "
         "only ASTER L1T and the grids of MODIS MOD09, MOD11, MOD13 and MCD43A4 are supported.",
-        "Download one of those.",
+        "Pick one of those.",
     )
 
 

@@ -127,6 +127,14 @@ class Scaling:
     zero_is_valid: bool = False  # the product is known to mark its fill with another number
     offset_may_be_removed: bool = False  # some providers take it out of the pixels
 
+    def multiplied(self, factor: float) -> Scaling:
+        """The same product, once each of its stored numbers has been multiplied."""
+        scale = Coefficient(
+            self.scale.value / factor, f"{self.scale.origin}, and × {factor:g} again"
+        )
+        invalid = tuple((low * factor, high * factor) for low, high in self.invalid)
+        return replace(self, scale=scale, invalid=invalid)
+
     def agrees_with(self, scale: float, offset: float) -> bool:
         """A raster may declare the factors of a temperature in °C, or the number to divide by."""
         if scale > 1 > self.scale.value and not offset:

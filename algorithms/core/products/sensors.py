@@ -224,7 +224,11 @@ class Sensor(Enum):
             "MODIS",
             lambda: [_band(band_id, *facts) for band_id, facts in _MODIS_BANDS.items()],
             r"MODIS|M[OYC]D\d\d[A-Z][A-Z\d]",
-            own_presets=(Preset.MODIS_SURFACE_REFLECTANCE, Preset.MODIS_SURFACE_TEMPERATURE),
+            own_presets=(
+                Preset.MODIS_SURFACE_REFLECTANCE,
+                Preset.MODIS_SURFACE_TEMPERATURE,
+                Preset.MODIS_SAVED_BY_QGIS,
+            ),
             quality_layers=("state_1km",),
             finest_pixel=230,
             band_patterns={
@@ -269,6 +273,12 @@ LANDSATS = (Sensor.LANDSAT_TM, Sensor.LANDSAT_ETM, Sensor.LANDSAT_OLI)
 FAMILIES = {r"LANDSAT": LANDSATS}
 # Sensors whose bands are numbered alike, so that a mistake among them changes no value.
 TWINS = (Sensor.LANDSAT_TM, Sensor.LANDSAT_ETM)
+
+
+def names_a_sensor(name: str) -> bool:
+    """Whether a file's name shows one of these sensors."""
+    patterns = (*FAMILIES, *(sensor.row.named_by for sensor in SENSORS))
+    return any(as_word(pattern).search(name) for pattern in patterns if pattern)
 
 
 def may_be_levelled(sensor: str) -> bool:

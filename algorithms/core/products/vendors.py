@@ -9,4 +9,6 @@ from .sentinel2 import safe
 READERS = (granule, mtl, safe, maxar, planet, dimap, aster, modis)
 # For a product that needs no metadata file, what finds its scenes among the names in a folder.
 FINDERS = (granule.scenes_in_names,)
+# For a product whose metadata GDAL copies along with a band, what reads a scene from those tags.
+TAG_READERS = (aster.scene_in_tags,)
 SAMPLE = sample  # the made-up product that a new user can try

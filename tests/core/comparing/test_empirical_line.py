@@ -98,9 +98,18 @@ def test_percent(line, out):
     rasters.assert_close(rasters.read(out), panels.reflectance(), NOISE)
 
 
-def test_fields_go_to_the_bands_of_their_names(line, out):
+@pytest.mark.parametrize(
+    "fields",
+    [
+        ["NIR", "refl_red", "green"],
+        ["n", "R", "refl_g"],
+        ["R842", "R668", "R560"],
+        ["nir", "x", "green"],
+    ],
+)
+def test_fields_go_to_the_bands_of_their_names(fields, line, out):
     backwards = {name: values[::-1] for name, values in PANELS.items()}
-    line(targets=targets(**backwards), fields=["NIR", "refl_red", "green"])
+    line(targets=targets(**backwards), fields=fields)
     rasters.assert_close(rasters.read(out), panels.reflectance(), NOISE)
 
 
@@ -126,6 +135,22 @@ def test_a_thermal_layer_and_an_alpha_layer_need_no_reflectance(out, log, tmp_pa
     radiometry.empirical_line(image, out, targets=targets(), feedback=log.feedback)
     rasters.assert_close(rasters.read(out), np.where(alpha, panels.reflectance(), np.nan), NOISE)
     assert log.codes == ["band-without-reference"]
+
+
+def test_fields_for_some_bands_give_those_bands(line, out, log):
+    line(
+        targets=targets(**{name: one[:0:-1] for name, one in PANELS.items()}), fields=["nir", "red"]
+    )
+    rasters.assert_close(rasters.read(out), panels.reflectance()[1:], NOISE)
+    assert log.codes == ["band-without-reference"]
+
+
+@pytest.mark.parametrize(("top", "kind"), [(65408, "u2"), (41234.5, "f4")])
+def test_a_lone_saturated_panel_is_refused(top, kind, line):
+    bright = {**PANELS, "white": (0.9, 0.52, 0.54)}
+    pixels = np.minimum(panels.dn(panels.reflectance(bright)), top).astype(kind)
+    with pytest.raises(RadiometryError, match="In green, every target is saturated"):
+        line(pixels, targets=targets("white", **bright))
 
 
 def test_a_gamma_is_refused(line):
@@ -164,6 +189,21 @@ LAYOUTS = {
         "   ",
     ),
     "gaps": columns("wvl,black,grey,white,remark") + "\n1400,NA,-1.23e34,,wet\n1410,nan,0.2,-9999",
+    "no title": columns(",black.asd.ref,grey.txt:C2,white.mn"),
+    "german": columns("Wellenlänge;black;grey;white", ";"),
+    "centres": "wavelength,black,grey,white\n"
+    + "\n".join(",".join(map(str, row)) for row in zip(CENTRES, *PANELS.values())),
+    "replicates": "panel,wavelength,reflectance\n"
+    + "\n".join(
+        f"{name},{nm},{value + error}"
+        for name in PANELS
+        for error in (-0.01, 0.01)
+        for nm, value in zip(NANOMETRES, spectrum(name))
+    ),
+    "rows of 2151": "\n".join(
+        ",".join([name, *map(str, np.interp(range(350, 2501), NANOMETRES, values))])
+        for name, values in zip(PANELS, map(spectrum, PANELS))
+    ).join([",".join(["name", *map(str, range(350, 2501))]) + "\n", ""]),
     "rows": rows_for_targets(),
     "rows from r": rows_for_targets("X"),
     "long": "sample,wavelength,reflectance,sd\n"
@@ -184,6 +224,36 @@ def test_field_spectra_in_each_layout(layout, line, out, tmp_path):
     spectra = save(tmp_path / "field.txt", LAYOUTS[layout])
     line(names=[f"{nm} nm" for nm in CENTRES], targets=unvalued(), spectra=spectra)
     rasters.assert_close(rasters.read(out), panels.reflectance(), NOISE)
+
+
+def test_a_stated_centre_is_narrow_among_colours(line, log, tmp_path):
+    spectra = save(tmp_path / "field.csv", LAYOUTS["csv"])
+    line(names=("Green-560", "", ""), band="green,668,nir", targets=unvalued(), spectra=spectra)
+    assert log.warned("0.555 to 0.565") and log.warned("0.663 to 0.673") and log.warned("0.798 to")
+
+
+def test_one_spectrum_must_not_be_another_targets(line, out, tmp_path):
+    white = [targets("white")[0]._replace(references=())]
+    text = "\n".join(f"{nm},0.5" for nm in NANOMETRES)
+    line(targets=white, spectra=save(tmp_path / "a.csv", f"wavelength,reflectance\n{text}"))
+    assert rasters.read(out)[:, 3, 23] == pytest.approx(0.5, abs=NOISE)
+    with pytest.raises(RadiometryError, match="no spectrum for target white"):
+        line(targets=white, spectra=save(tmp_path / "b.csv", f"wavelength,grey\n{text}"))
+
+
+def test_a_cube_loses_only_the_bands_in_which_water_absorbs(line, out, log, tmp_path):
+    centres = np.arange(1000, 1600, 10)
+    pixels = panels.dn()[[1] * len(centres)]
+    pixels[38] = np.random.default_rng(2).integers(90, 110, pixels.shape[1:])  # noise alone
+    pixels[39] = 0
+    values = {nm: ",".join(str(one[1]) for one in PANELS.values()) for nm in range(990, 1610, 2)}
+    values.update({1400: "37,-12,5", **dict.fromkeys(range(1442, 1500, 2), ",,")})
+    rows = (f"{nm},{cells}" for nm, cells in values.items())
+    spectra = save(tmp_path / "f.csv", "\n".join(["wavelength,black,grey,white", *rows]))
+    written = line(pixels, [f"{nm}.0" for nm in centres], targets=unvalued(), spectra=spectra)
+    kept = {round(record.coefficients["WAVELENGTH"].value * 1000) for record in written.records}
+    assert set(centres) - kept == {1380, 1390, 1400, 1470} and "bands-opaque" in log.codes
+    rasters.assert_close(rasters.read(out), panels.reflectance()[[1] * len(kept)], NOISE)
 
 
 def test_titles_that_differ_only_in_brackets(line, out, tmp_path):

@@ -156,6 +156,28 @@ class TestGranule:
         assert worked_pixel(result.layers[0]) == pytest.approx(REFLECTANCE, abs=5e-6)
         assert corners(result.layers[-1])[0] == pytest.approx((-32.771265, 131.249798), abs=1e-6)
 
+    def test_a_copy_goes_by_its_own_tags(self, granule, calibrated, tmp_path, out, log):
+        copies = [
+            copy_of(granule, band, tmp_path / "copies" / f"site_B{band}.tif") for band in "12"
+        ]
+        for picked in (copies[0], copies[0].parent):
+            result = calibrated(picked, feedback=log.feedback)
+            assert worked_pixel(result.layers[0]) == pytest.approx(REFLECTANCE, abs=5e-6)
+        assert len(result.layers) == 2 and "scene-assumed" not in log.codes
+        winter = {"CALENDARDATE": "20050621", "SOLARDIRECTION": "30, 28.6"}
+        other = small_aster(copies[0].with_name("june.hdf"), **winter)
+        dn = radiometry.zeros_to_nodata(copies[0], tmp_path / "dn.tif")
+        radiometry.radiance_to_reflectance(radiometry.dn_to_radiance(dn, tmp_path / "l.tif"), out)
+        for path in (out, calibrated(copies[0]).layers[0]):
+            assert worked_pixel(path) == pytest.approx(REFLECTANCE, abs=5e-6)
+        with pytest.raises(RadiometryError, match="its tags show .* 2007-12-27"):
+            calibrated(copies[0], metadata=other)
+
+    def test_a_raster_that_names_another_sensor_is_not_its_band(self, granule, out):
+        clip = rasters.write(granule.with_name("landsat5_B4.tif"), flat(90, "u1"), transform=None)
+        with pytest.raises(RadiometryError, match="No metadata was found"):
+            radiometry.dn_to_radiance(clip, out)
+
     def test_a_raw_layer_lies_right_as_another_images_reference(self, granule, calibrated, out):
         toa = calibrated(granule, Options(bands="1")).layers[0]
         part = gdal.Translate(str(out.with_name("part.tif")), toa, srcWin=[5, 5, 50, 45])
@@ -187,6 +209,7 @@ class TestGranule:
             *[Quantity.BRIGHTNESS_TEMPERATURE] * 3,
             *[Quantity.EMISSIVITY_CORRECTED] * 2,
         ]
+        assert result.thermal.endswith("_B13.tif")
         assert "thermal-kept" in log.codes and "response-assumed" not in log.codes
         assert not calibrated(granule, Options(bands="10,11")).second_thermal
 
@@ -199,6 +222,14 @@ class TestGranule:
         surface = copy_of(granule, "1", granule.with_name(name))
         with pytest.raises(RadiometryError, match="product 07XT"):
             radiometry.dn_to_radiance(surface, out, metadata=granule)
+
+
+def test_bands_with_no_metadata_are_one_scene(calibrated, tmp_path):
+    for band in ("VNIR_B01", "VNIR_B03N", "SWIR_B04"):
+        name = f"AST_L1T_00407222024142636_20251005235025_{band}.tif"
+        rasters.write(tmp_path / "in" / name, flat(90, "u1"))
+    with pytest.raises(RadiometryError, match="no metadata beside it"):
+        calibrated(tmp_path / "in")
 
 
 @needs_data

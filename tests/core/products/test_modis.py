@@ -159,6 +159,41 @@ class TestRealGranules:
         numbers = stored(file, layer)
         rasters.assert_close(rasters.read(out), np.where(numbers > -2000, numbers / 1e4, NAN), 1e-6)
 
+    def test_a_layer_that_qgis_has_saved(self, calibrated, tmp_path, out):
+        """QGIS multiplies the stored numbers by the scale of 10000."""
+
+        def saved(granule, layer, name):
+            source = layer_name(delivered(granule), layer)
+            options = {"unscale": True, "outputType": gdal.GDT_Float32, "srcWin": window}
+            pixels = gdal.Translate("", source, format="MEM", **options).ReadAsArray()
+            numbers = gdal.Open(source).ReadAsArray(*window)
+            pixels[numbers <= -3000] = NAN
+            return rasters.write(tmp_path / name, pixels), np.where(
+                numbers > -3000, numbers / 1e4, NAN
+            )
+
+        window = [2250, 0, 150, 60]
+        red, expected = saved(DAILY, "b01_1", "sur_refl_b01_1.tif")
+        rasters.assert_close(rasters.read(calibrated(red).layers[0]), expected, 1e-6)
+        with pytest.raises(RadiometryError, match="rescaled"):
+            calibrated(red, metadata=delivered(DAILY))
+        window = [0, 0, 100, 100]
+        ndvi, expected = saved(GREENNESS, "NDVI", "1 km 16 days NDVI.tif")
+        with pytest.raises(RadiometryError) as raised:
+            radiometry.apply_scale_factors(ndvi, out)
+        assert raised.value.remedies[0].parameters == {"SCALE": 1e-8}
+        radiometry.apply_scale_factors(ndvi, out, scale=1e-8)
+        rasters.assert_close(rasters.read(out), expected, 1e-6)
+
+    def test_a_copy_that_is_named_after_its_layer(self, calibrated, tmp_path):
+        file, copy = unpacked(HEAT, tmp_path), tmp_path / "MOD11B2_LST_Day_6km.tif"
+        gdal.Translate(str(copy), layer_name(file, "LST_Day_6km")).FlushCache()
+        result = calibrated(copy, metadata=file)
+        assert rasters.read(result.layers[0])[32, 47] == pytest.approx(264.26)
+
+    def test_thermal_means_day_and_night(self, calibrated):
+        assert len(calibrated(delivered(HEAT), Options(bands="thermal")).layers) == 2
+
     def test_a_layer_that_is_no_band_keeps_its_own_factors(self, tmp_path, out):
         file = unpacked(HEAT, tmp_path)
         radiometry.apply_scale_factors(layer_name(file, "Emis_31"), out)
@@ -199,9 +234,11 @@ class TestMadeUpGranules:
         assert values[2] == pytest.approx(-0.2)  # an index is not clamped
 
     def test_the_products_own_index_stands_for_one_that_is_asked(self, calibrated, tmp_path):
-        result = calibrated(vegetation_indices(tmp_path), Options(indices="ndvi,nbr"))
-        ndvi, nbr = (rasters.read(index.path)[0] for index in result.indices)
-        assert (ndvi[0], ndvi[2], nbr[0]) == pytest.approx((0.8, -0.2, 0.5))
+        for bands in ("", "red"):
+            options = Options(bands=bands, indices="ndvi,nbr")
+            result = calibrated(vegetation_indices(tmp_path), options)
+            ndvi, nbr = (rasters.read(index.path)[0] for index in result.indices)
+            assert (ndvi[0], ndvi[1], nbr[0]) == pytest.approx((0.8, 0, 0.5))
 
     def test_nadir_reflectance_with_only_one_layer(self, calibrated, tmp_path, out):
         pixels = np.int16([[0, 500, 20000, 32767]]), {"_FillValue": 32767, "scale_factor": 1e-4}
@@ -246,6 +283,13 @@ class TestMadeUpGranules:
         assert calibrated(scene.folder).scene.id == synthetic.SCENE_ID
         clip = shutil.copyfile(scene.band("3"), scene.folder / "clip_B3.tif")
         assert radiometry.dn_to_radiance(clip, out).records[0].scene == synthetic.SCENE_ID
+
+    def test_a_folder_with_an_export_stands_for_the_export(self, calibrated, tmp_path):
+        folder = vegetation_indices(tmp_path / "in").parent
+        rasters.write(folder / "dem.tif", np.int16([[500]]))
+        assert calibrated(folder).scene.level == "MYD13Q1"
+        rasters.write(folder / "LC08_site_SR_B4.tif", np.uint16([[9000]]))
+        assert calibrated(folder).scene.is_export
 
     def test_no_output_replaces_a_granule(self, scene, tmp_path):
         file = vegetation_indices(tmp_path)

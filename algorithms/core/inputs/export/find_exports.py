@@ -75,6 +75,10 @@ def the_only(folder: Entry, sets: list[FileSet]) -> FileSet:
     shown = list(filter(shows_an_export, sets)) if sets[1:] else sets
     if len(shown) == 1:
         return shown[0]
+    first_files = [one.files[0].name for one in sets]
+    is_one_scene = len(set(map(conventions.acquisition_in, first_files))) == 1
+    if not shown and is_one_scene and all(map(conventions.is_band_file_name, first_files)):
+        return sets[0]  # whose run will ask for its metadata
     names = [one.files[0].name for one in shown or sets]
     is_packed = os.path.isfile(folder.disk_file)
     raise several_scenes(

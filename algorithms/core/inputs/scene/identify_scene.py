@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...errors import RadiometryError, refusal
+from ...errors import Cancelled, RadiometryError, refusal
 from ...files.file_finder import AnyPath, path_of
 from ...files.folder import Entry
 from ...messages import no_effect
@@ -105,12 +105,29 @@ def _scene_for(
         return scene
     if picked:
         return product_of(picked, finder, stated_input) or set_of(picked)
+    if entry.is_folder and (export := _export_beside_containers(entry, finder, stated_input)):
+        return export
     try:
         return finder.scene_at(str(entry))
     except RadiometryError as error:
         if error.code == NO_METADATA and (export := only_export_in(entry, finder)):
             return export
         raise
+
+
+def _export_beside_containers(
+    folder: Entry, finder: MetadataFinder, stated_input: StatedInput
+) -> FileSet | None:
+    """An .hdf can be picked itself, so a folder that also holds one export stands for that."""
+    if finder.has_metadata_file(folder) or not finder.has_container(folder):
+        return None
+    try:
+        export = only_export_in(folder, finder)
+    except Cancelled:
+        raise
+    except RadiometryError:
+        return None
+    return export if export and is_export(export, finder, stated_input) else None
 
 
 def _export_beside(

@@ -11,13 +11,13 @@ import numpy as np
 from ... import steps
 from ...calibration import Array
 from ...common_refusals import both_given, targets_elsewhere
-from ...errors import refusal
+from ...errors import RadiometryError, refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
 from ...inputs.guards import Guard, wrong_quantity
 from ...inputs.identification import BAND, StatedInput
 from ...inputs.open_rasters import Raster
-from ...messages import no_effect, warning
+from ...messages import EACH, no_effect, warning
 from ...plans.band_plan import BandPlan, run_stages
 from ...plans.two_pass_draft import Draft
 from ...quantity import Quantity
@@ -30,9 +30,11 @@ from ..characterisation.ground_targets import GroundTarget, measure, require_nor
 from ..result import Written
 from ..writing import Extras, run_plans
 from .fitted_line import layers_of, line_stage, subject_of, table_of, without_fill
+from .target_fields import with_stated_centre
 from .target_line import BandTargets, fit_band
-from .target_reflectance import Known, from_fields, from_spectra, with_stated_centre
+from .target_reflectance import MANY_BANDS, Known, are_few_of_many, from_fields, from_spectra
 
+_NOISE_IN_DN = 2  # with less, a target of whole numbers can be flat by rounding alone
 _PATCHES_ACROSS = 12  # of the sample that shows the image's range
 
 
@@ -82,12 +84,13 @@ def empirical_line(
         rows: list[list[TargetFit]] = []
 
         def first_pass(feedback: Feedback) -> list[BandPlan]:
-            bands = _measured(known, targets, feedback)
+            bands = _without_opaque(_measured(known, targets, feedback), feedback)
             for fit, own in (fit_band(one, guard) for one in bands):
                 fits.append(fit)
                 rows.append(own)
             _warn_if_picture(known.plans, rows, feedback)
-            return list(map(_calibrated, map(_with_saturation, bands), fits))
+            origins = (one.origin for one in bands)
+            return list(map(_calibrated, map(_with_saturation, bands), origins, fits))
 
         def report_text() -> str:
             log.flush()
@@ -96,7 +99,7 @@ def empirical_line(
 
         texts = (table, lambda: table_of(fits)), (report, report_text)
         extras = Extras([*protected, spectra, response], texts=texts)
-        draft = Draft(list(map(_calibrated, known.plans)), first_pass)
+        draft = Draft(list(map(_calibrated, known.plans, known.origins)), first_pass)
         written = run_plans(draft, output, create_options, log.feedback, True, extras)
         if count := written.counts["saturated"]:
             cause = f"{count:,} values of the image are saturated, so their reflectance is too low."
@@ -137,7 +140,7 @@ def _known(
         )
     if response:
         guard.feedback.warn(no_effect("`RESPONSE` changes nothing without `SPECTRA`."))
-    return from_fields(plans, targets, fields, guard.feedback)
+    return from_fields(plans, targets, fields, guard)
 
 
 def _measured(
@@ -160,14 +163,39 @@ def _measured(
         for target, pixels in zip(targets, own):
             warn_of_empty(target, pixels, plan.source, feedback)
     names, covered = [target.name for target in targets], [pixels.count for pixels in in_any]
+    least = _NOISE_IN_DN if image.is_whole else 0
+    has_noise = any(pixels.std > least for own in by_band for pixels in own)
     sampled = samples([plan.source for plan in plans], _PATCHES_ACROSS)
     valid = (run_stages(plan.stages, values) for plan, values in zip(plans, sampled))
     return [
-        BandTargets(plan, values[~np.isnan(values)], names, pixels, covered, reflectance, origin)
+        BandTargets(
+            plan, values[~np.isnan(values)], names, pixels, covered, reflectance, origin, has_noise
+        )
         for plan, values, pixels, reflectance, origin in zip(
             plans, valid, by_band, known.reflectance, known.origins
         )
     ]
+
+
+def _without_opaque(bands: list[BandTargets], feedback: Feedback) -> list[BandTargets]:
+    """In a hyperspectral image, a few bands that fit no line must not cost all the others."""
+    is_bad = [len(bands) >= MANY_BANDS and not _has_a_line(band, feedback) for band in bands]
+    if not any(is_bad) or not are_few_of_many(is_bad):
+        return bands
+    cause = (
+        f"The targets lie on no line in {EACH}, as where water absorbs, so the result lacks that."
+    )
+    names = [band.plan.name for band, bad in zip(bands, is_bad) if bad]
+    feedback.warn(warning("bands-opaque", cause).with_items(names))
+    return [band for band, bad in zip(bands, is_bad) if not bad]
+
+
+def _has_a_line(band: BandTargets, feedback: Feedback) -> bool:
+    try:
+        fit_band(band, Guard(False, feedback.silenced()))
+    except RadiometryError:
+        return False
+    return True
 
 
 def _values(plan: BandPlan, block: Block) -> Array:
@@ -195,10 +223,13 @@ def _warn_if_picture(
 
 
 def _with_saturation(band: BandTargets) -> BandPlan:
-    """A plan counts its saturated pixels by their stored numbers."""
-    return band.plan if band.plan.source.is_scaled else replace(band.plan, saturation=band.top)
+    """A plan counts its saturated pixels by their stored numbers, of which NoData is none."""
+    source = band.plan.source
+    is_hidden = band.top is not None and (source.nodata or 0) >= band.top
+    return band.plan if source.is_scaled or is_hidden else replace(band.plan, saturation=band.top)
 
 
-def _calibrated(plan: BandPlan, fit: BandFit | None = None) -> BandPlan:
-    origin = "fitted to the targets"
-    return plan.then(line_stage(steps.EMPIRICAL_LINE, fit, origin, Quantity.SURFACE_REFLECTANCE))
+def _calibrated(plan: BandPlan, reference: str, fit: BandFit | None = None) -> BandPlan:
+    origin = f"fitted to {reference} of the targets"
+    stage = line_stage(steps.EMPIRICAL_LINE, fit, origin, Quantity.SURFACE_REFLECTANCE)
+    return plan.then(replace(stage, formula=f"{stage.formula}, {origin}"))

@@ -14,7 +14,7 @@ from ...errors import refusal
 from ...inputs.guards import Guard
 from ...messages import EACH, warning
 from ...plans.band_plan import BandPlan
-from ...remedies import Remedy, advice, supplying
+from ...remedies import advice, supplying
 from ...reports.line_report import BandFit, TargetFit
 from ..characterisation.ground_targets import TargetPixels
 
@@ -28,6 +28,10 @@ _FAR = 0.5  # outside the targets' range, as a share of it
 _FEW = 0.02  # of a target's or an image's pixels
 # The top DN of 8, 10, 12, 14 and 16 bits, and of 10, 12 and 14 bits that are shifted into 16.
 _USUAL_TOPS = (255, 1023, 4095, 16383, 65535, 65472, 65520, 65532)
+_NEAR_THE_TOP = 65000  # a camera takes its black level off the top of 16 bits
+_CHECKING_TARGETS = advice(
+    "Check that each polygon has its own values, in the order of the bands, and lies in the sun."
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class BandTargets:
     covered: Sequence[int]  # how many pixels are valid in any band
     reflectance: Array
     origin: str
+    has_noise: bool  # whether any target varies, in any band
 
     def where(self, target: int) -> str:
         return f"{self.names[target]} in {self.plan.name}"
@@ -53,12 +58,12 @@ class BandTargets:
             return layer.band.saturation
         highest = max(self.image.max(initial=-np.inf), *(one.highest for one in self.pixels))
         # A mosaic of floats is cut off at any value, where a target then has none of its noise.
-        is_noisy = any(one.std > (2 if layer.source.is_whole else 0) for one in self.pixels)
+        may_be_cut = self.has_noise or (layer.source.dtype == np.uint16 and highest > _NEAR_THE_TOP)
         is_flat = any(
             one.highest == highest and one.at_highest > max(one.count / 2, _FEWEST_PIXELS)
             for one in self.pixels
         )
-        return float(highest) if highest in _USUAL_TOPS or (is_noisy and is_flat) else None
+        return float(highest) if highest in _USUAL_TOPS or (may_be_cut and is_flat) else None
 
 
 def fit_band(band: BandTargets, guard: Guard) -> tuple[BandFit, list[TargetFit]]:
@@ -69,18 +74,18 @@ def fit_band(band: BandTargets, guard: Guard) -> tuple[BandFit, list[TargetFit]]
     line, is_through_zero = _line(band, values, reflectance, guard)
     residuals, errors = rescale(means, *line) - band.reflectance, np.full(len(means), np.nan)
     spread, correlation = matching.Line(math.nan, math.nan), math.nan
-    if is_checked := len(used) >= _FEWEST_TO_CHECK and not is_through_zero:
+    if len(used) >= _FEWEST_TO_CHECK and not is_through_zero:
         errors[used] = matching.errors_when_left_out(values, reflectance)
         spread = matching.uncertainty(values, reflectance, len(used))
         correlation = matching.correlation(values, reflectance)
     low, high = 0.0 if is_through_zero else reflectance.min(), reflectance.max()
-    _check_residuals(band, used, residuals[used], high - low, guard)
+    _check_residuals(band, residuals[used], high - low, guard)
     _warn_if_far(band, rescale(band.image, *line), low, high, guard)
     for target in used:
         remarks[target] = _doubt(band, target, line.gain, guard)
     count = sum(band.pixels[target].count for target in used)
     rmse = np.sqrt(np.mean(errors[used] ** 2))
-    numbers = *map(float, (*line, *spread, correlation)), count, count * is_checked, math.nan
+    numbers = *map(float, (*line, *spread, correlation)), count, 0, math.nan
     fit = BandFit._make((band.plan.name, band.origin, *numbers, float(rmse), (values, reflectance)))
     columns = band.names, (one.count for one in band.pixels), means, band.reflectance
     return fit, list(map(TargetFit, *columns, residuals, errors, remarks))
@@ -149,23 +154,17 @@ def _line(
         raise refusal(
             "targets-reversed",
             f"In {name}, the targets of higher reflectance are not the brighter ones in the image.",
-            _checking_targets(),
+            _CHECKING_TARGETS,
         )
     return matching.major_axis(values, reflectance), False
 
 
-def _checking_targets() -> Remedy:
-    return advice("Check that each polygon has its own values, in the order of the bands.")
-
-
-def _check_residuals(
-    band: BandTargets, used: Array, residuals: Array, span: float, guard: Guard
-) -> None:
-    worst = int(np.abs(residuals).argmax())
-    size = abs(residuals[worst])
-    where = f"{band.names[used[worst]]} is {size:.3f} off in {band.plan.name}"
+def _check_residuals(band: BandTargets, residuals: Array, span: float, guard: Guard) -> None:
+    # One wrong target moves the line, so the one that is furthest from it need not be at fault.
+    size = np.abs(residuals).max()
+    where = f"they miss it by up to {size:.3f} in {band.plan.name}"
     remedies = (
-        _checking_targets(),
+        _CHECKING_TARGETS,
         advice("If the image was adjusted for display, as a JPEG is, use the camera's raw values."),
     )
     if size > _WRONG_RESIDUAL[0] + _WRONG_RESIDUAL[1] * span:
@@ -186,7 +185,9 @@ def _warn_if_far(band: BandTargets, result: Array, low: float, high: float, guar
                 "beyond-targets",
                 f"Part of the image is far outside the targets' range, where the line is only "
                 f"extrapolated: {EACH}.",
-                advice("Add a darker or a brighter target."),
+                advice(
+                    "Check that the targets lie in the sun, and add a darker or a brighter one."
+                ),
                 each=f"{share:.0%} of {band.plan.name}, whose targets span {low:.3f} to {high:.3f}",
             )
         )

@@ -36,7 +36,7 @@ def with_ground_temperature(
         reason = f"under {USUAL_EMISSIVITY_FROM:g} µm the emissivity depends on the kind of rock"
         thermal = {band: plan for band, plan in thermal.items() if band not in short}
         ids = [band.id for band in short]
-        feedback.warn(_kept(f"Band {EACH}", reason).with_items(ids))
+        feedback.warn(_kept(f"The brightness temperature of band {EACH}", reason).with_items(ids))
     others = {band: plan for band, plan in plans.items() if band not in thermal}
     if not thermal:
         return plans

@@ -23,6 +23,12 @@ from ...remedies import advice, clearing, setting, supplying
 from .borrowed_bands import Gather
 
 
+def with_own_indices(scene: Scene, options: Options) -> Options:
+    """An index that the product holds is never computed again, whichever bands are asked for."""
+    own = [band.id for band in scene.bands if is_asked_index(band, options)]
+    return replace(options, bands=",".join((options.bands, *own))) if own else options
+
+
 def bands_only_for_indices(
     asked: SceneIdentification, gather: Gather, options: Options, remote: bool
 ) -> list[str]:
@@ -86,9 +92,12 @@ def _plan(index: SpectralIndex, scene: Scene, plans: Mapping[Band, BandPlan]) ->
     bands = [_band_of(colour, reflective) for colour in index.colours]
     if missing := [colour for colour, band in zip(index.colours, bands) if not band]:
         others = supplying("INDICES", what="the other indices, or to none")
-        listed = [band.id for colour in missing if (band := _band_of(colour, scene.bands))]
+        listed = [band for colour in missing if (band := _band_of(colour, scene.bands))]
         if len(listed) == len(missing):
-            absent = f"and {scene.id} gives no reflectance in band {', '.join(listed)}"
+            ids = ", ".join(band.id for band in listed)
+            absent = f"and {scene.id} gives no reflectance in band {ids}"
+            if problem := listed[0].problem:
+                raise band_missing(index, missing, f"{absent}, since {problem}", others)
             raise band_missing(index, missing, absent, advice("Add its file."), others)
         lacking = "this export" if scene.is_export else scene.sensor
         raise band_missing(index, missing, f"which {lacking} lacks", others)

@@ -25,7 +25,7 @@ from ...plans.scene_options import Format, Options
 from ...plans.scene_plan import ancillary_of_scene, no_usable_band, plan_scene
 from ...plans.vrt_output import refuse_ground_temperature, refuse_inexpressible, virtual_band
 from ...products.scene import Scene
-from ...products.thermal_methods import SPLIT_WINDOW
+from ...products.thermal_methods import SPLIT_WINDOW, USUAL_EMISSIVITY_FROM
 from ...raster import vrt
 from ...raster.output.staging import Staging
 from ...raster.output.writer import write
@@ -64,6 +64,17 @@ class SceneResult:
     def layers(self) -> list[str]:
         """The paths of the band files."""
         return [band.path for band in self.bands]
+
+    @property
+    def thermal(self) -> str:
+        """The path of the first temperature, but of one near 11 µm if there is any."""
+
+        def is_short(band: Written) -> bool:
+            centre = band.coefficients.get("WAVELENGTH")
+            return bool(centre and centre.value < USUAL_EMISSIVITY_FROM)
+
+        temperatures = [band for band in self.bands if band.quantity.is_temperature]
+        return min(temperatures, key=is_short).path if temperatures else ""
 
 
 class _Outputs(NamedTuple):

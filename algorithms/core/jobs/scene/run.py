@@ -17,7 +17,7 @@ from ...products.scene import Scene
 from ...raster.downloads import Downloads
 from ...raster.output.destinations import require_writable_folder
 from ...warning_log import WarningLog
-from .indices import bands_only_for_indices
+from .indices import bands_only_for_indices, with_own_indices
 from .job import SceneJob, SceneResult, accept_scene
 
 _DOWNLOAD_SHARE = 0.8
@@ -75,6 +75,7 @@ def calibrate_scene(
             feedback.mode.has_only_metadata(scene_on_disk, options.chander_esun)
         borrowed, downloads, rest = [], None, feedback
         if options.indices and options.bands:
+            options = with_own_indices(gather(options.bands).scene, options)
             borrowed = bands_only_for_indices(gather(options.bands), gather, options, remote)
         if remote:
             needs_more = bool(options.area) and options.estimates_haze_of(

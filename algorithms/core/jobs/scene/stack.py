@@ -33,8 +33,8 @@ def plan_stack(path: str, members: Sequence[BandOutput], feedback: Feedback) -> 
         feedback.warn(
             warning(
                 "no-stack",
-                "No stack is made, since there is no reflective band other than a panchromatic "
-                "one.",
+                "No stack is made, since it holds only reflective bands that are not panchromatic, "
+                "and this run has none.",
             )
         )
         return None

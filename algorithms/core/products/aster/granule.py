@@ -1,12 +1,14 @@
-"""Reads an ASTER L1T granule from its .hdf, or else from the .hdf.xml that comes with it."""
+"""Reads an ASTER L1T granule from its .hdf, from the tags of a copy, or from its .hdf.xml."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 
 from ...coefficient import Coefficient
 from ...common_refusals import damaged
+from ...errors import RadiometryError
 from ...files.document import Node
 from ...files.folder import Entry
 from ...files.text import parse_moment, parse_number, quote
@@ -16,7 +18,7 @@ from ..scene import Band, Scene, band_key
 from . import bands
 from .naming import GRANULE, NAMING, acquisition_in
 
-__all__ = ["NAMING", "read", "recognises"]
+__all__ = ["NAMING", "read", "recognises", "scene_in_tags"]
 
 _CORNERS = ("UPPERLEFT", "UPPERRIGHT", "LOWERRIGHT", "LOWERLEFT")
 
@@ -26,17 +28,30 @@ def recognises(document: Node) -> bool:
 
 
 def read(document: Node, metadata: Entry) -> Scene:
-    return (_of_hdf if layers_in(document) else _of_sidecar)(document, metadata)
+    return (_of_attributes if layers_in(document) else _of_sidecar)(document, metadata)
 
 
-def _of_hdf(document: Node, file: Entry) -> Scene:
+def scene_in_tags(tags: Sequence[str], raster: Entry) -> Scene | None:
+    """GDAL gives a copy of a layer all the attributes of its .hdf. A mosaic's are spoilt."""
+    if "SHORTNAME=AST_L1T" not in tags:
+        return None
+    document = Node("", children=[Node(*tag.partition("=")[::2]) for tag in tags])
+    try:
+        return _of_attributes(document, raster)
+    except RadiometryError:
+        return None
+
+
+def _of_attributes(document: Node, file: Entry) -> Scene:
     clock = re.sub(r"^(\d\d):?(\d\d):?(\d\d).*", r"\1:\2:\3", document.required("TIMEOFDAY"))
     acquired = parse_moment(f"{document.required('CALENDARDATE')} {clock}", "CALENDARDATE")
     scene_id = _id(document, file, acquired)
     layers = {layer.name: layer for layer in layers_in(document)}
 
     def completed(band: Band) -> Band:
-        layer = layers.get(bands.layer_of(band, file.name).name)
+        usual = bands.layer_of(band, f"{scene_id}.hdf")
+        is_in_copy = not layers and document.value(f"INCL{band.id}")
+        layer = usual if is_in_copy else layers.get(usual.name)
         if not layer:
             return bands.with_gain(band, None, acquired.date())
         gain = Coefficient(document.number(f"INCL{band.id}"), f"INCL{band.id}")

@@ -34,7 +34,7 @@ def _band_in(stem: str) -> NamedBand | None:
 NAMING = Naming(
     container=r".*\.hdf|AST_L1T_.*\.hdf\.xml",
     # The pictures that come with it are stretched composites of three bands.
-    ancillary=(rf"{GRANULE}_(V|T|VNIR|TIR|BR|QA)(?![ _]?(B|SWATH|IMAGE))",),
+    ancillary=(rf"{GRANULE}_(V|T|BR|QA)", r"AST_L1T_004\d{14}_\d{14}_(VNIR|TIR)$"),
     contents=(
         Content(rf"{_BAND}_RADIANCE", Quantity.RADIANCE),
         Content(rf"{_BAND}_REFLECTANCE", Quantity.TOA_REFLECTANCE),

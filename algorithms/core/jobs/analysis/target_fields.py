@@ -1,0 +1,112 @@
+"""Which of the targets' fields belongs to which band, and what names say of a wavelength."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+from ...errors import refusal
+from ...inputs.evidence import Claim, Evidence, Rank
+from ...inputs.guards import Guard
+from ...inputs.identification import BAND, IdentifiedLayer
+from ...inputs.identify_without_metadata import usual_centre
+from ...inputs.tags_and_names import as_file_name
+from ...messages import EACH, warning
+from ...products.scene import Band, in_micrometres
+from ...remedies import supplying
+
+_NANOMETRES = r"(?<![\d.])((?:[3-9]|1\d|2[0-5])\d\d(?:\.\d+)?)(?![\d.])"
+_TYPED_CENTRE = re.compile(rf"(?i)(?:{_NANOMETRES}|([0-2]\.\d+)) ?(?:nm|[uµ]m)?")
+# 668 nm, Red edge-705, or ENVI's 475.0 where its header has no unit
+_DESCRIBED_CENTRE = re.compile(
+    rf"(?i)(\d+(?:\.\d+)?) ?(?:nm|nanometers|[uµ]m|micrometers)\b"
+    rf"|(?:^|\(|(?:blue|green|red|edge|nir)[-_ ]){_NANOMETRES}\)?$"
+)
+_SHORT_NAMES = {"b": "blue", "g": "green", "r": "red", "re": "rededge", "n": "nir"}
+_OWN_CENTRE = Evidence(Rank.CONVENTION, "its wavelength is given")
+_NEAR = 0.08  # a band's true centre and that of its colour differ by less
+
+
+def with_stated_centre(layer: IdentifiedLayer) -> IdentifiedLayer:
+    """The bands of an unknown camera may go by their wavelengths, as in 668 or "668 nm"."""
+    centre = _TYPED_CENTRE.fullmatch(layer.stated_band)
+    centre = centre or _DESCRIBED_CENTRE.search(layer.source.description)
+    if not centre or layer.band or layer.sensor_band:
+        return layer
+    name = layer.stated_band or str(layer.source.index)
+    band = Band(name, name, wavelength=in_micrometres(float(centre[1] or centre[2])))
+    return replace(layer, sensor_band=Claim(band, _OWN_CENTRE))
+
+
+def stated_centre(layer: IdentifiedLayer) -> float | None:
+    """The one that `with_stated_centre` found."""
+    claim = layer.sensor_band
+    return claim.value.wavelength if claim and claim.evidence is _OWN_CENTRE else None
+
+
+def centre_of_field(name: str) -> float | None:
+    """In µm, from a name such as red, refl_re or R842."""
+    if number := re.search(_NANOMETRES, name):
+        return in_micrometres(float(number[1]))
+    return usual_centre(as_file_name(colour_of_field(name)))
+
+
+def colour_of_field(name: str) -> str:
+    return _SHORT_NAMES.get(re.split(r"[\W_]+", name.lower())[-1], name)
+
+
+def fields_by_name(layers: Sequence[IdentifiedLayer], fields: Sequence[str]) -> dict[int, int]:
+    """The position of the field for each layer that has one of its own colour."""
+    own = [stated_centre(layer) or layer.wavelength for layer in layers]
+    pairs = product(enumerate(own), enumerate(map(centre_of_field, fields)))
+    apart = [
+        (abs(theirs / ours - 1), layer, field)
+        for (layer, ours), (field, theirs) in pairs
+        if ours and theirs
+    ]
+    found: dict[int, int] = {}
+    for _, layer, field in sorted(one for one in apart if one[0] < _NEAR):
+        if layer not in found and field not in found.values():
+            found[layer] = field
+    return found
+
+
+def order_of_fields(
+    layers: Sequence[IdentifiedLayer], fields: Sequence[str], guard: Guard
+) -> list[int]:
+    """QGIS lists the fields in their table's order, which need not be that of the bands.
+
+    So names that fit each other go together, and the rest keep their order.
+    """
+    by_name = fields_by_name(layers, fields)
+    others = (field for field in range(len(fields)) if field not in by_name.values())
+    order = [by_name[one] if one in by_name else next(others) for one in range(len(layers))]
+    for position, (layer, field) in enumerate(zip(layers, order)):
+        if position not in by_name and centre_of_field(fields[field]):
+            _question(layer, fields[field], guard)
+    return order
+
+
+def _question(layer: IdentifiedLayer, field: str, guard: Guard) -> None:
+    """For a field that is named by a colour, and a layer that is not known to be of that."""
+    if layer.wavelength:
+        guard.refuse(
+            refusal(
+                "field-of-another-band",
+                f"The field {field} is left for {layer.file_and_layer}, which lies at "
+                f"{layer.wavelength:g} µm.",
+                supplying("REFERENCE", what="a field for each of the image's bands"),
+                supplying(BAND, what="the layers' true colours"),
+            )
+        )
+    elif usual_centre(as_file_name(layer.source.colour)) not in (None, centre_of_field(field)):
+        guard.feedback.warn(
+            warning(
+                "colour-differs",
+                f"The fields are taken in their order, but the file shows {EACH}.",
+                supplying(BAND, what="the layers' true colours"),
+                each=f"the layer of {field} as {layer.source.colour}",
+            )
+        )
