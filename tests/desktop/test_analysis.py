@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import radiometry
-from support import rasters, synthetic
+from support import hdf, panels, rasters, synthetic
 from support.rasters import tags
 
 ROWS, COLUMNS = np.mgrid[:400, :400]
@@ -54,3 +54,22 @@ def test_terrain_temperature_and_cross_calibration_show_their_formulas(desktop, 
     text, layer = shown_and_run(desktop, "crosscalibrate", INPUT=toa.layers[2], REFERENCE=stack)
     assert "fitted to B3 red" in text
     assert "cross-calibrated" in layer["name"]
+
+
+def test_the_empirical_line_shows_which_field_each_band_takes(desktop, tmp_path):
+    image, targets = panels.mosaic(tmp_path / "mosaic.tif"), panels.layer(tmp_path / "t.geojson")
+    fields = ["green", "red", "nir"]
+    text, layer = shown_and_run(
+        desktop, "empiricalline", INPUT=image, TARGETS=targets, REFERENCE=fields
+    )
+    assert all(f"fitted to {field} of the targets" in text for field in fields)
+    rasters.assert_close(rasters.read(layer["source"]), panels.reflectance(), 0.002)
+
+
+def test_a_products_own_index_loads_once_and_on_top(desktop, tmp_path):
+    pixels = np.int16(ROWS * 20), {"_FillValue": -3000, "scale_factor": 10000.0}
+    layers = {f"250m 16 days {name}": pixels for name in ("red reflectance", "NDVI")}
+    granule = hdf.modis(tmp_path / "MOD13Q1.A2020177.h18v04.061.2020340101010.hdf", layers)
+    text, _ = shown_and_run(desktop, "calibratescene", INPUT=granule, INDICES="ndvi")
+    names = [layer["name"] for layer in desktop.layers()]
+    assert "MOD13Q1" in text and [name for name in names if "NDVI" in name] == names[:1]
