@@ -29,7 +29,8 @@ SQUARES = {dn: (505400 + 2400 * place, 4994600) for place, dn in enumerate((1, 1
 
 
 def test_the_menu_and_the_toolbox_have_the_steps_in_order(desktop):
-    entries = [f"{name}…" for name in (*TASKS, "Calibrate many scenes", "Spectral index", *STEPS)]
+    more = "Calibrate many scenes", "Spectral index", "Empirical line"
+    entries = [f"{name}…" for name in (*TASKS, *more, *STEPS)]
     assert desktop.menu() == [*entries, SAMPLE, "Manual"]
     assert desktop.toolbox("2. Step by step")[:4] == STEPS
 

@@ -112,6 +112,11 @@ def _modis(folder):
     return [step("apply_scale_factors", raster, RESULT)]
 
 
+def _modis_index(folder):
+    raster = stack(folder / "MOD13Q1_250m_16_days_NDVI.tif", [6492], Scale=[10000])
+    return [step("apply_scale_factors", raster, RESULT)]
+
+
 def _beside_another_product(folder):
     metadata = made_up.sentinel_2(folder, "L2A")
     return scene_call(stack(metadata.with_name("S2_SR_HARMONIZED.tif"), {"B4": 1776}))
@@ -196,6 +201,7 @@ CORRECTED = {
         "A thermal layer in a stack of reflectance × 10000": _thermal_in_a_stack,
         "A download of the Copernicus Browser, scaled as reflectance × 10000": _browser,
         "A MODIS band that declares a scale of 10000": _modis,
+        "A MODIS vegetation index that declares that scale": _modis_index,
         "An export that lies beside the metadata of another product": _beside_another_product,
         "A mask from a quality layer that was resampled or averaged": _blended_quality,
         "A STAC item whose band was downloaded twice, from two scenes": _downloaded_twice,

@@ -77,7 +77,7 @@ _LAYERS = (
     *(
         _Layer(
             band,
-            rf"SUR_REFL_B0{band}(_1)?|COARSE RESOLUTION SURFACE REFLECTANCE\sBAND\s{band}",
+            rf"SUR_REFL_B0{band}(_1)?|COARSE\sRESOLUTION\sSURFACE\sREFLECTANCE\sBAND\s{band}",
             _REFLECTANCE,
             ((rf"{STATE.pattern}|COARSE RESOLUTION STATE QA", STATE),),
         )
