@@ -36,6 +36,7 @@ test-debian11:
 	@bash .ci/debian "$(CACHE)" 11 make test-core ARGS="$(ARGS)"
 
 test-core:
+	@bash .ci/packages python3-hdf4
 	@bash .ci/environment "$(CACHE)/core" .ci/requirements-core.txt --system-site-packages
 	$(CACHE)/core/bin/python -m pytest $(WITHOUT_QGIS)
 

@@ -70,6 +70,7 @@ CASES = [
     ("target-uneven", lambda w: _line(w, "black", "white", side=10)),
     ("target-small", lambda w: _line(w, side=2)),
     ("line-through-zero", lambda w: _line(w, "white")),
+    ("target-flat", lambda w: _line(w, "white", pixels=np.minimum(panels.dn(), 25000))),
     ("targets-reversed", _changed(black=PANELS["white"], white=PANELS["black"])),
     ("targets-off-line", _changed(grey=(0.4, 0.4, 0.4))),
     ("line-rough", _changed(grey=(0.26, 0.21, 0.2))),

@@ -28,7 +28,9 @@ _WAVELENGTH_TITLE = re.compile(
     r"[a-z]{0,2}_?(\d+([.,]\d+)?(e[+-]?\d+)?)_?(nm|um|µm)?"
 )  # 350, X350, 350 nm
 _ENVI_COLUMN = re.compile(r"(?m)^\s*Column \d+: *(.*?)(~~.*)?$")
-_FIRST_TITLE = re.compile(r'(?m)^[^\d\n,;\t]*(?=[,;\t].*\n"?\d)')  # blank, or in another language
+_BEFORE_WAVELENGTHS = re.compile(r'(?m)^[^\d\n,;\t]*(?=([,;\t]"?X?\d{3,4}"?){3})')
+_ABOVE_NUMBERS = re.compile(r'(?m)^[^\d\n,;\t]*(?=[,;\t].*\n"?\d)')
+_NAMES_NO_TARGET = re.compile(r"(refl[a-z]*|value|)[^a-z]*")
 _NO_VALUE = ("", "NA", "NAN", "N/A", "#N/A", "NULL", "-")
 _DELETED_FROM = 9999  # libraries mark a channel with −9999 or −1.23e34
 
@@ -42,15 +44,23 @@ def read_spectra(text: str) -> list[Curve]:
     for column in _NAME_COLUMNS:
         if rows := read_rows(text, [column], keeps_brackets=True):
             return curves_from(_by_target(rows, column))
-    retitled = _FIRST_TITLE.sub("wavelength", text, count=1)
-    if rows := read_rows(retitled, ["wavelength"], keeps_brackets=True):
-        return curves_from(_by_wavelength(rows, "wavelength"))
+    if rows := _retitled(text, _BEFORE_WAVELENGTHS, "name"):
+        return curves_from(_by_target(rows, "name"))
+    if rows := _retitled(text, _ABOVE_NUMBERS, "wavelength"):
+        first = [row.text("wavelength") for row in rows[:3]]
+        counts_rows = first in (["0", "1", "2"], ["1", "2", "3"])  # as R and pandas write them
+        return curves_from(_by_wavelength(rows, rows[0].columns[counts_rows]))
     return read_curves(text)
+
+
+def _retitled(text: str, first_title: re.Pattern[str], title: str) -> list[Row] | None:
+    """For a table whose first title is blank, or in another language."""
+    return read_rows(first_title.sub(title, text, count=1), [title], keeps_brackets=True)
 
 
 def only_reflectance(spectra: Sequence[Curve]) -> Curve | None:
     """That of a file of one target, which need not name it."""
-    unnamed = [one for one in spectra if not one.band or _VALUE_COLUMN.match(one.band)]
+    unnamed = [one for one in spectra if _NAMES_NO_TARGET.fullmatch(one.band)]
     return unnamed[0] if len(unnamed) == 1 else None
 
 

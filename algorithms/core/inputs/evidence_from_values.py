@@ -23,6 +23,7 @@ _OVERSHOOT = 1.05  # of the top DN, which cubic resampling can pass
 LOWEST_REFLECTANCE = -0.04  # an atmospheric correction leaves dark water a little below 0
 SHARE_OF_OUTLIERS = 0.05
 _FEWEST_TO_JUDGE = 16
+_PAST_ANY_FILL = 100_000  # that a 16-bit product can have
 
 
 def appearance(source: Source) -> Claim[Quantity] | None:
@@ -108,7 +109,7 @@ def sign_of_passing_range(source: Source, scaling: Scaling) -> str:
     """Why these cannot be the stored numbers of a 16-bit product with a valid range, if so."""
     top = min((low for low, high in scaling.invalid if high == np.inf), default=np.inf)
     values = _positive_stored(source) if source.dtype.itemsize > 2 and top < np.inf else np.zeros(0)
-    if not values.size or np.median(values) < top:
+    if not values.size or np.median(values) < max(top, _PAST_ANY_FILL):
         return ""
     return f"its values are around {np.median(values):.3g}, and the product's are under {top:g}"
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 
 from ..errors import Cancelled, RadiometryError, about_file, refusal
 from ..feedback import DEFAULT_FEEDBACK, Feedback
@@ -14,7 +15,7 @@ from ..files.folder import Entry
 from ..files.names import hdf_layer
 from ..products import conventions
 from ..products.folder_index import FolderIndex, index_containers, index_folder, without_copies
-from ..products.metadata import read_metadata, scene_in_tags
+from ..products.metadata import read_metadata
 from ..products.reader import is_raster
 from ..products.scene import Scene
 from ..products.sensors import names_a_sensor
@@ -23,7 +24,7 @@ from ..remedies import Tool, advice, running
 from . import band_names, footprint_checks, tags_and_names
 from .identification import no_metadata, stating_metadata
 from .match_scene import variant_of
-from .open_rasters import open_entry
+from .tagged_copies import index_with_copies, tagged_scene
 
 WHICH_SCENE = "which-scene"
 _FOLDERS_DOWN = 5
@@ -50,13 +51,6 @@ def is_raster_file(entry: Entry) -> bool:
         return not entry.is_folder and (entry.has_raster_name() or is_raster(entry))
 
 
-def tagged_scene(raster: Entry) -> Scene | None:
-    """The scene whose metadata a raster carries in its own tags."""
-    with suppress(RadiometryError):  # whatever needs the raster will name its fault
-        return scene_in_tags(open_entry(raster)[0].tags, raster)
-    return None
-
-
 class MetadataFinder(FileFinder):
     """Finds scenes for one run, reading each folder's metadata once."""
 
@@ -64,6 +58,7 @@ class MetadataFinder(FileFinder):
         super().__init__(feedback)
         self._indexes: dict[Entry, FolderIndex] = {}
         self._containers_of_dn: dict[Entry, list[Scene]] = {}
+        self._tagged = cache(tagged_scene)
         self._picked: dict[str, Scene] = {}
         self._neighbours: dict[Entry, list[str]] = {}
 
@@ -92,7 +87,8 @@ class MetadataFinder(FileFinder):
         scenes = []
         for part in parts if len(parts) > 1 else ():
             with suppress(RadiometryError):
-                scenes.append(self._owner_at(part.path))
+                file = self.entry(part.path)
+                scenes.append(self._owner_at(part.path) or (file and self._tagged(file)))
         return [scene for scene in scenes if scene and not scene.may_be_copy]
 
     def neighbours(self, path: str) -> list[str]:
@@ -114,7 +110,7 @@ class MetadataFinder(FileFinder):
         return any(self._nearest_below(folder, self.folder_index))
 
     def has_container(self, folder: Entry) -> bool:
-        return any(self._nearest_below(folder, _index_of_containers))
+        return any(self._nearest_below(folder, index_with_copies))
 
     def entry(self, path: str) -> Entry | None:
         try:
@@ -139,7 +135,7 @@ class MetadataFinder(FileFinder):
         return scene
 
     def _only_scene(self, folder: Entry) -> Scene:
-        index_of = self.folder_index if self.has_metadata_file(folder) else _index_of_containers
+        index_of = self.folder_index if self.has_metadata_file(folder) else index_with_copies
         scenes, unreadable = self._nearest_below(folder, index_of)
         found = [scene.id for scene in scenes] + [file.name for file, _ in unreadable]
         if len(found) == 1 and unreadable:
@@ -150,7 +146,10 @@ class MetadataFinder(FileFinder):
                 return self.scene_at(str(packed[0]))
             found = [file.name for file in packed]
         if len(found) > 1:
-            raise several_scenes(folder, found, "Pick the metadata file")
+            has_file = not scenes or not scenes[0].metadata.has_raster_name()
+            raise several_scenes(
+                folder, found, "Pick the metadata file" if has_file else "Pick a raster"
+            )
         scenes = scenes or [one for one in self._above(folder) if _keeps_bands_in(one, folder)]
         if not scenes and (unlisted := folder.why_unlisted()):
             raise RadiometryError(unlisted)
@@ -197,7 +196,7 @@ class MetadataFinder(FileFinder):
 
     def _container_of(self, raster: Entry) -> Scene | None:
         """The one product of DN that `raster` can have been copied out of."""
-        folder, tagged = raster.parent, tagged_scene(raster)
+        folder, tagged = raster.parent, self._tagged(raster)
         if folder not in self._containers_of_dn:
             files = (file for file in folder.files() if conventions.may_hold_dn(file.name))
             scenes = index_containers(files).scenes
@@ -252,15 +251,6 @@ class MetadataFinder(FileFinder):
         for _ in range(_FOLDERS_UP):
             folder = folder.parent
             yield from self.folder_index(folder).scenes
-
-
-def _index_of_containers(folder: Entry) -> FolderIndex:
-    """Where the files that held them are gone, copies may carry their scenes in their tags."""
-    index, rasters = index_containers(folder.files()), folder.rasters()
-    if any(index) or not rasters or not tagged_scene(rasters[0]):
-        return index
-    scenes = filter(None, map(tagged_scene, rasters))
-    return FolderIndex(list({conventions.acquisition_of(one): one for one in scenes}.values()), [])
 
 
 def several_scenes(folder: Entry, names: list[str], picking: str) -> RadiometryError:

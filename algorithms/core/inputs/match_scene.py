@@ -46,6 +46,8 @@ def with_scene(
             layer = layer.with_conflict(name.refusal_of(layer.name))
     if not scene.acquired or (tie and tie.rank is Rank.TAGS):
         return layer
+    if conventions.tags_show_mosaic(source.tags):
+        return layer.with_conflict(scenes_merged(f"{layer.name} merges several scenes."))
     if (tagged := _acquisition_in_tags(source, scene)) not in ("", acquisition_of(scene)):
         return _of_another_scene(layer, scene, f"its tags show {tagged}")
     if merged := _merged_scenes(source, scenes_of_parts):

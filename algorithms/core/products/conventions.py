@@ -34,6 +34,7 @@ _METADATA = _any_of([naming.metadata for naming in _NAMINGS], re.IGNORECASE)
 _SHARED_METADATA = _any_of([naming.shared_metadata for naming in _NAMINGS], re.IGNORECASE)
 _CONTAINER = _any_of([naming.container for naming in _NAMINGS], re.IGNORECASE)
 _CALIBRATED_CONTAINER = _any_of([one.calibrated_container for one in _NAMINGS], re.IGNORECASE)
+_MOSAIC_TAG = _any_of([naming.mosaic_tag for naming in _NAMINGS])
 _BAND_FILE = _any_of([naming.band_file for naming in _NAMINGS])
 
 
@@ -107,6 +108,10 @@ def ancillary_quantity_in(path: str) -> AncillaryQuantity | None:
 def grid_in_tags(tags: Sequence[str], grid: Grid) -> Grid | None:
     """Where a raster of this size lies, if GDAL cannot tell but its vendor's tags do."""
     return next(filter(None, (naming.grid_in(tags, grid) for naming in _NAMINGS)), None)
+
+
+def tags_show_mosaic(tags: Sequence[str]) -> bool:
+    return any(map(_MOSAIC_TAG.fullmatch, tags))
 
 
 def content_in_name(path: str) -> Content | None:

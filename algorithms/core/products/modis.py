@@ -173,7 +173,11 @@ NAMING = Naming(
     contents=(
         Content(MOD09_DESCRIPTION, Quantity.SURFACE_REFLECTANCE, _REFLECTANCE),
         *(
-            Content(rf"{_COMPOSITE}{name}(?![A-Z]|[ _]STD)", scaling.quantity, scaling)
+            Content(
+                rf"{_COMPOSITE}{name}(?![A-Z]|[ _]STD)|M[OY]D13.*[ ._]{name}$",
+                scaling.quantity,
+                scaling,
+            )
             for name, scaling in _INDICES.items()
         ),
         Content(

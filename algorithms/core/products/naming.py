@@ -64,6 +64,8 @@ class Naming:
     sensor_in: Callable[[str], str] = lambda _name: ""
     # The band in a stem that shows both its sensor and its number.
     band_in: Callable[[str], NamedBand | None] = lambda _stem: None
+    # A whole tag, as KEY=VALUE, that shows a mosaic of several scenes.
+    mosaic_tag: str = ""
     # Where a raster with no georeferencing lies, by its tags as KEY=VALUE and its size.
     grid_in: Callable[[Sequence[str], Grid], Grid | None] = lambda _tags, _grid: None
 

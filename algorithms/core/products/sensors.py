@@ -276,8 +276,11 @@ TWINS = (Sensor.LANDSAT_TM, Sensor.LANDSAT_ETM)
 
 
 def names_a_sensor(name: str) -> bool:
-    """Whether a file's name shows one of these sensors."""
-    patterns = (*FAMILIES, *(sensor.row.named_by for sensor in SENSORS))
+    """Whether a file's name shows or suggests one of these sensors."""
+    patterns = (
+        *FAMILIES,
+        *(words for one in SENSORS for words in (one.row.named_by, one.row.hinted_by)),
+    )
     return any(as_word(pattern).search(name) for pattern in patterns if pattern)
 
 

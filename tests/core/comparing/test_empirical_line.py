@@ -103,6 +103,9 @@ def test_percent(line, out):
     [
         ["NIR", "refl_red", "green"],
         ["n", "R", "refl_g"],
+        ["NIRRefl", "red_refl", "green_pct"],
+        ["nir_r", "red_r", "green_r"],
+        ["nir_2023", "red_1030", "green_2023"],
         ["R842", "R668", "R560"],
         ["nir", "x", "green"],
     ],
@@ -135,6 +138,15 @@ def test_a_thermal_layer_and_an_alpha_layer_need_no_reflectance(out, log, tmp_pa
     radiometry.empirical_line(image, out, targets=targets(), feedback=log.feedback)
     rasters.assert_close(rasters.read(out), np.where(alpha, panels.reflectance(), np.nan), NOISE)
     assert log.codes == ["band-without-reference"]
+
+
+@pytest.mark.parametrize(
+    "fields", [["a", "b", "c"], ["b1_r", "b2_r", "b3_r"], ["x_1030", "y_1030", "z_2024"]]
+)
+def test_fields_whose_names_show_no_band_keep_their_order(fields, line, out, log):
+    line(names=("green", "red", "blue"), fields=fields)
+    rasters.assert_close(rasters.read(out), panels.reflectance(), NOISE)
+    assert log.warnings == []
 
 
 def test_fields_for_some_bands_give_those_bands(line, out, log):
@@ -204,6 +216,13 @@ LAYOUTS = {
         ",".join([name, *map(str, np.interp(range(350, 2501), NANOMETRES, values))])
         for name, values in zip(PANELS, map(spectrum, PANELS))
     ).join([",".join(["name", *map(str, range(350, 2501))]) + "\n", ""]),
+    "numbered by r": "\n".join(
+        f'"{number or ""}",{row}'
+        for number, row in enumerate(columns("lambda_nm,black,grey,white").split("\n"))
+    ),
+    "rows with another title": rows_for_targets()
+    .replace("site,name", "Probe")
+    .replace("farm,", ""),
     "rows": rows_for_targets(),
     "rows from r": rows_for_targets("X"),
     "long": "sample,wavelength,reflectance,sd\n"
@@ -238,19 +257,25 @@ def test_one_spectrum_must_not_be_another_targets(line, out, tmp_path):
     line(targets=white, spectra=save(tmp_path / "a.csv", f"wavelength,reflectance\n{text}"))
     assert rasters.read(out)[:, 3, 23] == pytest.approx(0.5, abs=NOISE)
     with pytest.raises(RadiometryError, match="no spectrum for target white"):
-        line(targets=white, spectra=save(tmp_path / "b.csv", f"wavelength,grey\n{text}"))
+        line(
+            targets=white, spectra=save(tmp_path / "b.csv", f"wavelength,reflectance_grey\n{text}")
+        )
 
 
-def test_a_cube_loses_only_the_bands_in_which_water_absorbs(line, out, log, tmp_path):
+@pytest.mark.parametrize("count", [2, 3])
+def test_a_cube_loses_only_the_bands_in_which_water_absorbs(count, line, out, log, tmp_path):
     centres = np.arange(1000, 1600, 10)
     pixels = panels.dn()[[1] * len(centres)]
     pixels[38] = np.random.default_rng(2).integers(90, 110, pixels.shape[1:])  # noise alone
+    pixels[38, :8, 10:] += 1  # which happens to be brighter on the brighter targets
     pixels[39] = 0
     values = {nm: ",".join(str(one[1]) for one in PANELS.values()) for nm in range(990, 1610, 2)}
     values.update({1400: "37,-12,5", **dict.fromkeys(range(1442, 1500, 2), ",,")})
     rows = (f"{nm},{cells}" for nm, cells in values.items())
     spectra = save(tmp_path / "f.csv", "\n".join(["wavelength,black,grey,white", *rows]))
-    written = line(pixels, [f"{nm}.0" for nm in centres], targets=unvalued(), spectra=spectra)
+    written = line(
+        pixels, [f"{nm}.0" for nm in centres], targets=unvalued()[-count:], spectra=spectra
+    )
     kept = {round(record.coefficients["WAVELENGTH"].value * 1000) for record in written.records}
     assert set(centres) - kept == {1380, 1390, 1400, 1470} and "bands-opaque" in log.codes
     rasters.assert_close(rasters.read(out), panels.reflectance()[[1] * len(kept)], NOISE)

@@ -160,6 +160,8 @@ class TestGranule:
         copies = [
             copy_of(granule, band, tmp_path / "copies" / f"site_B{band}.tif") for band in "12"
         ]
+        rasters.write(copies[0].with_name("dem.tif"), flat(500))
+        assert radiometry.calibrate_batch(copies[0].parent, tmp_path / "all").done == 1
         for picked in (copies[0], copies[0].parent):
             result = calibrated(picked, feedback=log.feedback)
             assert worked_pixel(result.layers[0]) == pytest.approx(REFLECTANCE, abs=5e-6)
@@ -172,6 +174,23 @@ class TestGranule:
             assert worked_pixel(path) == pytest.approx(REFLECTANCE, abs=5e-6)
         with pytest.raises(RadiometryError, match="its tags show .* 2007-12-27"):
             calibrated(copies[0], metadata=other)
+
+    @pytest.mark.parametrize("merge", [gdal.BuildVRT, gdal.Warp])
+    def test_a_mosaic_of_two_dates_is_refused(self, merge, granule, calibrated):
+        parts = []
+        for day, left in (("20071227", 710730), ("20050621", 711030)):
+            tags = {**hdf.ASTER_ATTRIBUTES, "CALENDARDATE": day, "INCL4": "0.2174"}
+            part = granule.parent.with_name(day) / "part_B4.tif"
+            rasters.write(
+                part, flat(90, "u1"), transform=(left, 30, 0, 6371830, 0, -30), epsg=32752
+            )
+            gdal.Open(str(part), gdal.GA_Update).SetMetadata(tags)
+            parts.append(str(part))
+        mosaic = granule.with_name("mosaic_B4" + (".tif" if merge is gdal.Warp else ".vrt"))
+        merge(str(mosaic), parts).FlushCache()
+        with pytest.raises(RadiometryError) as raised:
+            calibrated(mosaic)
+        assert raised.value.code == "scenes-merged"
 
     def test_a_raster_that_names_another_sensor_is_not_its_band(self, granule, out):
         clip = rasters.write(granule.with_name("landsat5_B4.tif"), flat(90, "u1"), transform=None)

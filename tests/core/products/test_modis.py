@@ -178,7 +178,7 @@ class TestRealGranules:
         with pytest.raises(RadiometryError, match="rescaled"):
             calibrated(red, metadata=delivered(DAILY))
         window = [0, 0, 100, 100]
-        ndvi, expected = saved(GREENNESS, "NDVI", "1 km 16 days NDVI.tif")
+        ndvi, expected = saved(GREENNESS, "NDVI", "MOD13A2_NDVI.tif")
         with pytest.raises(RadiometryError) as raised:
             radiometry.apply_scale_factors(ndvi, out)
         assert raised.value.remedies[0].parameters == {"SCALE": 1e-8}
@@ -295,6 +295,12 @@ class TestMadeUpGranules:
         file = vegetation_indices(tmp_path)
         with pytest.raises(RadiometryError, match="would replace"):
             radiometry.read_calibration(scene.mtl, report=file)
+
+
+def test_undeclared_fill_is_no_sign_of_a_divisor(tmp_path, out):
+    raster = rasters.write(tmp_path / "sur_refl_b01.tif", np.float32([[65535, 65535, 2130]]))
+    radiometry.apply_scale_factors(raster, out)
+    rasters.assert_close(rasters.read(out), [NAN, NAN, 0.213], 1e-6)
 
 
 @pytest.mark.skipif(hdf.HAS_DRIVER, reason="this GDAL has the HDF4 driver")

@@ -11,6 +11,7 @@ from ...errors import RadiometryError, refusal
 from ...files.folder import Entry
 from ...files.names import name_of
 from ...messages import EACH, Message, warning
+from ...products.conventions import tags_show_mosaic
 from ...products.encodings import Encoding
 from ...products.quality_layouts import LAYOUTS
 from ...products.scene import Band, Flag, Scene
@@ -202,6 +203,8 @@ def _require_stored_values(export: Export, files: FileSet) -> None:
     source = export.spectral[0].source
     if tags_and_names.is_result(source):
         raise calibrated_already(f"{source.name} is calibrated already.")
+    if tags_show_mosaic(source.tags):
+        raise scenes_merged(f"{source.name} merges several scenes of raw DN.")
     if mixes_products(source):
         raise scenes_merged(f"{source.name} merges products that are stored differently.")
     if export.hints.is_picture and not export.has_named_bands:

@@ -35,6 +35,7 @@ from .target_line import BandTargets, fit_band
 from .target_reflectance import MANY_BANDS, Known, are_few_of_many, from_fields, from_spectra
 
 _NOISE_IN_DN = 2  # with less, a target of whole numbers can be flat by rounding alone
+_ONLY_NOISE = 0.1  # in reflectance
 _PATCHES_ACROSS = 12  # of the sample that shows the image's range
 
 
@@ -192,10 +193,11 @@ def _without_opaque(bands: list[BandTargets], feedback: Feedback) -> list[BandTa
 
 def _has_a_line(band: BandTargets, feedback: Feedback) -> bool:
     try:
-        fit_band(band, Guard(False, feedback.silenced()))
+        fit, _ = fit_band(band, Guard(False, feedback.silenced()))
     except RadiometryError:
         return False
-    return True
+    # Two targets always lie on a line, but then the noise shows how little signal there is.
+    return not all(one.std * fit.gain > _ONLY_NOISE for one in band.pixels if one.count)
 
 
 def _values(plan: BandPlan, block: Block) -> Array:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 from ...errors import refusal
 from ...inputs.evidence import Claim, Evidence, Rank
@@ -25,8 +26,15 @@ _DESCRIBED_CENTRE = re.compile(
     rf"|(?:^|\(|(?:blue|green|red|edge|nir)[-_ ]){_NANOMETRES}\)?$"
 )
 _SHORT_NAMES = {"b": "blue", "g": "green", "r": "red", "re": "rededge", "n": "nir"}
+_COLOUR_WORD = re.compile(r"coastal|blue|green|yellow|red[-_ ]?edge|nir|swir[12]?|(?<![a-z])red")
+_YEAR = re.compile(r"199\d|20[0-3]\d")
 _OWN_CENTRE = Evidence(Rank.CONVENTION, "its wavelength is given")
 _NEAR = 0.08  # a band's true centre and that of its colour differ by less
+
+
+class FieldBand(NamedTuple):
+    name: str
+    centre: float  # µm
 
 
 def with_stated_centre(layer: IdentifiedLayer) -> IdentifiedLayer:
@@ -46,23 +54,48 @@ def stated_centre(layer: IdentifiedLayer) -> float | None:
     return claim.value.wavelength if claim and claim.evidence is _OWN_CENTRE else None
 
 
-def centre_of_field(name: str) -> float | None:
-    """In µm, from a name such as red, refl_re or R842."""
-    if number := re.search(_NANOMETRES, name):
-        return in_micrometres(float(number[1]))
-    return usual_centre(as_file_name(colour_of_field(name)))
+def bands_of_fields(fields: Sequence[str]) -> list[FieldBand | None]:
+    """What the name of each shows, such as red, nir_refl or R842."""
+    shown = [_by_colour(field) or _by_number(field) for field in fields]
+    with_letters = [band or _by_letter(field) for band, field in zip(shown, fields)]
+    # The b of a, b, c is no colour, but among r, g and n it is.
+    if sum(map(bool, with_letters)) >= max(2, len(fields) / 2):
+        shown = with_letters
+    return [band if shown.count(band) == 1 else None for band in shown]
 
 
-def colour_of_field(name: str) -> str:
-    return _SHORT_NAMES.get(re.split(r"[\W_]+", name.lower())[-1], name)
+def _by_colour(field: str) -> FieldBand | None:
+    word = _COLOUR_WORD.search(field.lower())
+    if not word:
+        return None
+    colour = re.sub(r"[\W_]", "", word[0])
+    band, exact = _of_colour(colour), _by_number(field)
+    return exact if band and exact and abs(exact.centre / band.centre - 1) < _NEAR else band
+
+
+def _by_number(field: str) -> FieldBand | None:
+    number = re.search(_NANOMETRES, field)
+    if not number or _YEAR.fullmatch(number[1]):
+        return None
+    return FieldBand(f"{number[1]} nm", in_micrometres(float(number[1])))
+
+
+def _by_letter(field: str) -> FieldBand | None:
+    words = [word for word in re.split(r"[\W_]+", field.lower()) if word in _SHORT_NAMES]
+    return _of_colour(_SHORT_NAMES[words[0]]) if len(words) == 1 else None
+
+
+def _of_colour(colour: str) -> FieldBand | None:
+    centre = usual_centre(as_file_name(colour))
+    return FieldBand(colour, centre) if centre else None
 
 
 def fields_by_name(layers: Sequence[IdentifiedLayer], fields: Sequence[str]) -> dict[int, int]:
     """The position of the field for each layer that has one of its own colour."""
     own = [stated_centre(layer) or layer.wavelength for layer in layers]
-    pairs = product(enumerate(own), enumerate(map(centre_of_field, fields)))
+    pairs = product(enumerate(own), enumerate(bands_of_fields(fields)))
     apart = [
-        (abs(theirs / ours - 1), layer, field)
+        (abs(theirs.centre / ours - 1), layer, field)
         for (layer, ours), (field, theirs) in pairs
         if ours and theirs
     ]
@@ -83,13 +116,14 @@ def order_of_fields(
     by_name = fields_by_name(layers, fields)
     others = (field for field in range(len(fields)) if field not in by_name.values())
     order = [by_name[one] if one in by_name else next(others) for one in range(len(layers))]
+    shown = bands_of_fields(fields)
     for position, (layer, field) in enumerate(zip(layers, order)):
-        if position not in by_name and centre_of_field(fields[field]):
-            _question(layer, fields[field], guard)
+        if position not in by_name and (band := shown[field]):
+            _question(layer, fields[field], band.centre, guard)
     return order
 
 
-def _question(layer: IdentifiedLayer, field: str, guard: Guard) -> None:
+def _question(layer: IdentifiedLayer, field: str, centre: float, guard: Guard) -> None:
     """For a field that is named by a colour, and a layer that is not known to be of that."""
     if layer.wavelength:
         guard.refuse(
@@ -101,7 +135,7 @@ def _question(layer: IdentifiedLayer, field: str, guard: Guard) -> None:
                 supplying(BAND, what="the layers' true colours"),
             )
         )
-    elif usual_centre(as_file_name(layer.source.colour)) not in (None, centre_of_field(field)):
+    elif usual_centre(as_file_name(layer.source.colour)) not in (None, centre):
         guard.feedback.warn(
             warning(
                 "colour-differs",

@@ -56,14 +56,22 @@ class BandTargets:
         layer = self.plan.identified
         if layer.band and layer.band.saturation and layer.source.is_whole:
             return layer.band.saturation
-        highest = max(self.image.max(initial=-np.inf), *(one.highest for one in self.pixels))
         # A mosaic of floats is cut off at any value, where a target then has none of its noise.
-        may_be_cut = self.has_noise or (layer.source.dtype == np.uint16 and highest > _NEAR_THE_TOP)
-        is_flat = any(
-            one.highest == highest and one.at_highest > max(one.count / 2, _FEWEST_PIXELS)
-            for one in self.pixels
+        may_be_cut = self.has_noise or (
+            layer.source.dtype == np.uint16 and self.highest > _NEAR_THE_TOP
         )
-        return float(highest) if highest in _USUAL_TOPS or (may_be_cut and is_flat) else None
+        is_cut = self.highest in _USUAL_TOPS or (may_be_cut and self.has_flat_top)
+        return self.highest if is_cut else None
+
+    @property
+    def highest(self) -> float:
+        return float(max(self.image.max(initial=-np.inf), *(one.highest for one in self.pixels)))
+
+    @property
+    def has_flat_top(self) -> bool:
+        """Whether most pixels of a target have the band's highest value."""
+        flat = (one for one in self.pixels if one.at_highest > max(one.count / 2, _FEWEST_PIXELS))
+        return any(one.highest == self.highest for one in flat)
 
 
 def fit_band(band: BandTargets, guard: Guard) -> tuple[BandFit, list[TargetFit]]:
@@ -149,6 +157,16 @@ def _line(
                 each=name,
             )
         )
+        if band.has_flat_top and not band.top:
+            guard.feedback.warn(
+                warning(
+                    "target-flat",
+                    f"The target is flat at the image's highest value in {EACH}. If it is "
+                    "saturated, the result is too bright.",
+                    advice("Use a darker target."),
+                    each=name,
+                )
+            )
         return matching.Line(reflectance.mean() / values.mean(), 0.0), True
     if matching.correlation(values, reflectance) <= 0:
         raise refusal(

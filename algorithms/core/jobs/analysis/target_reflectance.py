@@ -20,8 +20,6 @@ from ...files.table_files import text_of
 from ...inputs.evidence_from_values import BRIGHTEST_REFLECTANCE, LOWEST_REFLECTANCE
 from ...inputs.guards import Guard
 from ...inputs.identification import BAND, IdentifiedLayer
-from ...inputs.identify_without_metadata import usual_centre
-from ...inputs.tags_and_names import as_file_name
 from ...messages import EACH, warning
 from ...plans.band_plan import BandPlan
 from ...plans.surface.band_response import curves_of_bands, flat_curve
@@ -29,8 +27,8 @@ from ...products.responses import average_over_band, centre_of_curve
 from ...remedies import advice, supplying
 from ..characterisation.ground_targets import GroundTarget, wrong_reference_count
 from .target_fields import (
-    centre_of_field,
-    colour_of_field,
+    FieldBand,
+    bands_of_fields,
     fields_by_name,
     order_of_fields,
     stated_centre,
@@ -76,22 +74,21 @@ def from_fields(
         )
     else:
         order = order_of_fields([plan.identified for plan in plans], names, guard)
-        plans = [_named_after(plan, names[field], feedback) for plan, field in zip(plans, order)]
+        shown = bands_of_fields(names)
+        plans = [_named_after(plan, shown[field], feedback) for plan, field in zip(plans, order)]
     values = np.array([target.references for target in targets], float).T[order]
     return _known(plans, values, [names[field] or "the values" for field in order], feedback)
 
 
-def _named_after(plan: BandPlan, field: str, feedback: Feedback) -> BandPlan:
+def _named_after(plan: BandPlan, band: FieldBand | None, feedback: Feedback) -> BandPlan:
     """A field called red names a layer that has no name, so that an index can find it."""
-    layer, centre = plan.identified, centre_of_field(field)
-    if layer.title or layer.wavelength or not centre:
+    layer = plan.identified
+    if layer.title or layer.wavelength or not band:
         return plan
-    colour = colour_of_field(field)
-    name = colour if usual_centre(as_file_name(colour)) == centre else f"{centre * 1000:g} nm"
     feedback.info(
-        f"Layer {layer.source.index} has no name, so it is called {name}, as its field is."
+        f"Layer {layer.source.index} has no name, so it is called {band.name}, as its field is."
     )
-    return BandPlan.of(with_stated_centre(replace(layer, stated_band=name)), *plan.stages)
+    return BandPlan.of(with_stated_centre(replace(layer, stated_band=band.name)), *plan.stages)
 
 
 def from_spectra(

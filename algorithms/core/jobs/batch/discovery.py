@@ -18,6 +18,7 @@ from ...inputs.export.find_exports import exports_in, is_export, shows_an_export
 from ...inputs.find_metadata import MetadataFinder
 from ...inputs.identification import StatedInput
 from ...inputs.scene.candidate_files import survey, unlisted_rasters
+from ...inputs.tagged_copies import index_with_copies
 from ...products import conventions
 from ...products.folder_index import index_containers, index_folder, without_copies
 from ...products.scene import Scene
@@ -114,7 +115,8 @@ def _in_folder(
             feedback.info(f"Passed over {scene.metadata}, since the rasters here are not its own.")
         else:
             yield _describe(scene, packed)
-    containers = index_containers(folder.files())
+    # A product's own rasters need not be opened to see whether they are copies of another's.
+    containers = index_containers(folder.files()) if kept.scenes else index_with_copies(folder)
     yield from (_describe(scene, packed) for scene in containers.scenes)
     passed_over = [scene.metadata for scene in index.scenes if scene not in kept.scenes]
     for file, error in (*index.unreadable, *containers.unreadable):

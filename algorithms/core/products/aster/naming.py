@@ -44,5 +44,6 @@ NAMING = Naming(
     acquisition_in=acquisition_in,
     sensor_in=lambda name: SENSOR if re.search(r"AST_L1T_\d{17}", name) else "",
     band_in=_band_in,
+    mosaic_tag=r"(CALENDARDATE|TIMEOFDAY)=\*",  # gdalwarp's mark of a tag that differs
     grid_in=grid_in,
 )
