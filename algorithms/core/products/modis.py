@@ -2,7 +2,7 @@
 
 The factors go by product and layer, since a layer's own `scale_factor` is a multiplier in some
 products and a divisor in others. They, the valid ranges and the quality bits are those of the
-attributes of real granules, and for MCD43A4 those of its page at NASA's LP DAAC.
+attributes of real granules, and for MCD43A4 those of Earth Engine's catalogue.
 """
 
 from __future__ import annotations
