@@ -32,7 +32,8 @@ def _portals():
         )
         for one in PORTALS
     )
-    return _table(("Made by", "How it is recognised", "Its products", "Source"), rows)
+    titles = "Made by", "How it is recognised", "Possible products", "Where these facts come from"
+    return _table(titles, rows)
 
 
 def _presets():
@@ -41,7 +42,7 @@ def _presets():
         for one in Preset
         if one.encoding
     )
-    return _table(("`PRESET`", "Product", "Reflectance", "Kelvin"), rows)
+    return _table(("`PRESET`", "Product", "To get reflectance", "To get kelvin"), rows)
 
 
 def _formula(scaling):
@@ -67,17 +68,17 @@ def _sensors():
         for one in Sensor
         if one.facts
     )
-    return _table(("`SENSOR`", "Sensor", "Its bands"), rows)
+    return _table(("`SENSOR`", "Sensor", "Its bands, by number and name"), rows)
 
 
 def _layouts():
     masks = ("cloud", "shadow", "cirrus", "snow")
 
     def cell(layout, mask):
-        return "; ".join(_mark(mark) for mark in layout.marks if mark.mask.value == mask)
+        return ", or ".join(_mark(mark) for mark in layout.marks if mark.mask.value == mask)
 
     rows = ((f"`{one.name}`", *(cell(one, mask) for mask in masks), one.source) for one in LAYOUTS)
-    return _table(("Quality layer", *map(str.capitalize, masks), "Source"), rows)
+    return _table(("Quality layer", *map(str.capitalize, masks), "Defined by"), rows)
 
 
 def _mark(mark):
