@@ -29,7 +29,7 @@ class DarkObjectSubtraction(PreviewedAlgorithm):
         return tr(
             "Removes haze from TOA reflectance, taking the darkest pixels to reflect 1%.\n"
             "The image must hold water or deep shadow. The result only roughly approximates "
-            "the ground's reflectance: Surface reflectance comes much closer."
+            "the ground's reflectance. Surface reflectance is usually closer."
         )
 
     def definitions(self) -> list[Any]:

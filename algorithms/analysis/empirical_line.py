@@ -43,7 +43,10 @@ class EmpiricalLine(PreviewedAlgorithm):
             ),
             parameters.reference_fields(
                 tr("Fields of reflectance"),
-                tr("One field for each band, in the bands' order, from 0 to 1."),
+                tr(
+                    "One field for each band, with values from 0 to 1. A field that is named by a "
+                    "colour goes with that band, and the others are taken in their order."
+                ),
                 optional=True,
             ),
             parameters.table_file(
@@ -72,7 +75,7 @@ class EmpiricalLine(PreviewedAlgorithm):
                 )
             ),
             parameters.force(),
-            *parameters.raster_output(tr("Reflectance"), tr("Float32, from 0 to 1.")),
+            *parameters.raster_output(tr("Reflectance"), tr("Float32, where 1 is perfect white.")),
             *fitted_line.outputs(tr("A plot of each band's line, with each target's error.")),
         ]
 

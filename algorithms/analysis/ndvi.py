@@ -34,7 +34,9 @@ class Ndvi(PreviewedAlgorithm):
     def definitions(self) -> list[Any]:
         def layer_number(key: str, label: str) -> Any:
             parameter = QgsProcessingParameterBand(f"{key}_BAND", label, None, key, optional=True)
-            return parameters.explained(parameter, tr("Needed only for a stack without our tags."))
+            return parameters.explained(
+                parameter, tr("Needed only for a stack that another program made.")
+            )
 
         return [
             parameters.raster("RED", tr("Red reflectance"), tr("The red band, or a stack.")),

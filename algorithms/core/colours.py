@@ -7,6 +7,7 @@ from enum import Enum
 from typing import TypeVar
 
 Thing = TypeVar("Thing")
+NEAR_CENTRE = 0.08  # the share by which a band's true centre can differ from its nominal one
 _WATER_VAPOUR = 0.92, 0.948  # µm; a band in there measures the air, and not the ground
 
 

@@ -105,7 +105,10 @@ class CalibrateScene(PreviewedAlgorithm):
             ),
             parameters.explained(
                 _StackDestination("STACK", tr("Stack"), optional=True),
-                tr("One .vrt or .tif of the reflective bands less pan. It loads in true colour."),
+                tr(
+                    "One .vrt or .tif that holds the reflective bands, without the panchromatic "
+                    "band. It loads in true colour."
+                ),
             ),
             parameters.report(
                 tr("A quicklook, each band's formula and range, and its coefficients.")

@@ -115,8 +115,9 @@ def _what_to_compute() -> list[Any]:
             "HAZE",
             tr("Haze removal"),
             tr(
-                "A result at the surface needs none. The physical model gives its reflectance, "
-                "but not its temperature. DOS1 and COST only roughly approximate that."
+                "Leave this at None if the result is at the surface, which has no haze. The "
+                "physical model corrects reflectance, but not temperature. DOS1 and COST are "
+                "simpler methods that use the darkest pixels."
             ),
             [tr("None"), tr("DOS1"), tr("COST"), tr("Physical model (surface reflectance)")],
         ),

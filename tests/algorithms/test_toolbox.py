@@ -34,29 +34,39 @@ def test_every_algorithm_and_parameter_has_help(algorithms):
     for algorithm in algorithms:
         page = page_of(algorithm).read_text("utf-8")
         assert f"<h1>{algorithm.displayName()}</h1>" in page
-        labels, _, keys = page.partition("<h2>Keys and the command line</h2>")
-        keys = keys or labels  # a table of boxes may have a column of keys
+        assert page.count("<th>Box</th><th>Key</th>") == 1, algorithm.name()
+        rows = re.findall(r"<tr><td><b>([^<]+)</b></td><td><code>([^<]+)</code></td>", page)
+        labels = {key: label for label, key in rows}
         assert algorithm.group() and algorithm.shortHelpString() and algorithm.outputDefinitions()
         is_model = isinstance(algorithm, QgsProcessingModelAlgorithm)
         assert is_model or (len(algorithm.tags()) > 3 and not algorithm.icon().pixmap(16).isNull())
         for parameter in algorithm.parameterDefinitions():
             assert parameter.help(), parameter.name()
             label = re.split("[,:] ", parameter.description())[0]
-            assert f"<b>{escape(label)}" in labels, (algorithm.name(), label)
-            assert f"<code>{parameter.name()}</code>" in keys, (algorithm.name(), parameter.name())
+            assert labels.pop(parameter.name(), "").startswith(escape(label)), (
+                algorithm.name(),
+                label,
+            )
+        assert labels == {}, algorithm.name()
 
 
 def test_links_of_the_manual_lead_somewhere(algorithms):
     folder = page_of(algorithms[0]).parent
-    links = {
-        link
-        for page in folder.glob("*.html")
-        for link in re.findall(r'(?:href|src)="([^"]+)"', page.read_text("utf-8"))
-    }
-    assert links >= {f"{page.stem}.html" for page in (ROOT / "help").glob("*.md")}
-    assert [link for link in links if not (folder / link).exists()] == []
+    pages = {page.name: page.read_text("utf-8") for page in folder.glob("*.html")}
+    for name, page in pages.items():
+        for file, anchor in re.findall(r'(?:href|src)="([^"#]*)#?([^"]*)"', page):
+            assert (folder / (file or name)).is_file(), (name, file)
+            assert not anchor or f' id="{anchor}"' in pages[file or name], (name, file, anchor)
     for link in re.findall(r"\]\(([^)]+)\)", (ROOT / "README.md").read_text("utf-8")):
         assert (ROOT / link).exists(), link
+
+
+def test_each_page_of_the_manual_leads_to_every_other(algorithms):
+    names = {page.stem for page in (ROOT / "help").glob("*.md")}
+    for name in names:
+        page = page_of(algorithms[0]).with_stem(name).read_text("utf-8")
+        navigation = page.partition("<nav")[2]
+        assert sorted(re.findall(r'href="(.+?)\.html"', navigation)) == sorted(names - {name})
 
 
 def test_labels_can_be_collected_for_translation(algorithms):

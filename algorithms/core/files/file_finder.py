@@ -24,12 +24,15 @@ _LAYER_OF_FILE = re.compile(r"[A-Z]\w+:(?!//)(.+)")
 
 
 class FileFinder(ExitStack):
-    """The files of one run. Each folder is listed once, and each archive is opened once."""
+    """The files of one run. Each folder is listed once, and each archive is opened once.
 
-    def __init__(self, feedback: Feedback) -> None:
+    The scenes of a batch share one `disk`.
+    """
+
+    def __init__(self, feedback: Feedback, disk: Disk | None = None) -> None:
         super().__init__()
         self._feedback = feedback
-        self._disk = Disk()
+        self._disk = disk or Disk()
         self._archives: dict[str, FileTree] = {}
 
     def find(self, path: str) -> Entry | None:

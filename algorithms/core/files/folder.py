@@ -10,10 +10,11 @@ import os
 import posixpath
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial, wraps
+from typing import Any, TypeVar, cast
 
 from .. import limits
 from ..common_refusals import past_limit
@@ -23,7 +24,7 @@ from ..messages import Message
 from ..quantity import Quantity
 from ..remedies import advice
 from .disk import folded
-from .names import HdfLayer, hdf_layer
+from .names import HdfLayer, hdf_layer, stem_of
 
 DELIVERY_FORMATS = (".tif", ".tiff", ".jp2", ".ntf", ".img")
 _OTHER_FORMATS = (".vrt", ".sdat", ".rst", ".pix", ".kea", ".nc", ".gpkg", ".asc")
@@ -32,21 +33,31 @@ _RAW_FORMATS = (".dat", ".bil", ".bsq", ".bip", ".bin", ".raw", ".envi", "")
 # Only letter case tells our _sr_B4.tif from a vendor's _SR_B4.TIF.
 _SUFFIXES = "|".join(one.suffix for one in Quantity if one.suffix and one is not Quantity.DN)
 _OUR_RESULT = re.compile(rf"_({_SUFFIXES})_B[^_.]+(_[A-Z]+_\d)?\.(tif|vrt)$")
+_WORD = re.compile(r"[^\W_]+")
+
+Fact = TypeVar("Fact")
+Key = TypeVar("Key", bound=Hashable)
 
 
 class FileTree(ABC):
-    """A tree of files. Paths within it use forward slashes."""
+    """A tree of files. Paths within it use forward slashes.
 
-    def __init__(self) -> None:
-        self._by_stem: dict[str, dict[str, tuple[str, ...]]] = {}
+    It remembers what is found out about each folder, or only about the latest `folders_kept`.
+    """
 
-    def namesakes(self, folder: str, name: str) -> tuple[str, ...]:
+    def __init__(self, folders_kept: int | None = None) -> None:
+        self._facts_of: Callable[[str], dict[Hashable, Any]] = lru_cache(folders_kept)(lambda _: {})
+
+    def remembered(self, folder: str, key: Hashable, find_out: Callable[[], Fact]) -> Fact:
+        facts = self._facts_of(folder)
+        if key not in facts:
+            facts[key] = find_out()
+        return cast(Fact, facts[key])
+
+    def namesakes(self, folder: str, name: str) -> Sequence[str]:
         """The files in `folder` that are called `name` but for letter case and extension."""
-        if folder not in self._by_stem:
-            index = self._by_stem[folder] = {}
-            for file in self.list(folder)[0]:
-                index[_stem(file)] = (*index.get(_stem(file), ()), file)
-        return self._by_stem[folder].get(_stem(name), ())
+        by_stem = self.remembered(folder, _stem, lambda: grouped(self.list(folder)[0], _stem))
+        return by_stem.get(_stem(name), ())
 
     @abstractmethod
     def list(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -100,17 +111,12 @@ class FileTree(ABC):
 class Disk(FileTree):
     """The file system. It remembers its listings, so make a new one for each run."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._listings: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {}
+    def __init__(self, folders_kept: int | None = None) -> None:
+        super().__init__(folders_kept)
         self._unlisted: dict[str, str] = {}
 
     def list(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        if folder not in self._listings:
-            walk = os.walk(folder, onerror=partial(self._note_failure, folder))
-            _, folders, files = next(walk, ("", [], []))
-            self._listings[folder] = tuple(sorted(files)), tuple(sorted(folders))
-        return self._listings[folder]
+        return self.remembered(folder, os.walk, partial(self._listing, folder))
 
     def is_folder(self, path: str) -> bool:
         return os.path.isdir(path)
@@ -132,9 +138,32 @@ class Disk(FileTree):
     def unlisted(self) -> Mapping[str, str]:
         return self._unlisted
 
+    def _listing(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        self._unlisted.pop(folder, None)
+        walk = os.walk(folder, onerror=partial(self._note_failure, folder))
+        _, folders, files = next(walk, ("", [], []))
+        return tuple(sorted(files)), tuple(sorted(folders))
+
     def _note_failure(self, folder: str, error: OSError) -> None:
         if not isinstance(error, (FileNotFoundError, NotADirectoryError)):
             self._unlisted[folder] = error.strerror or str(error)
+
+
+def per_folder(find_out: Callable[[Entry], Fact]) -> Callable[[Entry], Fact]:
+    """Work a fact out once for each folder, however many scenes ask. No caller may change it."""
+
+    @wraps(find_out)
+    def remembered(folder: Entry) -> Fact:
+        return folder.tree.remembered(folder.path, find_out, partial(find_out, folder))
+
+    return remembered
+
+
+def grouped(items: Iterable[Fact], key: Callable[[Fact], Key]) -> Mapping[Key, Sequence[Fact]]:
+    groups: dict[Key, list[Fact]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
 
 @dataclass(frozen=True)
@@ -187,10 +216,9 @@ class Entry:
     def disk_file(self) -> str:
         return self.tree.disk_file(self.path)
 
-    def files(self, ending: str | tuple[str, ...] = "") -> list[Entry]:
-        """The files in this folder, or those with a lower-case `ending` in any letter case."""
-        names = self.tree.list(self.path)[0]
-        return self._children(tuple(name for name in names if name.lower().endswith(ending)))
+    @per_folder
+    def files(self) -> Sequence[Entry]:
+        return self._children(self.tree.list(self.path)[0])
 
     def is_within(self, folder: Entry) -> bool:
         return self.tree is folder.tree and self.path.startswith(posixpath.join(folder.path, ""))
@@ -217,12 +245,35 @@ class Entry:
             return self
         return Entry(self.tree, posixpath.join(parent.path, spellings[0]))
 
-    def folders(self) -> list[Entry]:
+    @per_folder
+    def folders(self) -> Sequence[Entry]:
         return self._children(self.tree.list(self.path)[1])
 
-    def rasters(self) -> list[Entry]:
+    def folders_called(self, name: str) -> Sequence[Entry]:
+        """The folders in this one that have `name`, in any letter case."""
+        return self._folders_by_name().get(folded(name), ())
+
+    @per_folder
+    def rasters(self) -> Sequence[Entry]:
         """The rasters that a product could consist of, which our own results are not."""
-        return [file for file in self.files() if file._is_product_raster()]
+        return [file for file in self.files() if file.is_product_raster()]
+
+    def rasters_with(
+        self, words: Iterable[str], words_of: Callable[[str], Iterable[str]]
+    ) -> Sequence[Entry]:
+        """A few of the `rasters`, among which is each whose name has all of these words.
+
+        A folder can hold thousands of scenes, so none of them may look at every name in it.
+        """
+        by_word = self.tree.remembered(self.path, words_of, partial(self._by_word, words_of))
+        return min((by_word.get(word, ()) for word in words), key=len, default=self.rasters())
+
+    def rasters_holding(self, text: str) -> Sequence[Entry]:
+        """A few of the `rasters`, among which is each whose stem `holds` this text."""
+        return self.rasters_with(_WORD.findall(text.upper()), _words_in_stem)
+
+    def is_product_raster(self) -> bool:
+        return self.has_raster_name() and not _OUR_RESULT.search(self.name)
 
     def has_raster_name(self) -> bool:
         """Whether its extension, or a header beside it, is a raster's."""
@@ -245,7 +296,7 @@ class Entry:
         *steps, name = listed.replace("\\", "/").split("/")
         folder: Entry | None = self
         for step in steps:
-            folder = _named(folder.folders(), step) if folder else None
+            folder = _named(folder.folders_called(step), step) if folder else None
         return (folder._find_here(name) if folder else None) or self._find_here(name)
 
     def read(self) -> bytes:
@@ -268,19 +319,31 @@ class Entry:
         converted.sort(key=lambda file: not file.in_delivery_format)
         return converted[0] if converted else None
 
-    def _is_product_raster(self) -> bool:
-        return self.has_raster_name() and not _OUR_RESULT.search(self.name)
+    @per_folder
+    def _folders_by_name(self) -> Mapping[str, Sequence[Entry]]:
+        return grouped(self.folders(), lambda folder: folded(folder.name))
 
-    def _children(self, names: tuple[str, ...]) -> list[Entry]:
+    def _by_word(self, words_of: Callable[[str], Iterable[str]]) -> Mapping[str, Sequence[Entry]]:
+        by_word: dict[str, list[Entry]] = {}
+        for file in self.rasters():
+            for word in set(words_of(file.name)):
+                by_word.setdefault(word, []).append(file)
+        return by_word
+
+    def _children(self, names: Sequence[str]) -> list[Entry]:
         # Hidden names are unfinished outputs and macOS's "._" twins of real files.
         shown = (name for name in names if not name.startswith((".", "__MACOSX")))
         return [Entry(self.tree, posixpath.join(self.path, name)) for name in shown]
+
+
+def _words_in_stem(name: str) -> list[str]:
+    return _WORD.findall(stem_of(name))
 
 
 def _stem(name: str) -> str:
     return folded(posixpath.splitext(name)[0])
 
 
-def _named(entries: list[Entry], name: str) -> Entry | None:
+def _named(entries: Sequence[Entry], name: str) -> Entry | None:
     alike = [entry for entry in entries if folded(entry.name) == folded(name)]
     return min(alike, key=lambda entry: entry.name != name) if alike else None

@@ -77,13 +77,15 @@ def bands_called(scene: Scene, text: str, in_file_name: bool = False) -> list[Ba
     key = band_key(text)
     if not key:
         return []
-    if by_id := [band for band in scene.bands if key == band_key(band.id)]:
-        return by_id
+    if key in scene.bands_by_id:
+        return list(scene.bands_by_id[key])
 
     def spellings(band: Band) -> tuple[str, ...]:
         return (band.name, *band.aliases, *(band.file_aliases if in_file_name else ()))
 
-    return [band for band in scene.bands if key in map(band_key, spellings(band))]
+    return [
+        band for band in scene.bands_by_name.get(key, ()) if key in map(band_key, spellings(band))
+    ]
 
 
 def _is_one_name(scene: Scene, item: str) -> bool:
@@ -134,16 +136,19 @@ def wanted_bands(scene: Scene, text: str) -> list[Band]:
     """
     asked = []
     for item in band_list(text, scene):
-        thermal = []
-        if item.lower() == "thermal":
-            thermal = bands_called(scene, item) or [band for band in scene.bands if band.thermal]
-        if item.lower() == "thermal" and not thermal:
-            holder = "This export" if scene.is_export else f"This {scene.sensor} product"
-            raise refusal(
-                "no-thermal-band",
-                f"{holder} has no thermal band, so it gives no temperature.",
-                advice(f"For temperature, use a scene of {THERMAL_SENSORS} with its thermal band."),
-                clearing("BANDS", when="you want its reflectance"),
-            )
-        asked += thermal or [band_named(scene, item, "BANDS")]
-    return [band for band in scene.bands if band in asked or not asked]
+        is_thermal = item.lower() == "thermal"
+        asked += _thermal_bands(scene) if is_thermal else [band_named(scene, item, "BANDS")]
+    ids = {band.id for band in asked}
+    return [band for band in scene.bands if band.id in ids or not ids]
+
+
+def _thermal_bands(scene: Scene) -> list[Band]:
+    if thermal := bands_called(scene, "thermal") or [one for one in scene.bands if one.thermal]:
+        return thermal
+    holder = "This export" if scene.is_export else f"This {scene.sensor} product"
+    raise refusal(
+        "no-thermal-band",
+        f"{holder} has no thermal band, so it gives no temperature.",
+        advice(f"For temperature, use a scene of {THERMAL_SENSORS} with its thermal band."),
+        clearing("BANDS", when="you want its reflectance"),
+    )

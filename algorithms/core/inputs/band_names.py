@@ -11,6 +11,7 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 from itertools import takewhile
 
+from ..files.folder import Entry
 from ..files.names import holds, stem_of
 from ..products.scene import Band, Scene, band_key
 from .band_lists import bands_called
@@ -50,17 +51,20 @@ _RESOLUTION = re.compile(r"\d0M")
 _SHORTEST_PRODUCT_NAME = 10  # a listed name like B04 says nothing inside a longer one
 
 
-def listed_bands(scene: Scene, path: str) -> list[Band]:
+def listed_bands(scene: Scene, path: str) -> Sequence[Band]:
     """The bands of the listed file whose name is, or is part of, this one, in layer order."""
-    stem = stem_of(path)
-    found = [band for band in scene.bands if _listed_stem(band, stem)]
-    return sorted(found, key=lambda band: band.index)
+    stem, by_stem = stem_of(path), scene.bands_by_stem
+    shown = [listed for listed in by_stem if listed in stem and _shows(stem, listed)]
+    if len(shown) < 2:
+        return by_stem[shown[0]] if shown else ()
+    ids = {band.id for listed in shown for band in by_stem[listed]}
+    return sorted((band for band in scene.bands if band.id in ids), key=lambda band: band.index)
 
 
 def is_listed(scene: Scene, path: str) -> bool:
     """Whether the metadata lists a file of this very name, in whatever format."""
     stem = stem_of(path)
-    return any(_listed_stem(band, stem) == stem for band in scene.bands)
+    return any(_listed_stem(band, stem) == stem for band in scene.bands_by_stem.get(stem, ()))
 
 
 def is_listed_by_full_name(scene: Scene, path: str) -> bool:
@@ -73,6 +77,20 @@ def names_scene(scene: Scene, path: str) -> bool:
     if listed_bands(scene, path):
         return True
     return bool(scene.acquired) and holds(stem_of(path), scene.id.upper())
+
+
+def rasters_naming(scene: Scene, folder: Entry) -> list[Entry]:
+    """The rasters in `folder` for which `names_scene` holds."""
+    return [file for file in _near_listed_names(scene, folder) if names_scene(scene, file.name)]
+
+
+def rasters_near(scene: Scene, path: str, folder: Entry) -> list[Entry]:
+    """A few rasters of `folder`, with each that is named like `path` but for band and size."""
+    words = _words(scene, path)
+    band_words = words_for_band(scene, words)
+    shared = [word for word in words if word not in band_words and not _RESOLUTION.fullmatch(word)]
+    near = {*folder.rasters_with(shared, words_of), *_near_listed_names(scene, folder)}
+    return sorted(near, key=lambda file: file.path)
 
 
 def claim_of_name(scene: Scene, path: str, neighbours: Sequence[str] = ()) -> Claim[Band] | None:
@@ -171,13 +189,21 @@ def is_ancillary_of(scene: Scene, band_path: str, path: str, short_name: str) ->
     return rest(words, own) == rest(band_words, words_for_band(scene, band_words))
 
 
+def _near_listed_names(scene: Scene, folder: Entry) -> list[Entry]:
+    names = (scene.id, *scene.bands_by_stem)
+    near = {file for name in names for file in folder.rasters_holding(name)}
+    return sorted(near, key=lambda file: file.path)
+
+
 def _listed_stem(band: Band, stem: str) -> str:
     """The name of the band's listed file that `stem` is or holds, or else nothing."""
-    for file in (*(tile.file for tile in band.tiles), *band.other_files):
-        listed = stem_of(file)
-        if listed == stem or (len(listed) >= _SHORTEST_PRODUCT_NAME and holds(stem, listed)):
-            return listed
-    return ""
+    return next((one for one in map(stem_of, band.listed_names) if _shows(stem, one)), "")
+
+
+def _shows(stem: str, listed: str) -> bool:
+    return bool(listed) and (
+        listed == stem or (len(listed) >= _SHORTEST_PRODUCT_NAME and holds(stem, listed))
+    )
 
 
 def _words(scene: Scene, path: str) -> tuple[str, ...]:
@@ -238,9 +264,9 @@ def _words_that_vary(scene: Scene, words: Sequence[str], neighbours: Sequence[st
 
 
 def _agreed_band(scene: Scene, telling: Sequence[str]) -> Band | None:
-    meanings = [_bands_meant(scene, word) for word in telling]
-    agreed = [band for band in scene.bands if all(band in meant for meant in meanings)]
-    return agreed[0] if telling and len(agreed) == 1 else None
+    first, *others = [_bands_meant(scene, word) for word in telling] or [[]]
+    agreed = [band for band in first if all(band in meant for meant in others)]
+    return agreed[0] if len(agreed) == 1 else None
 
 
 def _bands_meant(scene: Scene, word: str) -> list[Band]:

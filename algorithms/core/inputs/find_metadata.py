@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 
@@ -11,10 +11,15 @@ from ..errors import Cancelled, RadiometryError, about_file, refusal
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.archive import is_archive
 from ..files.file_finder import AnyPath, FileFinder, path_of
-from ..files.folder import Entry
+from ..files.folder import Disk, Entry, per_folder
 from ..files.names import hdf_layer
 from ..products import conventions
-from ..products.folder_index import FolderIndex, index_containers, index_folder, without_copies
+from ..products.folder_index import (
+    FolderIndex,
+    index_containers,
+    index_without_strays,
+    without_copies,
+)
 from ..products.metadata import read_metadata
 from ..products.reader import is_raster
 from ..products.scene import Scene
@@ -22,6 +27,7 @@ from ..products.sensors import names_a_sensor
 from ..raster.source import Source
 from ..remedies import Tool, advice, running
 from . import band_names, footprint_checks, tags_and_names
+from .folder_scenes import original_scenes, scenes_shown_by
 from .identification import no_metadata, stating_metadata
 from .match_scene import variant_of
 from .tagged_copies import index_with_copies, tagged_scene
@@ -54,13 +60,10 @@ def is_raster_file(entry: Entry) -> bool:
 class MetadataFinder(FileFinder):
     """Finds scenes for one run, reading each folder's metadata once."""
 
-    def __init__(self, feedback: Feedback) -> None:
-        super().__init__(feedback)
-        self._indexes: dict[Entry, FolderIndex] = {}
-        self._containers_of_dn: dict[Entry, list[Scene]] = {}
+    def __init__(self, feedback: Feedback, disk: Disk | None = None) -> None:
+        super().__init__(feedback, disk)
         self._tagged = cache(tagged_scene)
         self._picked: dict[str, Scene] = {}
-        self._neighbours: dict[Entry, list[str]] = {}
 
     def scene_at(self, path: AnyPath) -> Scene:
         """The one scene that `path` stands for."""
@@ -91,23 +94,15 @@ class MetadataFinder(FileFinder):
                 scenes.append(self._owner_at(part.path) or (file and self._tagged(file)))
         return [scene for scene in scenes if scene and not scene.may_be_copy]
 
-    def neighbours(self, path: str) -> list[str]:
-        """The names of the rasters in the folder of `path`."""
+    def neighbours(self, scene: Scene, path: str) -> list[str]:
+        """The names of the rasters beside `path` that could be of one set with it."""
         entry = self.entry(path)
-        if not entry:
-            return []
-        if entry.parent not in self._neighbours:
-            self._neighbours[entry.parent] = [file.name for file in entry.parent.rasters()]
-        return self._neighbours[entry.parent]
-
-    def folder_index(self, folder: Entry) -> FolderIndex:
-        if folder not in self._indexes:
-            self._indexes[folder] = index_folder(folder).without_stray_items()
-        return self._indexes[folder]
+        near = band_names.rasters_near(scene, path, entry.parent) if entry else ()
+        return [file.name for file in near]
 
     def has_metadata_file(self, folder: Entry) -> bool:
         """Whether one lies in or under `folder`, apart from those that hold their own pixels."""
-        return any(self._nearest_below(folder, self.folder_index))
+        return any(self._nearest_below(folder, index_without_strays))
 
     def has_container(self, folder: Entry) -> bool:
         return any(self._nearest_below(folder, index_with_copies))
@@ -135,7 +130,7 @@ class MetadataFinder(FileFinder):
         return scene
 
     def _only_scene(self, folder: Entry) -> Scene:
-        index_of = self.folder_index if self.has_metadata_file(folder) else index_with_copies
+        index_of = index_without_strays if self.has_metadata_file(folder) else index_with_copies
         scenes, unreadable = self._nearest_below(folder, index_of)
         found = [scene.id for scene in scenes] + [file.name for file, _ in unreadable]
         if len(found) == 1 and unreadable:
@@ -196,12 +191,7 @@ class MetadataFinder(FileFinder):
 
     def _container_of(self, raster: Entry) -> Scene | None:
         """The one product of DN that `raster` can have been copied out of."""
-        folder, tagged = raster.parent, self._tagged(raster)
-        if folder not in self._containers_of_dn:
-            files = (file for file in folder.files() if conventions.may_hold_dn(file.name))
-            scenes = index_containers(files).scenes
-            self._containers_of_dn[folder] = [scene for scene in scenes if scene.is_raw]
-        scenes = self._containers_of_dn[folder]
+        scenes, tagged = _containers_of_dn(raster.parent), self._tagged(raster)
         acquisition = conventions.acquisition_in(tagged.id if tagged else raster.name)
         if not acquisition and names_a_sensor(raster.name):
             return None
@@ -211,23 +201,11 @@ class MetadataFinder(FileFinder):
 
     def _owner(self, raster: Entry) -> Scene | None:
         """The one scene whose metadata lies with `raster` or, in a product's folders, above it."""
-        scenes, unreadable = self.folder_index(raster.parent)
-        acquisition = conventions.acquisition_in(raster.name)
-        originals = without_copies(scenes)
-        owners = (
-            [scene for scene in originals if band_names.is_listed(scene, raster.name)]
-            or [scene for scene in scenes if band_names.is_listed(scene, raster.name)]
-            or [scene for scene in originals if band_names.names_scene(scene, raster.name)]
-            or [
-                scene
-                for scene in scenes
-                if acquisition and acquisition == conventions.acquisition_of(scene)
-            ]
-        )
-        if not owners and unreadable:
+        owners, acquisition = scenes_shown_by(raster), conventions.acquisition_in(raster.name)
+        if not owners and (unreadable := index_without_strays(raster.parent).unreadable):
             raise unreadable[0].error
-        if not owners and not acquisition:
-            owners = originals  # the name says nothing, so the folder decides
+        if not owners and not acquisition:  # the name says nothing, so the folder decides
+            owners = list(original_scenes(raster.parent).values())
         if len(owners) > 1:
             raise refusal(
                 WHICH_SCENE,
@@ -250,7 +228,13 @@ class MetadataFinder(FileFinder):
     def _above(self, folder: Entry) -> Iterator[Scene]:
         for _ in range(_FOLDERS_UP):
             folder = folder.parent
-            yield from self.folder_index(folder).scenes
+            yield from index_without_strays(folder).scenes
+
+
+@per_folder
+def _containers_of_dn(folder: Entry) -> Sequence[Scene]:
+    files = (file for file in folder.files() if conventions.may_hold_dn(file.name))
+    return [scene for scene in index_containers(files).scenes if scene.is_raw]
 
 
 def several_scenes(folder: Entry, names: list[str], picking: str) -> RadiometryError:

@@ -20,7 +20,7 @@ from .identify_quantity import own_quantity
 from .layer_order import Order, order_of
 from .merged_bands import merges_bands, with_merged_bands
 
-Neighbours = Callable[[str], Sequence[str]]  # the names of the rasters beside a file
+Neighbours = Callable[[Scene, str], Sequence[str]]  # the names of the rasters beside a file
 _THE_ONLY_ROW = Evidence(Rank.LOOSE, "the table has no other row")
 _MAY_COUNT_FILES = Evidence(Rank.LOOSE, "the names suggest so, but may only count the files")
 
@@ -87,9 +87,11 @@ def _named_bands(
     for path in dict.fromkeys(paths):
         if claims and path == source.name != tags_and_names.original_name(source):
             break  # the name of a step's output counts only where its input's says nothing
-        claim = band_names.claim_of_name(scene, path, neighbours(path))
+        claim = band_names.claim_of_name(scene, path)
         if not claim or not claim.evidence.is_firm:
-            numbers = band_names.numbers_of_set(scene, path, neighbours(path))
+            beside = neighbours(scene, path)
+            claim = band_names.claim_of_name(scene, path, beside)
+            numbers = band_names.numbers_of_set(scene, path, beside)
             if sign := _sign_of_counting(layer, scene, numbers):
                 caution = f"The number in {name_of(path)} may count files, not bands: {sign}."
                 continue

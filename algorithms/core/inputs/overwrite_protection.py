@@ -14,6 +14,7 @@ from ..products.scene import Scene
 from ..raster.output.destinations import replaces_input
 from .find_metadata import is_raster_file
 from .identify_raster import identify_raster
+from .open_rasters import open_raster
 
 _OUR_EXTENSIONS = (".csv", ".html")
 _XML_START = b"<?xml"
@@ -33,12 +34,14 @@ def _product_of(path: AnyPath, feedback: Feedback) -> str:
         scenes = index_containers([file]).scenes or index_folder(file.parent).scenes
         return next((scene.id for scene in scenes if _is_text_of(scene, file)), "")
     try:
+        if open_raster(path)[0].record:
+            return ""
         layer = identify_raster(path, feedback, search=True).layers[0]
     except Cancelled:
         raise
     except RadiometryError:
         return ""  # what GDAL cannot read is no product
-    if not layer.scene or layer.source.record:
+    if not layer.scene:
         return ""
     files = layer.scene.files(every_resolution=True)
     is_listed = any(same_file(os.fspath(path), file) for file in files)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 
 from ..errors import RadiometryError
-from ..files.folder import Entry
+from ..files.folder import Entry, per_folder
 from ..products import conventions
 from ..products.folder_index import FolderIndex, index_containers
 from ..products.metadata import scene_in_tags
@@ -21,6 +21,7 @@ def tagged_scene(raster: Entry) -> Scene | None:
     return None
 
 
+@per_folder
 def index_with_copies(folder: Entry) -> FolderIndex:
     """The scenes of a folder's .hdf files or, where it has none, those of its copies."""
     index, rasters = index_containers(folder.files()), folder.rasters()

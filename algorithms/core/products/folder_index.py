@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..common_refusals import UNSUPPORTED
 from ..errors import RadiometryError
-from ..files.folder import Entry
+from ..files.folder import Entry, per_folder
 from ..files.names import holds, stem_of
 from . import conventions
 from .metadata import is_another_programs, is_named_as_item, plainest_first, read_metadata
@@ -43,6 +43,7 @@ class FolderIndex(NamedTuple):
         )
 
 
+@per_folder
 def index_folder(folder: Entry) -> FolderIndex:
     """Each scene in `folder` once, however many files describe it."""
     twins: dict[str, list[Entry]] = {}
@@ -69,6 +70,11 @@ def index_folder(folder: Entry) -> FolderIndex:
         or conventions.acquisition_in(entry.file.name) not in known
     ]
     return FolderIndex(list(scenes.values()), unreadable)
+
+
+@per_folder
+def index_without_strays(folder: Entry) -> FolderIndex:
+    return index_folder(folder).without_stray_items()
 
 
 def index_containers(files: Iterable[Entry]) -> FolderIndex:
@@ -103,12 +109,16 @@ def _is_stray(scene: Scene) -> bool:
     """Whether it is an item with no band on disk, under its own name or one that shows it."""
     if not is_named_as_item(scene.metadata) or any(map(scene.listed_files, scene.bands)):
         return False
-    acquisition = conventions.acquisition_of(scene)
-    return not any(
-        holds(stem_of(file.name), scene.id.upper())
-        or (acquisition and acquisition == conventions.acquisition_in(file.name))
-        for file in scene.metadata.parent.rasters()
-    )
+    folder = scene.metadata.parent
+    if conventions.acquisition_of(scene) in _acquisitions_of_rasters(folder):
+        return False
+    alike = folder.rasters_holding(scene.id)
+    return not any(holds(stem_of(file.name), scene.id.upper()) for file in alike)
+
+
+@per_folder
+def _acquisitions_of_rasters(folder: Entry) -> set[str]:
+    return {conventions.acquisition_in(file.name) for file in folder.rasters()} - {""}
 
 
 def _first_readable(formats: list[Entry]) -> Scene | Unreadable | None:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import takewhile
 
 from ..errors import RadiometryError, about_file
-from ..files.folder import Entry
+from ..files.folder import Entry, grouped, per_folder
 from ..raster import hdf
 from . import conventions
 from .reader import read_file
@@ -38,7 +40,7 @@ def scene_in_tags(tags: Sequence[str], raster: Entry) -> Scene | None:
     return next(filter(None, (read(tags, raster) for read in TAG_READERS)), None)
 
 
-def plainest_first(files: list[Entry]) -> list[Entry]:
+def plainest_first(files: Iterable[Entry]) -> list[Entry]:
     """Of a product's metadata in several formats, the text is the quickest to read."""
     return sorted(files, key=lambda file: not file.name.lower().endswith((".txt", ".imd")))
 
@@ -69,7 +71,7 @@ def _with_items(scene: Scene) -> Scene:
 
 def _with_namesakes(item: Scene) -> Scene:
     """USGS once gave its items of reflectance and of temperature the same id."""
-    for other in _metadata_beside(item, items=True, start=item.id):
+    for other in _read_beside(item, _items_starting(item.metadata.parent, item.id), items=True):
         more = [band for band in other.bands if not counterpart(band, item.bands)]
         if other.id == item.id and more:
             item = replace(
@@ -81,16 +83,35 @@ def _with_namesakes(item: Scene) -> Scene:
     return item
 
 
-def _metadata_beside(scene: Scene, items: bool, start: str = "") -> Iterator[Scene]:
+def _metadata_beside(scene: Scene, items: bool) -> Iterator[Scene]:
     """The items, or the vendors' metadata, that by their names could be of the same product."""
+    by_name, ours = _metadata_by_name(scene.metadata.parent), conventions.acquisition_of(scene)
+    keys = [(items, ""), (items, ours)] if ours else [key for key in by_name if key[0] == items]
+    files = sorted((file for key in keys for file in by_name.get(key, ())), key=str)
+    return _read_beside(scene, plainest_first(files), items)
+
+
+@per_folder
+def _metadata_by_name(folder: Entry) -> Mapping[tuple[bool, str], Sequence[Entry]]:
+    """By whether a file is named as an item, and by the acquisition in its name."""
+    files = (file for file in folder.files() if conventions.is_metadata_name(file.name))
+    return grouped(
+        files, lambda file: (is_named_as_item(file), conventions.acquisition_in(file.name))
+    )
+
+
+def _items_starting(folder: Entry, start: str) -> Iterator[Entry]:
+    names = folder.tree.list(folder.path)[0]
+    later = (names[position] for position in range(bisect_left(names, start), len(names)))
+    files = filter(None, map(folder.find, takewhile(lambda name: name.startswith(start), later)))
+    return filter(is_named_as_item, files)
+
+
+def _read_beside(scene: Scene, files: Iterable[Entry], items: bool) -> Iterator[Scene]:
     ours = conventions.acquisition_of(scene)
-    for file in plainest_first(scene.metadata.parent.files(stac.ENDINGS if items else "")):
-        if file == scene.metadata or not file.name.startswith(start):
-            continue
-        if not conventions.is_metadata_name(file.name) or items != is_named_as_item(file):
-            continue
-        theirs = conventions.acquisition_in(file.name)
-        if (ours and theirs not in ("", ours)) or is_another_programs(file):
+    for file in files:
+        is_of_another = ours and conventions.acquisition_in(file.name) not in ("", ours)
+        if file == scene.metadata or is_of_another or is_another_programs(file):
             continue
         with suppress(RadiometryError):  # the folder's listing reports a damaged one
             other, is_item = read_file(file)

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import Enum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ..calibration.thermal import ZERO_CELSIUS
 from ..coefficient import Coefficient
 from ..errors import RadiometryError, refusal
-from ..files.folder import Entry
+from ..files.folder import Entry, grouped
 from ..files.names import stem_of
 from ..messages import Message, warning
 from ..quantity import Quantity
@@ -211,6 +211,10 @@ class Band:
         )
 
     @property
+    def listed_names(self) -> tuple[str, ...]:
+        return (*(tile.file for tile in self.tiles), *self.other_files)
+
+    @property
     def has_removable_offset(self) -> bool:
         return bool(self.offset_may_be_removed and self.offset and self.offset.value)
 
@@ -336,12 +340,35 @@ class Scene:
         """The name by which its spectral responses are found."""
         return "" if self.is_table else f"{self.sensor} {self.series}".strip()
 
-    @property
+    @cached_property
+    def bands_by_stem(self) -> Mapping[str, Sequence[Band]]:
+        """The bands of each file that the metadata lists, in the order of its layers."""
+        by_stem: dict[str, list[Band]] = {}
+        for band in sorted(self.bands, key=lambda band: band.index):
+            for stem in dict.fromkeys(map(stem_of, band.listed_names)):
+                by_stem.setdefault(stem, []).append(band)
+        return by_stem
+
+    @cached_property
+    def bands_by_id(self) -> Mapping[str, Sequence[Band]]:
+        """By the `band_key` of the id."""
+        return grouped(self.bands, lambda band: band_key(band.id))
+
+    @cached_property
+    def bands_by_name(self) -> Mapping[str, Sequence[Band]]:
+        """By the `band_key` of each name and alias, with those that hold only in file names."""
+        by_name: dict[str, list[Band]] = {}
+        for band in self.bands:
+            for key in set(map(band_key, (band.name, *band.aliases, *band.file_aliases))):
+                by_name.setdefault(key, []).append(band)
+        return by_name
+
+    @cached_property
     def is_table(self) -> bool:
         """Whether this is a user's table of coefficients, which names no product's files."""
         return all(band.stores is Quantity.DN and not band.tiles for band in self.bands)
 
-    @property
+    @cached_property
     def is_raw(self) -> bool:
         return all(band.stores is Quantity.DN for band in self.bands)
 

@@ -11,7 +11,7 @@ from .published import table
 from .scene import band_key
 
 MONO_WINDOW_SOURCE = "Ermida et al. 2020"
-THERMAL_SENSORS = "Landsat 4 to 9"  # for a message
+THERMAL_SENSORS = "Landsat 4 to 9, ASTER or MODIS MOD11"  # for a message
 # µm; the usual emissivities are those near 11 µm, and sand and rock have far lower ones under this
 USUAL_EMISSIVITY_FROM = 10.0
 
@@ -94,3 +94,8 @@ def _satellite(sensor: str) -> str:
         return "8"
     found = re.match(r"Landsat (?:4-)?(\d)", sensor)
     return found[1] if found else ""
+
+
+def lacks_usual_emissivity(wavelength: float | None) -> bool:
+    """For a thermal band's centre in µm, which may be unknown."""
+    return 0 < (wavelength or 0) < USUAL_EMISSIVITY_FROM

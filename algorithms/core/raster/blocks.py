@@ -20,6 +20,7 @@ from .crs import same_crs
 from .gdal_state import gdal_errors
 from .grid import Grid, Window, windows
 from .lattice import Lattice
+from .read_ahead import ReadAhead, is_interleaved, needs_read_ahead
 from .source import Source, open_dataset, unreadable_raster
 from .wanted_pixels import gathered, grown, parts_to_read
 from .warping import warped
@@ -49,6 +50,7 @@ class Block:
         self._own: Window | None = None  # the window less its margin, if it has one
         self._checked: set[Hashable] = set()
         self._shared: dict[Hashable, Any] = {}
+        self._ahead = ReadAhead()
 
     def stored(self, source: Source) -> Array:
         """The pixels as stored. A source on another grid is read by nearest neighbour."""
@@ -187,6 +189,8 @@ class Block:
             if not mask and is_checkable(dataset) and self._is_first_read(dataset, source, window):
                 own = self._own if window == self.window else None
                 pixels = _read_checked(dataset, source, window, own)
+            elif not mask and self.wanted is None and needs_read_ahead(dataset):
+                pixels = self._ahead.read(dataset, source, window)
             else:
                 pixels = _read_band(band, window)
             # The cache's size belongs to all of QGIS, so empty our share instead of shrinking it.
@@ -195,8 +199,7 @@ class Block:
 
     def _is_first_read(self, dataset: gdal.Dataset, source: Source, window: Window) -> bool:
         """The bands of an interleaved file share their blocks."""
-        layout = dataset.GetMetadataItem("INTERLEAVE", "IMAGE_STRUCTURE")
-        key = source.path, 0 if layout == "PIXEL" else source.index, window
+        key = source.path, 0 if is_interleaved(dataset) else source.index, window
         first = key not in self._checked
         self._checked.add(key)
         return first

@@ -50,12 +50,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
     return element("table", *head, *body)
 
 
-def page(title: str, *content: object) -> str:
+def page(title: str, *content: object, more_style: str = "") -> str:
     head = element(
         "head",
         Html('<meta charset="utf-8">'),
         element("title", title),
-        element("style", Html(STYLE)),
+        element("style", Html(STYLE + more_style)),
     )
     return "<!DOCTYPE html>\n" + element(
         "html", head, element("body", element("h1", title), *content)

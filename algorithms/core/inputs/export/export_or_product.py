@@ -13,6 +13,7 @@ from ...errors import Cancelled, RadiometryError
 from ...files.folder import Entry
 from ...messages import Message, warning
 from ...products.encodings import Preset
+from ...products.folder_index import index_without_strays
 from ...products.scene import Scene
 from ...products.sensors import SENSORS, Sensor
 from ...raster.source import Source
@@ -47,7 +48,7 @@ def product_of(
         # Metadata that is damaged may be that of a raster which is named after a product.
         if is_stated or (hints.has_firm_portal and not hints.satellite):
             return None
-        scenes = finder.folder_index(file.parent).scenes if error.code == WHICH_SCENE else []
+        scenes = index_without_strays(file.parent).scenes if error.code == WHICH_SCENE else []
         if scenes and all(outranks(sources, one, StatedInput()) for one in scenes):
             return None
         raise

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
-from ...files.folder import Entry
+from ...files.folder import Entry, grouped, per_folder
 from ...files.names import stem_of
 from ...products import conventions, portals
 from ...products.quality_layouts import LAYOUTS, as_word, layout_called
@@ -50,12 +50,10 @@ class _Name:
 
 def set_of(picked: Entry) -> FileSet:
     """`picked` with the files that are named like it."""
-    image = _parsed(picked.name).image
-    beside = [file for file in picked.parent.files() if file.has_raster_name() and file != picked]
-    alike = [file for file in beside if _parsed(file.name).image == image]
-    # Our own results differ from their input only in their kind and in letter case.
-    rasters = set(picked.parent.rasters())
-    alike = [file for file in alike if file in rasters or picked not in rasters]
+    alike = [file for file in _named_like(picked, picked.parent) if file != picked]
+    if picked.is_product_raster():
+        # Our own results differ from their input only in their kind and in letter case.
+        alike = [file for file in alike if file.is_product_raster()]
     sets = sets_among([picked, *alike])
     own = (one for one in sets if picked in (*one.files, *one.quality_files))
     return next(own, FileSet(picked.stem, (picked,)))
@@ -63,10 +61,7 @@ def set_of(picked: Entry) -> FileSet:
 
 def sets_among(files: Iterable[Entry]) -> list[FileSet]:
     """Of two files of one band, such as a raster and its .vrt, the first is taken."""
-    images: dict[tuple[str, ...], list[Entry]] = {}
-    for file in files:
-        images.setdefault(_parsed(file.name).image, []).append(file)
-    return [one for image in images.values() for one in _sets_of_image(image)]
+    return [one for image in grouped(files, _image_of).values() for one in _sets_of_image(image)]
 
 
 def plain_name(text: str) -> str:
@@ -75,7 +70,20 @@ def plain_name(text: str) -> str:
     return portal.renamed(text) if portal else text
 
 
-def _sets_of_image(files: list[Entry]) -> list[FileSet]:
+def _image_of(file: Entry) -> tuple[str, ...]:
+    return _parsed(file.name).image
+
+
+def _named_like(file: Entry, folder: Entry) -> Sequence[Entry]:
+    return _rasters_by_image(folder).get(_image_of(file), ())
+
+
+@per_folder
+def _rasters_by_image(folder: Entry) -> Mapping[tuple[str, ...], Sequence[Entry]]:
+    return grouped((file for file in folder.files() if file.has_raster_name()), _image_of)
+
+
+def _sets_of_image(files: Sequence[Entry]) -> list[FileSet]:
     names = {file: _parsed(file.name) for file in files}
     quality = [file for file in files if names[file].is_quality]
     quality += _in_quality_folder(files[0])
@@ -98,10 +106,10 @@ def _sets_of_image(files: list[Entry]) -> list[FileSet]:
 
 
 def _in_quality_folder(file: Entry) -> list[Entry]:
-    folders = (one for one in file.parent.folders() if one.name == portals.QUALITY_FOLDER)
-    names = {other: _parsed(other.name) for folder in folders for other in folder.rasters()}
-    image = _parsed(file.name).image
-    return [other for other, name in names.items() if name.is_quality and name.image == image]
+    name = portals.QUALITY_FOLDER
+    folders = (one for one in file.parent.folders_called(name) if one.name == name)
+    alike = (other for folder in folders for other in _named_like(file, folder))
+    return [one for one in alike if one.is_product_raster() and _parsed(one.name).is_quality]
 
 
 @lru_cache(maxsize=4096)

@@ -50,7 +50,7 @@ class AncillaryRasters:
             if short_name and not band_names.is_listed_by_full_name(self.scene, band.name):
                 clips += [
                     file
-                    for file in folder.rasters()
+                    for file in band_names.rasters_near(self.scene, band.name, folder)
                     if band_names.is_ancillary_of(self.scene, band.name, file.name, short_name)
                 ]
             if file := next(filter(None, clips), None) or folder.find(listed):

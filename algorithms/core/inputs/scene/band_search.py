@@ -10,7 +10,6 @@ from ...errors import RadiometryError, refusal
 from ...files.folder import Entry
 from ...messages import Message, warning
 from ...products import conventions
-from ...products.folder_index import without_copies
 from ...products.scene import Band, Scene
 from ...raster.downloads import Downloads
 from ...raster.source import Source
@@ -18,6 +17,7 @@ from ...remedies import advice, supplying
 from .. import band_names, tags_and_names
 from ..band_lists import LEFT_OUT, readings_of
 from ..find_metadata import MetadataFinder
+from ..folder_scenes import original_scenes, scenes_by_listed_file
 from ..identification import (
     IdentifiedLayer,
     SceneIdentification,
@@ -27,7 +27,7 @@ from ..identification import (
 from ..identify_raster import identify_layers, identify_listed
 from ..open_rasters import open_entry
 from ..tags_and_names import layout_of
-from .candidate_files import is_of_another_level, unlisted_rasters
+from .candidate_files import is_of_another_level, renamed_rasters, unlisted_rasters
 from .second_downloads import of_the_same_download
 from .tile_mosaic import open_tiles
 from .user_stated_bands import files_for
@@ -47,7 +47,7 @@ class BandSearch:
     ) -> None:
         self._scene, self._folder, self._picked = scene, folder, picked
         self._finder, self._stated_input = finder, stated_input
-        self._wanted = [band.id for band in wanted]
+        self._wanted = dict.fromkeys(band.id for band in wanted)
         self._found: dict[str, IdentifiedLayer] = {}  # by band id
         self._unknown: list[IdentifiedLayer] = []
         self._opened: dict[Entry, list[Source]] = {}
@@ -99,16 +99,15 @@ class BandSearch:
         self._note_shared_files()
         if all(band in self._found for band in self._wanted):
             return
-        others = unlisted_rasters(scene, self._folder)
-        named = [file for file in others if band_names.names_scene(scene, file.name)]
+        named = renamed_rasters(scene, self._folder)
         self._by_format(named, self._take_by_name)
-        if listed or self._found or not others:
+        if listed or self._found:
             return
         self._by_format(named, self._take_stack)
         # A name that does not show its scene counts only where the folder has no other scene.
-        scenes = without_copies(self._finder.folder_index(self._folder).scenes)
-        if not self._found and (len(scenes) <= 1 or self._stated_input.metadata):
-            self._by_format(others, self._take_one_image)
+        is_alone = len(original_scenes(self._folder)) <= 1
+        if not self._found and (is_alone or self._stated_input.metadata):
+            self._by_format(unlisted_rasters(scene, self._folder), self._take_one_image)
 
     def _take_remote(self, downloads: Downloads) -> None:
         scene = self._scene
@@ -128,9 +127,9 @@ class BandSearch:
             if self._stated_input.metadata or band_names.is_listed_by_full_name(scene, layer.name):
                 continue
             files = scene.listed_files(layer.require_band())
-            for other in without_copies(self._finder.folder_index(scene.metadata.parent).scenes):
-                theirs = (file for band in other.bands for file in other.listed_files(band))
-                if other.id != scene.id and any(file in files for file in theirs):
+            listing = scenes_by_listed_file(scene.metadata.parent)
+            for other in (one for file in files for one in listing.get(file, ())):
+                if other.id != scene.id:
                     self._found[band_id] = layer.with_conflict(
                         refusal(
                             "name-shared",
@@ -145,8 +144,10 @@ class BandSearch:
         """A clip stands for the clips that are named like it, even beside the whole bands."""
         self._take_all(self._open(picked))
         if len(self._open(picked)) == 1:
-            alike = [file for file in self._folder.rasters() if self._is_like(picked, file)]
-            alike = of_the_same_download(picked, alike)
+            near = band_names.rasters_near(self._scene, picked.name, self._folder)
+            alike = of_the_same_download(
+                picked, [one for one in near if self._is_like(picked, one)]
+            )
             same_format = [file for file in alike if file.extension == picked.extension]
             self._take_single_layers(same_format)
             self._by_format([file for file in alike if file not in same_format], self._take_by_name)
@@ -197,7 +198,7 @@ class BandSearch:
         missing = [band for band in self._wanted if band not in self._found]
         shown = {
             file: band_names.band_in_name(
-                self._scene, file.name, self._finder.neighbours(str(file))
+                self._scene, file.name, self._finder.neighbours(self._scene, str(file))
             )
             for file in files
         }

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...files.folder import Entry
 from ...products import conventions
 from ...products.scene import Scene
@@ -11,24 +13,25 @@ from .. import band_names
 
 def unlisted_rasters(scene: Scene, folder: Entry) -> list[Entry]:
     """The rasters in `folder` that the metadata does not list, but that could be its bands."""
-    listed = {file for band in scene.bands for file in scene.listed_files(band, folder)}
-    return [
-        file for file in folder.rasters() if file not in listed and not _is_foreign(scene, file)
-    ]
+    return _unlisted(scene, folder, folder.rasters())
+
+
+def renamed_rasters(scene: Scene, folder: Entry) -> list[Entry]:
+    """Those of the `unlisted_rasters` whose names show that they are from this very product."""
+    return _unlisted(scene, folder, band_names.rasters_naming(scene, folder))
 
 
 def survey(scene: Scene) -> tuple[list[str], int]:
     """The scene's files on disk, renamed bands included, and how many bands have no file."""
     unlisted = [band for band in scene.bands if not scene.listed_files(band)]
-    others = unlisted_rasters(scene, scene.metadata.parent) if unlisted else []
-    others = [
-        file
-        for file in others
-        if file.in_delivery_format or band_names.band_in_name(scene, file.name) in unlisted
-    ]
-    renamed = [file for file in others if band_names.names_scene(scene, file.name)]
+
+    def may_be_band(file: Entry) -> bool:
+        return file.in_delivery_format or band_names.band_in_name(scene, file.name) in unlisted
+
+    folder = scene.metadata.parent
+    renamed = list(filter(may_be_band, renamed_rasters(scene, folder))) if unlisted else []
     if not renamed and len(unlisted) == len(scene.bands):
-        renamed = others
+        renamed = list(filter(may_be_band, unlisted_rasters(scene, folder)))
     shown = [band_names.band_in_name(scene, file.name) for file in renamed]
     files = {*scene.files(), *(file.disk_file for file in renamed)}
     return list(files), sum(band not in shown for band in unlisted)
@@ -38,6 +41,11 @@ def is_of_another_level(scene: Scene, file: Entry) -> bool:
     """Whether the name shows a quantity that the scene does not hold."""
     content = conventions.content_in_name(file.name)
     return bool(content and not scene.stores(content.quantity))
+
+
+def _unlisted(scene: Scene, folder: Entry, rasters: Sequence[Entry]) -> list[Entry]:
+    listed = {file for band in scene.bands for file in scene.listed_files(band, folder)}
+    return [file for file in rasters if file not in listed and not _is_foreign(scene, file)]
 
 
 def _is_foreign(scene: Scene, file: Entry) -> bool:

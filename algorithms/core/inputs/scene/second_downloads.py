@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...errors import refusal
-from ...files.folder import Entry
+from ...files.folder import Entry, grouped, per_folder
 from ...files.names import name_of, stem_of
 from ...raster.source import Source, sample
 from ...remedies import advice, supplying
@@ -19,7 +19,7 @@ from ..open_rasters import open_entry
 
 def with_second_downloads(found: SceneIdentification) -> SceneIdentification:
     """Where every scene's band has the same name, either file may be that of this scene."""
-    copies = [file for file in found.folder.rasters() if band_names.copy_mark(file.name)]
+    copies = _second_downloads(found.folder)
     return replace(found, layers=tuple(_checked(layer, copies) for layer in found.layers))
 
 
@@ -36,12 +36,19 @@ def of_the_same_download(picked: Entry, files: Sequence[Entry]) -> list[Entry]:
     ]
 
 
-def _checked(layer: IdentifiedLayer, copies: Sequence[Entry]) -> IdentifiedLayer:
+@per_folder
+def _second_downloads(folder: Entry) -> Mapping[str, Sequence[Entry]]:
+    """By the stem of the first download."""
+    marked = (file for file in folder.rasters() if band_names.copy_mark(file.name))
+    return grouped(marked, lambda file: _unmarked(file.name))
+
+
+def _checked(layer: IdentifiedLayer, copies: Mapping[str, Sequence[Entry]]) -> IdentifiedLayer:
     scene, source = layer.require_scene(), layer.source
     if band_names.is_listed_by_full_name(scene, source.name):
         return layer
-    for copy in copies:
-        if _unmarked(copy.name) == stem_of(source.name) and _differ(source, open_entry(copy)):
+    for copy in copies.get(stem_of(source.name), ()):
+        if _differ(source, open_entry(copy)):
             return layer.with_conflict(
                 refusal(
                     "downloaded-twice",

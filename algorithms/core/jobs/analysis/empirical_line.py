@@ -37,6 +37,7 @@ from .target_reflectance import MANY_BANDS, Known, are_few_of_many, from_fields,
 _NOISE_IN_DN = 2  # with less, a target of whole numbers can be flat by rounding alone
 _ONLY_NOISE = 0.1  # in reflectance
 _PATCHES_ACROSS = 12  # of the sample that shows the image's range
+_PATCHES_ACROSS_CUBE = 4  # since the samples of all bands are in memory at once
 
 
 def empirical_line(
@@ -166,7 +167,8 @@ def _measured(
     names, covered = [target.name for target in targets], [pixels.count for pixels in in_any]
     least = _NOISE_IN_DN if image.is_whole else 0
     has_noise = any(pixels.std > least for own in by_band for pixels in own)
-    sampled = samples([plan.source for plan in plans], _PATCHES_ACROSS)
+    across = _PATCHES_ACROSS if len(plans) < MANY_BANDS else _PATCHES_ACROSS_CUBE
+    sampled = samples([plan.source for plan in plans], across)
     valid = (run_stages(plan.stages, values) for plan, values in zip(plans, sampled))
     return [
         BandTargets(

@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
+from ...colours import NEAR_CENTRE
 from ...errors import refusal
 from ...inputs.evidence import Claim, Evidence, Rank
 from ...inputs.guards import Guard
@@ -29,7 +30,6 @@ _SHORT_NAMES = {"b": "blue", "g": "green", "r": "red", "re": "rededge", "n": "ni
 _COLOUR_WORD = re.compile(r"coastal|blue|green|yellow|red[-_ ]?edge|nir|swir[12]?|(?<![a-z])red")
 _YEAR = re.compile(r"199\d|20[0-3]\d")
 _OWN_CENTRE = Evidence(Rank.CONVENTION, "its wavelength is given")
-_NEAR = 0.08  # a band's true centre and that of its colour differ by less
 
 
 class FieldBand(NamedTuple):
@@ -70,7 +70,7 @@ def _by_colour(field: str) -> FieldBand | None:
         return None
     colour = re.sub(r"[\W_]", "", word[0])
     band, exact = _of_colour(colour), _by_number(field)
-    return exact if band and exact and abs(exact.centre / band.centre - 1) < _NEAR else band
+    return exact if band and exact and abs(exact.centre / band.centre - 1) < NEAR_CENTRE else band
 
 
 def _by_number(field: str) -> FieldBand | None:
@@ -100,7 +100,7 @@ def fields_by_name(layers: Sequence[IdentifiedLayer], fields: Sequence[str]) -> 
         if ours and theirs
     ]
     found: dict[int, int] = {}
-    for _, layer, field in sorted(one for one in apart if one[0] < _NEAR):
+    for _, layer, field in sorted(one for one in apart if one[0] < NEAR_CENTRE):
         if layer not in found and field not in found.values():
             found[layer] = field
     return found

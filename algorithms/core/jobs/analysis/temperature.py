@@ -16,7 +16,7 @@ from ...messages import warning
 from ...plans.thermal.surface_temperature import GroundTemperature
 from ...plans.thermal.thermal_terms import ATMOSPHERE, ThermalTerm, raster_term, stated_term
 from ...plans.two_pass_draft import Draft
-from ...products.thermal_methods import USUAL_EMISSIVITY_FROM
+from ...products.thermal_methods import lacks_usual_emissivity
 from ...raster.source import Source
 from ...remedies import advice, clearing, setting, supplying
 from ...warning_log import warns_once
@@ -121,7 +121,7 @@ def surface_temperature(
             ),
         )
     _expect_usual_emissivity(terms["EMISSIVITY"], guard)
-    if ndvi and 0 < (layer.wavelength or 0) < USUAL_EMISSIVITY_FROM:
+    if ndvi and lacks_usual_emissivity(layer.wavelength):
         feedback.warn(
             warning(
                 "emissivity-unsuited",

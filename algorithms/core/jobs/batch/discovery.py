@@ -20,7 +20,12 @@ from ...inputs.identification import StatedInput
 from ...inputs.scene.candidate_files import survey, unlisted_rasters
 from ...inputs.tagged_copies import index_with_copies
 from ...products import conventions
-from ...products.folder_index import index_containers, index_folder, without_copies
+from ...products.folder_index import (
+    index_containers,
+    index_folder,
+    index_without_strays,
+    without_copies,
+)
 from ...products.scene import Scene
 from ...products.stac.scenes import ITEM_UNUSABLE, ITEM_WITHOUT_BANDS
 
@@ -106,8 +111,7 @@ def _search(root: Entry, feedback: Feedback, stated_input: StatedInput) -> Itera
 def _in_folder(
     folder: Entry, packed: bool, feedback: Feedback, stated_input: StatedInput
 ) -> Iterator[Found]:
-    index = index_folder(folder)
-    kept = index.without_stray_items()
+    index, kept = index_folder(folder), index_without_strays(folder)
     exports = _exports(folder, kept.scenes, feedback, stated_input)
     taken = {file for files in exports for file in (*files.files, *files.quality_files)}
     for scene in without_copies(kept.scenes):
@@ -118,7 +122,8 @@ def _in_folder(
     # A product's own rasters need not be opened to see whether they are copies of another's.
     containers = index_containers(folder.files()) if kept.scenes else index_with_copies(folder)
     yield from (_describe(scene, packed) for scene in containers.scenes)
-    passed_over = [scene.metadata for scene in index.scenes if scene not in kept.scenes]
+    kept_ids = {scene.id for scene in kept.scenes}
+    passed_over = [scene.metadata for scene in index.scenes if scene.id not in kept_ids]
     for file, error in (*index.unreadable, *containers.unreadable):
         if error.code == ITEM_WITHOUT_BANDS or (error.code == ITEM_UNUSABLE and kept.scenes):
             passed_over.append(file)

@@ -13,6 +13,7 @@ from ...errors import Cancelled, RadiometryError
 from ...feedback import Feedback
 from ...files.archive import is_archive
 from ...files.file_finder import file_on_disk
+from ...files.folder import Disk
 from ...inputs.export.choose_encoding import PRESET_CONTRADICTED
 from ...inputs.export.choose_sensor import SENSOR_CONTRADICTED
 from ...inputs.find_metadata import read_scene
@@ -25,7 +26,7 @@ from ...products.sensors import Sensor
 from ...raster.area import AREA_MISSED
 from ...remedies import Tool, running
 from ..scene.job import SceneResult
-from ..scene.run import calibrate_scene
+from ..scene.run import calibrate_scene_on
 from .record import Task, write_record
 
 Outcome = dict[str, str]  # cells of the summary
@@ -33,13 +34,13 @@ _OF_ONE_SCENE = {"INPUT", "METADATA", LAYER_BANDS, "REMOTE"}
 _SILENT = Feedback().silenced()
 
 
-def run_task(task: Task, feedback: Feedback = _SILENT) -> Outcome:
+def run_task(task: Task, disk: Disk, feedback: Feedback = _SILENT) -> Outcome:
     """Try each copy of the scene until one works. Only a cancel raises."""
     failures: list[str] = []
     status = "failed"
     for location in task.locations:
         try:
-            return _calibrate(task, location, failures, feedback.silenced())
+            return _calibrate(task, disk, location, failures, feedback.silenced())
         except Cancelled:
             raise
         except RadiometryError as error:
@@ -56,7 +57,7 @@ def run_task(task: Task, feedback: Feedback = _SILENT) -> Outcome:
 
 def run_stored_task(saved: dict[str, Any]) -> Outcome:
     """What a cluster's worker calls."""
-    return run_task(Task.from_json(saved))
+    return run_task(Task.from_json(saved), Disk())
 
 
 def for_a_batch(message: Message, location: str) -> Message:
@@ -68,10 +69,13 @@ def for_a_batch(message: Message, location: str) -> Message:
     )
 
 
-def _calibrate(task: Task, location: str, failures: list[str], feedback: Feedback) -> Outcome:
+def _calibrate(
+    task: Task, disk: Disk, location: str, failures: list[str], feedback: Feedback
+) -> Outcome:
     stack, report = _extra(task, "stack.vrt", task.stack), _extra(task, "report.html", task.report)
     run = partial(
-        calibrate_scene,
+        calibrate_scene_on,
+        disk,
         location,
         task.folder,
         stack=stack,

@@ -19,7 +19,12 @@ from ...plans.thermal.thermal_band import ThermalBand
 from ...plans.thermal.thermal_terms import USUAL_EMISSIVITY, ThermalTerm, emissivity_from_bands
 from ...products.encodings import Preset
 from ...products.scene import Band, Scene
-from ...products.thermal_methods import SPLIT_WINDOW, USUAL_EMISSIVITY_FROM, has_mono_window
+from ...products.thermal_methods import (
+    SPLIT_WINDOW,
+    USUAL_EMISSIVITY_FROM,
+    has_mono_window,
+    lacks_usual_emissivity,
+)
 from ...quantity import Quantity
 from ...remedies import Remedy, Tool, advice, running, setting, supplying
 from .borrowed_bands import Gather, band_ids_by_role, plans_of_bands
@@ -32,7 +37,7 @@ def with_ground_temperature(
 ) -> Plans:
     """The two bands of a split window give one result, which takes the first one's name."""
     thermal = {band: plan for band, plan in plans.items() if _is_brightness(plan)}
-    if short := [band for band in thermal if 0 < (band.wavelength or 0) < USUAL_EMISSIVITY_FROM]:
+    if short := [band for band in thermal if lacks_usual_emissivity(band.wavelength)]:
         reason = f"under {USUAL_EMISSIVITY_FROM:g} µm the emissivity depends on the kind of rock"
         thermal = {band: plan for band, plan in thermal.items() if band not in short}
         ids = [band.id for band in short]

@@ -25,7 +25,7 @@ from ...plans.scene_options import Format, Options
 from ...plans.scene_plan import ancillary_of_scene, no_usable_band, plan_scene
 from ...plans.vrt_output import refuse_ground_temperature, refuse_inexpressible, virtual_band
 from ...products.scene import Scene
-from ...products.thermal_methods import SPLIT_WINDOW, USUAL_EMISSIVITY_FROM
+from ...products.thermal_methods import SPLIT_WINDOW, lacks_usual_emissivity
 from ...raster import vrt
 from ...raster.output.staging import Staging
 from ...raster.output.writer import write
@@ -71,7 +71,7 @@ class SceneResult:
 
         def is_short(band: Written) -> bool:
             centre = band.coefficients.get("WAVELENGTH")
-            return bool(centre and centre.value < USUAL_EMISSIVITY_FROM)
+            return lacks_usual_emissivity(centre.value if centre else None)
 
         temperatures = [band for band in self.bands if band.quantity.is_temperature]
         return min(temperatures, key=is_short).path if temperatures else ""
@@ -219,17 +219,23 @@ class SceneJob:
         kernels, targets = [one.kernel for one in bands], [one.target for one in bands]
         log_coefficients([kernel.plan for kernel in kernels], feedback)
         if self._virtual:
-            staged = []
+            staged = {}
             for kernel, target in zip(kernels, targets):
                 text = virtual_band(kernel.plan, target)
                 staging.write_text(target.path, text)
-                staged.append(vrt.anchored(text, target.path))
+                staged[target.path] = vrt.anchored(text, target.path)
             if report:
                 sweep_kernels([(one.plan, one) for one in kernels], feedback, self._options.threads)
             if indices:
                 write(indices, staging, feedback, self._options.threads)
         else:
-            staged = write([*targets, *indices], staging, feedback, self._options.threads)
+            # An index and its bands must be in one sweep, or their pixels are counted twice.
+            files = [
+                *(one.target for one in sorted(bands, key=lambda one: one.is_shared)),
+                *indices,
+            ]
+            paths = write(files, staging, feedback, self._options.threads)
+            staged = {target.path: path for target, path in zip(files, paths)}
         for index in outputs.indices:
             feedback.info(str(index.plan))
             index.report_losses(feedback)
@@ -240,7 +246,7 @@ class SceneJob:
         if not self._virtual:
             colours = [one.kernel for one in bands if not one.band.panchromatic]
             self._warn_of_cloud((colours or kernels)[0], feedback.part(1, 1))
-        return {target.path: path for target, path in zip(targets, staged)}
+        return staged
 
     def _warn_of_cloud(self, kernel: Kernel, feedback: Feedback) -> None:
         """This reads the quality layer again, which for an export means all of its stack."""

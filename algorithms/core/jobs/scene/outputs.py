@@ -29,6 +29,10 @@ class BandOutput(NamedTuple):
     kernel: Kernel
     target: Target
 
+    @property
+    def is_shared(self) -> bool:
+        return self.target.bands[0].compute is not self.kernel
+
     def shared(self) -> BandOutput:
         """This output, with each block kept for the indices that need it too."""
         (band,) = self.target.bands

@@ -9,6 +9,7 @@ from functools import partial
 
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
+from ...files.folder import Disk
 from ...inputs.find_metadata import MetadataFinder
 from ...inputs.scene.identify_scene import identify_scene
 from ...messages import warning
@@ -60,9 +61,39 @@ def calibrate_scene(
     Returns:
         A `SceneResult`. Its bands hold reflectance, radiance in W/(m² sr µm), or temperature.
     """
+    return calibrate_scene_on(
+        Disk(),
+        product,
+        folder,
+        options,
+        metadata=metadata,
+        layer_bands=layer_bands,
+        remote=remote,
+        stack=stack,
+        report=report,
+        aod_map=aod_map,
+        feedback=feedback,
+    )
+
+
+def calibrate_scene_on(
+    disk: Disk,
+    product: AnyPath,
+    folder: AnyPath,
+    options: Options,
+    *,
+    metadata: AnyPath | None = None,
+    layer_bands: str | None = None,
+    remote: bool = False,
+    stack: AnyPath | bool | None,
+    report: AnyPath | bool | None,
+    aod_map: AnyPath | bool | None,
+    feedback: Feedback,
+) -> SceneResult:
+    """`calibrate_scene`, with what `disk` remembers of the folders of earlier scenes."""
     require_writable_folder(folder, feedback)
     stated_input = replace(options.stated_input, metadata=metadata, bands=layer_bands)
-    with MetadataFinder(feedback) as finder, ExitStack() as copies:
+    with MetadataFinder(feedback, disk) as finder, ExitStack() as copies:
         gather = partial(identify_scene, product, finder, stated_input)
 
         def scene_on_disk() -> Scene:
@@ -75,8 +106,9 @@ def calibrate_scene(
             feedback.mode.has_only_metadata(scene_on_disk, options.chander_esun)
         borrowed, downloads, rest = [], None, feedback
         if options.indices and options.bands:
-            options = with_own_indices(gather(options.bands).scene, options)
-            borrowed = bands_only_for_indices(gather(options.bands), gather, options, remote)
+            asked = gather(options.bands)
+            options = with_own_indices(asked.scene, options)
+            borrowed = bands_only_for_indices(asked, gather, options, remote)
         if remote:
             needs_more = bool(options.area) and options.estimates_haze_of(
                 gather(options.bands).scene

@@ -10,6 +10,7 @@ import numpy as np
 from ...calibration import Array
 from ...calibration.atmosphere.spectrum import STEP, WAVELENGTHS, resampled
 from ...coefficient import Coefficient
+from ...colours import NEAR_CENTRE
 from ...errors import RadiometryError, refusal
 from ...files.file_finder import AnyPath
 from ...files.names import name_of
@@ -28,7 +29,6 @@ _LEAST_TRANSMITTANCE = 0.5  # of gases; under it a band shows mostly the air
 _HUMID_BAND = 0.85  # the share of its light that usual water vapour leaves it, at most
 _USUAL_WIDTH = 0.1  # of a band, as a share of its centre
 _WIDEST_COLOUR = 0.26  # the same at half its height; a panchromatic band is wider
-_NEAR = 0.08  # a band's true centre and its nominal one differ by less
 _LEAST_SHARE_IN_MODEL = 0.99
 
 
@@ -82,7 +82,7 @@ def _from_file(plan: BandPlan, curves: list[Curve], file: str, guard: Guard) -> 
     """A file may number its bands in another way than the product, so the wavelength decides."""
     centre, called = _known_centre(plan), curves_called(curves, *_names_of(plan))
     fitting = [
-        one for one in curves if not centre or abs(centre_of_curve(one) / centre - 1) < _NEAR
+        one for one in curves if not centre or abs(centre_of_curve(one) / centre - 1) < NEAR_CENTRE
     ]
     if len(called) == 1 and any(curve is called[0] for curve in fitting):
         return called[0], f"{file} {called[0].band}".strip()

@@ -58,7 +58,7 @@ def _other_half(metadata: Entry, kind: str, tile_id: str) -> tuple[Node, Entry] 
 
     `kind` is the end of the root element of the one that is looked for.
     """
-    for file in metadata.parent.files(".xml") if tile_id else ():
+    for file in metadata.parent.files() if tile_id else ():
         if file == metadata or not re.fullmatch(naming.XML_NAMES, file.name, re.IGNORECASE):
             continue
         with suppress(RadiometryError):  # the folder's listing reports a damaged one

@@ -56,7 +56,7 @@ def _steps(asset: Node) -> list[str]:
 
 def _has_folders(folder: Entry, steps: list[str]) -> bool:
     for step in steps:
-        inner = [one for one in folder.folders() if one.name.lower() == step.lower()]
+        inner = folder.folders_called(step)
         if not inner:
             return False
         folder = inner[0]

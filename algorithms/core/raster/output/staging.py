@@ -11,6 +11,7 @@ from pathlib import Path
 from ...errors import RadiometryError, file_errors, refusal
 from ...feedback import Feedback
 from ...files.disk import folded, patiently, same_file
+from ...files.folder import grouped
 from ...files.scratch import clear_abandoned_temporary_folders, scratch_folder
 from ...remedies import advice
 from .destinations import (
@@ -35,7 +36,9 @@ class Staging(ExitStack):
     def __init__(self, inputs: Iterable[str], feedback: Feedback) -> None:
         super().__init__()
         self._inputs = [Path(path) for path in set(inputs) if os.path.isfile(path)]
+        self._inputs_by_name = grouped(self._inputs, lambda path: folded(path.name))
         self._feedback = feedback
+        self._taken: set[str] = set()
         self._checked: set[str] = set()
         self._scratch: dict[Path, Path] = {}  # for each folder of outputs
         self._folders: dict[Path, Path] = {}  # for each output
@@ -44,10 +47,10 @@ class Staging(ExitStack):
         """Refuse outputs that cannot be written, or that may not be. This leaves nothing behind."""
         unchecked = [output for output in outputs if output and output not in self._checked]
         finals = [Path(os.path.abspath(output)) for output in unchecked]
-        for position, final in enumerate(finals):
+        names: set[str] = set()
+        for final in finals:
             self._check_replaceable(final)
-            if folded(str(final)) in (folded(str(other)) for other in finals[:position]):
-                raise _called_twice(final)
+            _take_name(final, names)
         require_writable(unchecked, self._feedback)
         self._checked.update(unchecked)
 
@@ -55,8 +58,7 @@ class Staging(ExitStack):
         """Where to write `output`. Other files written beside that path move along with it."""
         self.check(output)
         final = Path(os.path.abspath(output))
-        if folded(str(final)) in map(folded, self.outputs):
-            raise _called_twice(final)
+        _take_name(final, self._taken)
         with file_errors(f"write {final}"):
             if final.parent not in self._scratch:
                 final.parent.mkdir(parents=True, exist_ok=True)
@@ -105,12 +107,14 @@ class Staging(ExitStack):
             raise cannot_write(
                 f"Cannot write {final}: it is a folder or a device.", "Choose another name."
             )
-        for source in self._inputs:
-            # Names that differ only in case are one file on Windows and macOS, and share
-            # their sidecars in GDAL everywhere.
-            twin = folded(final.name) == folded(source.name)
-            if same_file(final, source) or (twin and same_file(final.parent, source.parent)):
-                raise replaces_input(f"The output {final} would replace the input {source}.")
+        # Names that differ only in case are one file on Windows and macOS, and share
+        # their sidecars in GDAL everywhere.
+        twins = self._inputs_by_name.get(folded(final.name), ())
+        replaced = [source for source in twins if same_file(final.parent, source.parent)]
+        if os.path.exists(final):
+            replaced += [source for source in self._inputs if same_file(final, source)]
+        if replaced:
+            raise replaces_input(f"The output {final} would replace the input {replaced[0]}.")
 
 
 @contextmanager
@@ -122,8 +126,13 @@ def staged_outputs(inputs: Iterable[str], feedback: Feedback) -> Iterator[Stagin
         feedback.replacing(staging.outputs, staging.commit)
 
 
-def _called_twice(final: Path) -> RadiometryError:
-    return refusal("outputs-alike", f"Two outputs are both called {final}.", advice("Rename one."))
+def _take_name(final: Path, taken: set[str]) -> None:
+    name = folded(str(final))
+    if name in taken:
+        raise refusal(
+            "outputs-alike", f"Two outputs are both called {final}.", advice("Rename one.")
+        )
+    taken.add(name)
 
 
 def _final_name(staged: str, final: str) -> str:

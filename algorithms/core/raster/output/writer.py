@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 
 import numpy as np
@@ -14,6 +14,7 @@ from osgeo import gdal
 from ...calibration import Array
 from ...errors import RadiometryError, refusal
 from ...feedback import Feedback
+from ...files.folder import grouped
 from ...remedies import advice, clearing, supplying
 from ..blocks import Block, sweep
 from ..checksums import block_extent
@@ -25,6 +26,7 @@ from .formats import GEOTIFF, convert_all, driver_for
 from .staging import Staging
 
 _CONVERSION_SHARE = 0.6  # of the progress bar
+_FILES_AT_ONCE = 100  # macOS lets a program hold 256 open
 
 
 def write(
@@ -36,9 +38,9 @@ def write(
     _check_room(targets, staged[targets[0].path])
     split = 1 - _CONVERSION_SHARE if foreign else 1.0
     start, total = 0.0, sum(map(_bytes, targets))
-    for grid, group in _by_grid(targets).items():
+    for group in _sweeps(targets):
         end = start + split * sum(map(_bytes, group)) / total
-        _write_group(grid, group, staged, feedback.part(start, end), threads)
+        _write_group(group, staged, feedback.part(start, end), threads)
         start = end
     if foreign:
         staged.update(convert_all(foreign, staged, feedback.part(split, 1), threads))
@@ -55,15 +57,15 @@ def write_plain(path: str, pixels: Array, grid: Grid) -> None:
         dataset.FlushCache()
 
 
-def _by_grid(targets: Sequence[Target]) -> dict[Grid, list[Target]]:
-    groups: dict[Grid, list[Target]] = {}
-    for target in targets:
-        groups.setdefault(target.grid, []).append(target)
-    return groups
+def _sweeps(targets: Sequence[Target]) -> Iterator[Sequence[Target]]:
+    """The targets that are written together. The last ones of a grid always are."""
+    for group in grouped(targets, lambda target: target.grid).values():
+        for end in reversed(range(len(group), 0, -_FILES_AT_ONCE)):
+            yield group[max(end - _FILES_AT_ONCE, 0) : end]
 
 
 def _write_group(
-    grid: Grid, group: list[Target], staged: dict[str, str], feedback: Feedback, threads: int | None
+    group: Sequence[Target], staged: dict[str, str], feedback: Feedback, threads: int | None
 ) -> None:
     with ExitStack() as stack:
         files = [stack.enter_context(_GeoTiff(target, staged[target.path])) for target in group]
@@ -72,7 +74,7 @@ def _write_group(
             for file in files:
                 file.write(block)
 
-        sweep(grid, group[0].block, work, feedback, threads, group[0].cutline)
+        sweep(group[0].grid, group[0].block, work, feedback, threads, group[0].cutline)
 
 
 def _bytes(target: Target) -> int:
