@@ -54,7 +54,7 @@ lint: tools
 	mkdir -p "$(CACHE)/lint" && ln -sfn "$(CURDIR)" "$(CACHE)/lint/radiometry"
 	cd "$(CACHE)/lint" && $(BIN)/mypy --config-file radiometry/pyproject.toml -p radiometry
 
-PARTS ?= speed finished_map export aster formats surface pane
+PARTS ?= speed report finished_map export aster formats surface analysis growth pane
 bench: qgis
 	@bash .ci/packages python3-venv python3-hdf4 time grass-core $(SCREEN)
 	@bash .ci/environment "$(CACHE)/rio-toa" tests/benchmarks/requirements.txt

@@ -18,10 +18,11 @@ from support.desktop import Desktop
 from support.process import Profile
 
 from . import scenes
-from .analysis import analysis
+from .analysis import analysis, large_analysis
 from .aster import aster
 from .export import export
 from .finished_map import finished_map
+from .growth import growth
 from .scenes import ADDEND, BANDS, BIAS, GAIN, MULTIPLIER, SCENE_ID, SIDE, SINE, TO_FLOAT, band_file
 from .surface import surface
 from .timing import Bench, Case, require_agreement
@@ -66,8 +67,8 @@ def speed(bench, work, rio):
     ]
     unclamped = checker(bench, folder, lambda dn: (MULTIPLIER * dn + ADDEND) / SINE)
     packed = scenes.pack(folder, work / "scene.tar.gz")
-    extras = {"STACK": bench.out / "stack.vrt", "REPORT": bench.out / "report.html"}
-    check_stack = partial(require_agreement, extras["STACK"], pairs[3][0], reflectance, band=4)
+    loop = [sys.executable, Path(__file__).with_name("bare_loop.py"), MULTIPLIER / SINE]
+    loop += [ADDEND / SINE, *(path for pair in pairs for path in pair)]
     cases = [
         scenes.plain_copy(folder, {band: result_file(bench, band) for band in BANDS}),
         bench.ours("Calibrate scene", check=check, INPUT=mtl),
@@ -75,7 +76,6 @@ def speed(bench, work, rio):
             "gdal_calc.py, two at a time", [gdal_calc(*pair, formula) for pair in pairs], 2, check
         ),
         Case("rio-toa -j 2", rio_toa, check=unclamped),
-        bench.ours("Ours, with stack and report", check=check_stack, INPUT=mtl, **extras),
         bench.ours("Ours, compressed", check=check, INPUT=mtl, FORMAT=1),
         bench.ours("Ours, per-pixel sun and masks", INPUT=mtl, SUN=1, MASK="0,1,2,3,4"),
         bench.ours("Ours, from a .tar.gz", check=check, INPUT=packed),
@@ -88,7 +88,8 @@ def speed(bench, work, rio):
         Case(
             "Ours, from Python", [[sys.executable, "-c", FROM_PYTHON, mtl, bench.out]], check=check
         ),
-        Case("Starting qgis_process alone", [[bench.profile.program, "plugins"]]),
+        Case("A bare loop of decode, multiply and write", [loop], check=unclamped),
+        bench.start_up(),
     ]
     bench.compare(cases, rounds=5)
     source, result = pairs[0]
@@ -96,6 +97,30 @@ def speed(bench, work, rio):
     step = [gdal_calc(source, result, f"float32({GAIN})*A+float32({BIAS})")]
     ours = bench.ours("DN to radiance", "dntoradiance", check, INPUT=source, OUTPUT=result)
     bench.compare([Case("One band: gdal_calc.py", step, check=check), ours], rounds=5)
+
+
+def report(bench, work, _rio):
+    """As the dialog runs a scene. The two differ by little, so they take more turns."""
+    folder = work / "scene"
+    mtl = scenes.grow(folder, SIDE)
+    extras = {"STACK": bench.out / "stack.vrt", "REPORT": bench.out / "report.html"}
+
+    def check():
+        require_agreement(extras["STACK"], band_file(folder, 4), reflectance, band=4)
+        dn = rasters.read(band_file(folder, 4))
+        page, values = extras["REPORT"].read_text("utf-8"), reflectance(dn[dn > 0])
+        figures = (f"{one:.5g}" for one in (values.min(), values.mean(), values.max()))
+        if "</td><td>".join(figures) not in page or f"{values.size:,}" not in page:
+            sys.exit("The report's figures are not those of band 4.")
+
+    bare, full, start = cases = [
+        bench.ours("The bands alone", check=checker(bench, folder), INPUT=mtl),
+        bench.ours("With stack and report", check=check, INPUT=mtl, **extras),
+        bench.start_up(),
+    ]
+    bench.compare(cases, rounds=15)
+    ratio = (full.median - start.median) / (bare.median - start.median)
+    print(f"Less start-up, that is {ratio:.2f} times the bands alone.")
 
 
 def formats(bench, work, _rio):
@@ -229,7 +254,10 @@ def batch(bench, work, _rio):
 
 PARTS = {
     part.__name__: part
-    for part in (speed, finished_map, export, aster, formats, surface, analysis, pane, scale, batch)
+    for part in (
+        *(speed, report, finished_map, export, aster, formats, surface, analysis, growth, pane),
+        *(scale, large_analysis, batch),
+    )
 }
 
 

@@ -1,7 +1,6 @@
 """Terrain correction, surface temperature and cross-calibration, on one band at two sizes."""
 
 import math
-import shutil
 
 import numpy as np
 from osgeo import gdal
@@ -18,11 +17,15 @@ _SHADOWED = 0.1  # at most; rays over the mountains' formula find 9% in cast sha
 
 
 def analysis(bench, work, _rio):
-    for side, rounds in ((SIDE, 3), (round(SIDE * math.sqrt(10)), 1)):
-        folder = work / str(side)
-        print(f"\nOne band of {side} × {side}")
-        bench.compare(_cases(bench, folder, side), rounds)
-        shutil.rmtree(folder)
+    copy, terrain, *_ = cases = _cases(bench, work / "band", SIDE)
+    start = bench.start_up()
+    bench.compare([*cases, start], rounds=5)
+    ratio = (terrain.median - start.median) / copy.median
+    print(f"Less start-up, Terrain correction takes {ratio:.1f} times the copy.")
+
+
+def large_analysis(bench, work, _rio):
+    bench.compare(_cases(bench, work / "band", round(SIDE * math.sqrt(10))), rounds=1)
 
 
 def _cases(bench, folder, side):

@@ -41,7 +41,7 @@ def aster(bench, work, _rio):
         Case("An ASTER granule: gdal_translate of each band", copies),
         Case("Starting gdal_translate 14 times", [["gdal_translate", "--version"]] * len(copies)),
         bench.ours("Calibrate scene", check=check, INPUT=file),
-        Case("Starting qgis_process alone", [[bench.profile.program, "plugins"]]),
+        bench.start_up(),
     ]
     bench.compare(cases, rounds=5)
     plain, idle, ours, start = (case.median for case in cases)

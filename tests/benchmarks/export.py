@@ -31,7 +31,7 @@ def export(bench, work, _rio):
             check=lambda: require_agreement(copy, blue, abs, band=2),
         ),
         bench.ours("Calibrate scene, with clouds masked", check=check, INPUT=stack, MASK="1,2"),
-        Case("Starting qgis_process alone", [[bench.profile.program, "plugins"]]),
+        bench.start_up(),
     ]
     bench.compare(cases, rounds=3)
     plain, ours, start = (case.median for case in cases)

@@ -8,7 +8,6 @@ from support import areas, rasters
 
 from . import scenes
 from .scenes import ADDEND, MULTIPLIER, SCENE_ID, SIDE, SINE, band_file
-from .timing import Case
 
 _MIDDLE, _REACH = SIDE // 2, round(SIDE * 0.005**0.5)  # of a square that stands on its corner
 
@@ -40,7 +39,7 @@ def finished_map(bench, work, _rio):
         bench.ours("An area of 1%", check=check_area, INPUT=mtl, AREA=area),
         bench.ours("The whole scene, with DOS1", INPUT=mtl, HAZE=1),
         bench.ours("An area of 1%, with DOS1", check=check_area, INPUT=mtl, AREA=area, HAZE=1),
-        Case("Starting qgis_process alone", [[bench.profile.program, "plugins"]]),
+        bench.start_up(),
     ]
     bench.compare(cases, rounds=7)
     whole, indices, part, hazy, hazy_part = (one.median - cases[-1].median for one in cases[:-1])

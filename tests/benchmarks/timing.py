@@ -36,6 +36,9 @@ class Bench:
         arguments = self.profile.arguments(algorithm, **{"OUTPUT": self.out, **parameters})
         return Case(name, [[self.profile.program, *arguments]], check=check)
 
+    def start_up(self):
+        return Case("Starting qgis_process alone", [[self.profile.program, "plugins"]])
+
     def compare(self, cases, rounds):
         """Print each case's time as a ratio to the first's."""
         for number in range(rounds):

@@ -19,6 +19,8 @@ def gradients(heights: Array) -> tuple[Array, Array]:
     `heights` has a margin of one pixel. A missing neighbour is taken to go on the pixel's slope.
     """
     across, down = _horn(heights)
+    if not np.isnan(heights).any():
+        return across, down
     rows, columns = np.nonzero(np.isnan(across + down) & ~np.isnan(heights[1:-1, 1:-1]))
     steps = np.arange(3)
     around = heights[steps[:, None, None] + rows, steps[None, :, None] + columns]

@@ -15,6 +15,7 @@ from ..raster.blocks import Block, in_chunks, row_chunks, sweep
 from ..raster.source import Source
 from ..raster.target import Target, TargetBand
 from .band_plan import BandPlan, run_stages
+from .dn_histogram import DnHistogram
 from .pixel_statistics import PixelStatistics
 from .stages import CLAMP
 
@@ -28,29 +29,16 @@ class Pointwise:
         self.table: Array = None
         if source.dtype.kind in "iu" and source.dtype.itemsize <= 2:
             # In this order a signed pixel's bits, read as unsigned, are its place in the table.
-            self._unsigned = np.dtype(f"u{source.dtype.itemsize}")
-            every_value = np.arange(256**source.dtype.itemsize).astype(self._unsigned)
-            self.table = self(every_value.view(source.dtype)[np.newaxis])[0]
+            self.unsigned = np.dtype(f"u{source.dtype.itemsize}")
+            self.table = self(_every_value(source)[np.newaxis])[0]
 
     def __call__(self, stored: Array) -> Array:
         if self.table is None:
             return in_chunks(self._function, stored, self._dtype)
-        indices, result = stored.view(self._unsigned), np.empty(stored.shape, self._dtype)
+        indices, result = stored.view(self.unsigned), np.empty(stored.shape, self._dtype)
         for rows in row_chunks(stored):
             self.table.take(indices[rows], out=result[rows], mode="clip")  # the quickest mode
         return result
-
-    def histogram(self, stored: Array) -> Array:
-        """How often `stored` uses each entry of the table."""
-        indices, histogram = stored.view(self._unsigned), np.zeros(self.table.size, np.int64)
-        # A scene's border is counted at once, since runs of one number are the slowest to count.
-        filled = np.flatnonzero(indices.max(axis=0))
-        inner = indices[:, filled[0] : filled[-1] + 1] if filled.size else indices[:0]
-        histogram[0] = indices.size - inner.size
-        for rows in row_chunks(inner):
-            counts = np.bincount(inner[rows].astype(np.intp).ravel())
-            histogram[: counts.size] += counts
-        return histogram
 
 
 class Kernel:
@@ -66,6 +54,7 @@ class Kernel:
         self._early = Pointwise(plan.source, partial(run_stages, unclamped[:split]), np.float32)
         self._late = unclamped[split:]
         self._whole = self._folded()
+        self._histogram = self._dn_histogram() if counting and self._whole else None
         reads_dn = any(stage.step is steps.DN_TO_RADIANCE for stage in plan.stages)
         zero = plan.source.values(np.zeros(1, plan.source.dtype))
         self._counts_zeros = reads_dn and plan.keeps_fill and not np.isnan(zero).any()
@@ -77,8 +66,8 @@ class Kernel:
             self.statistics.counts.add(zeros=_less(stored == 0, hidden))
         if self._whole and block.wanted is None:
             self.statistics.keep(block.window, stored, self._early)
-            if self._counting:
-                self._count_entries(self._whole.histogram(stored))
+            if self._histogram:
+                self._count_entries(self._histogram.of(stored.view(self._whole.unsigned)))
             return self._whole(stored)
         values = self.unclamped(block, stored)
         self.statistics.keep(block.window, values)
@@ -134,9 +123,16 @@ class Kernel:
             self.statistics.measure(values, times)
         return values
 
+    def _dn_histogram(self) -> DnHistogram:
+        table, saturation = self._early.table, self.plan.saturation
+        is_ordinary = table >= 0 if self._clamps else ~np.isnan(table)
+        if saturation:
+            is_ordinary &= ~_at_least(_every_value(self.plan.source), saturation)
+        return DnHistogram(table, is_ordinary)
+
     def _count_entries(self, histogram: Array) -> None:
         """Count each DN of a block once, for all the times that it is there."""
-        indices = np.flatnonzero(histogram)
+        indices = np.flatnonzero(histogram > 0)
         stored = indices.astype(f"u{self.plan.source.dtype.itemsize}").view(self.plan.source.dtype)
         values = self._early.table[np.newaxis, indices]
         times = histogram[np.newaxis, indices]
@@ -179,6 +175,12 @@ def sweep_kernels(
 def _call_each(functions: Sequence[Callable[[Block], object]], block: Block) -> None:
     for function in functions:
         function(block)
+
+
+def _every_value(source: Source) -> Array:
+    """Of an 8- or 16-bit band, in the order of a lookup table."""
+    size = source.dtype.itemsize
+    return np.arange(256**size).astype(f"u{size}").view(source.dtype)
 
 
 def _at_least(stored: Array, limit: float) -> Array:

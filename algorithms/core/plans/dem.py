@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +16,7 @@ from ..inputs.open_rasters import Raster, open_raster
 from ..inputs.tags_and_names import is_delivered_band, is_result
 from ..raster.blocks import Block
 from ..raster.grid import Grid
+from ..raster.output.working_copy import WorkingCopy, working_copy
 from ..raster.source import sample
 from ..remedies import advice, supplying
 from .overlay_raster import Overlay
@@ -40,12 +43,22 @@ class Dem(Overlay):
         unit = metres_in(source.unit)
         in_metres = replace(source, scale=source.scale * unit, offset=source.offset * unit)
         super().__init__(in_metres, "DEM")
+        self._copy: WorkingCopy | None = None
+
+    @contextmanager
+    def resampled_once(self, grid: Grid, feedback: Feedback) -> Iterator[None]:
+        """Meanwhile, the heights on any window of `grid` are read back, not resampled again."""
+        with working_copy(grid, self.over, feedback) as self._copy:
+            try:
+                yield
+            finally:
+                self._copy = None
 
     def values_at_samples(self, grid: Grid, feedback: Feedback) -> Array:
         values = super().on(sample_grid(grid), feedback, nearest=True)
         if np.isnan(values).all():
             raise self.elsewhere()
-        heights = _on_land(values)
+        heights = _on_land(values.copy())
         share_too_high = np.mean(values > HEIGHTS[1])
         if share_too_high > _LARGEST_SHARE_TOO_HIGH or np.isnan(heights).all():
             raise refusal(
@@ -58,7 +71,9 @@ class Dem(Overlay):
         return heights
 
     def on(self, grid: Grid, feedback: Feedback, nearest: bool = False) -> Array:
-        return _on_land(super().on(grid, feedback, nearest))
+        feedback.check()
+        kept = self._copy.on(grid) if self._copy and not nearest else None
+        return _on_land(super().on(grid, feedback, nearest)) if kept is None else kept
 
     def range(self) -> tuple[float, float]:
         """Its lowest and highest ground, as a sample shows them."""
@@ -74,8 +89,11 @@ class Dem(Overlay):
         return bool(np.percentile(land, 0.5) > _HIGHEST_SHORE)
 
     def over(self, block: Block, margin: int = 0, roughly: bool = False) -> Array:
-        return _on_land(super().over(block, margin, roughly))
+        kept = self._copy.on(block.grid.cropped(block.window.grown(margin))) if self._copy else None
+        return _on_land(super().over(block, margin, roughly)) if kept is None else kept
 
 
 def _on_land(values: Array) -> Array:
-    return np.where((values >= HEIGHTS[0]) & (values <= HEIGHTS[1]), values, np.float32(np.nan))
+    """Changes `values` in place, since a block of them is large."""
+    values[(values < HEIGHTS[0]) | (values > HEIGHTS[1])] = np.nan
+    return values

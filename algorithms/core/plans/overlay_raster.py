@@ -11,7 +11,7 @@ from ..errors import RadiometryError, refusal
 from ..feedback import Feedback
 from ..raster.blocks import Block, sweep
 from ..raster.extent import overlap
-from ..raster.grid import Grid
+from ..raster.grid import TILE, Grid
 from ..raster.source import Source, sample
 from ..raster.warping import pixel_area
 from ..remedies import advice, supplying
@@ -56,7 +56,7 @@ class Overlay:
                 self.source, nearest=nearest
             )
 
-        sweep(grid, (grid.width, grid.height), read, feedback)
+        sweep(grid, (grid.width, TILE), read, feedback)
         return values
 
     def over(self, block: Block, margin: int = 0, roughly: bool = False) -> Array:

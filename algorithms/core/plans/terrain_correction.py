@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import ExitStack
+from dataclasses import replace
 from enum import Enum
 from functools import partial
 from typing import NamedTuple
@@ -11,21 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import steps
-from ..calibration import Array, illumination, terrain
+from ..calibration import Array, terrain
 from ..calibration.matching import correlation
 from ..coefficient import Coefficient
 from ..feedback import Feedback
 from ..files.names import name_of
 from ..messages import EACH, Message, warning
 from ..raster.blocks import Block, row_chunks
-from ..raster.crs import ground_steps
-from ..raster.grid import TILE, Grid
+from ..raster.grid import Grid, Window
 from ..remedies import advice, supplying
 from .band_plan import BandPlan
-from .cast_shadows import CastShadows
-from .dem import Dem
+from .cast_shadows import CastShadows, SunRays
 from .pixel_sampling import sample_plans, sampled_pixels
 from .pixel_statistics import Counts
+from .slopes import Slopes
 from .stages import NOT_FOUND_YET, Stage
 
 _LEAST_CORRELATION = 0.05
@@ -56,45 +56,6 @@ class TerrainMethod(Enum):
     def constant(self) -> str:
         """The name of what is fitted, in the tags."""
         return "MINNAERT_K" if self is TerrainMethod.MINNAERT else "TERRAIN_C"
-
-
-@dataclass(frozen=True)
-class Slopes:
-    """The ground of a DEM under one sun."""
-
-    dem: Dem
-    elevation: Coefficient
-    azimuth: Coefficient
-
-    @property
-    def sun(self) -> tuple[float, float]:
-        return self.elevation.value, self.azimuth.value
-
-    @property
-    def cos_z(self) -> float:
-        return float(illumination(self.elevation.value))
-
-    def cos_i(self, block: Block) -> Array:
-        return block.shared(self, lambda: self._cosines(block))[0]
-
-    def cos_s(self, block: Block) -> Array:
-        return block.shared(self, lambda: self._cosines(block))[1]
-
-    def _cosines(self, block: Block) -> Array:
-        window, heights = block.window, self.dem.over(block, margin=1)
-        cosines = np.empty((2, window.height, window.width), np.float32)
-        for top in range(0, window.height, TILE):  # the same strips, whatever the blocks are
-            strip, around = cosines[:, top : top + TILE], heights[top : top + TILE + 2]
-            middle = block.grid.width / 2, window.row + top + strip.shape[1] / 2
-            per_metre = np.linalg.inv(ground_steps(block.grid, *middle)).astype(np.float32)
-            for rows in row_chunks(strip[0]):
-                across, down = terrain.gradients(around[rows.start : rows.stop + 2])
-                east, north = (
-                    by_column * across + by_row * down for by_column, by_row in per_metre
-                )
-                strip[0, rows] = terrain.incidence_cosine(east, north, *self.sun)
-                strip[1, rows] = terrain.slope_cosine(east, north)
-        return cosines
 
 
 class _Sunlight(NamedTuple):
@@ -188,29 +149,29 @@ class Shading:
         return values
 
 
-def fit_all(shadings: Sequence[Shading], feedback: Feedback) -> list[BandPlan]:
-    """The corrected plans. This reads every band, and the DEM."""
-    first = shadings[0].plan
-    suns = list(dict.fromkeys(shading.slopes for shading in shadings))
-    cosines = [first.showing(of_block) for one in suns for of_block in (one.cos_i, one.cos_s)]
-    samples = sample_plans([*cosines, *(shading.plan for shading in shadings)], feedback, None)
-    light = {
-        sun: _sunlight(sun, first.grid, cos_i, cos_s, feedback.part(1, 1))
-        for sun, cos_i, cos_s in zip(suns, samples[0::2], samples[1::2])
-    }
+def fit_all(shadings: Sequence[Shading], run: ExitStack, feedback: Feedback) -> list[BandPlan]:
+    """The corrected plans. This reads every band, and the DEM, which is kept until `run` ends."""
+    grid, dem = shadings[0].plan.grid, shadings[0].slopes.dem
+    suns = dict.fromkeys(shading.slopes for shading in shadings)
+    rays = {slopes: SunRays(dem, grid, slopes.sun) for slopes in suns}
+    if not grid.same_pixels(dem.source.grid):
+        first = rays[shadings[0].slopes]
+        needed = first.window if first.stride == 1 else Window(0, 0, grid.width, grid.height)
+        run.enter_context(dem.resampled_once(grid.cropped(needed.grown(1)), feedback.part(0, 0.7)))
+    samples = sample_plans([shading.plan for shading in shadings], feedback.part(0.7, 1), None)
+    light = {one: _sunlight(one, rays[one], grid, feedback.part(1, 1)) for one in suns}
     return [
         shading.fitted(values, light[shading.slopes], feedback)
-        for shading, values in zip(shadings, samples[len(cosines) :])
+        for shading, values in zip(shadings, samples)
     ]
 
 
-def _sunlight(
-    slopes: Slopes, grid: Grid, cos_i: Array, cos_s: Array, feedback: Feedback
-) -> _Sunlight:
-    trace = partial(CastShadows, slopes.dem, grid, slopes.sun, feedback)
+def _sunlight(slopes: Slopes, rays: SunRays, grid: Grid, feedback: Feedback) -> _Sunlight:
+    cos_i, cos_s = slopes.at_samples(grid, feedback)
+    trace = partial(CastShadows, slopes.dem, rays, feedback)
     shadows, facing = trace(), cos_i > 0
     lit = facing & ~shadows.at(*sampled_pixels(grid))
-    if lit.sum() < (1 - _NOTABLE_SHADOW) * facing.sum():
+    if shadows.lacks_ground and lit.sum() < (1 - _NOTABLE_SHADOW) * facing.sum():
         # In such country, hills that the DEM lacks shade the pixels along its edge too.
         surely_lit = lit & ~trace(at_worst=True).at(*sampled_pixels(grid))
         if (doubtful := 1 - surely_lit.sum() / max(lit.sum(), 1)) > _NOTABLE_SHADOW:

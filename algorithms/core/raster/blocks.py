@@ -74,8 +74,7 @@ class Block:
 
         With a `stride`, only every so many are warped, and the rest are interpolated.
         """
-        column, row, width, height = self.window
-        around = Window(column - margin, row - margin, width + 2 * margin, height + 2 * margin)
+        around = self.window.grown(margin)
         if self.grid.same_pixels(source.grid) and self._shares_crs(source):
             return self._with_outside(source, around)
         stride = stride if around.height > stride else 1
@@ -105,7 +104,7 @@ class Block:
         window = Window(left, top, right - left, bottom - top)
         wanted = None
         if self.wanted is not None:
-            full = Window(column - margin, row - margin, width + 2 * margin, height + 2 * margin)
+            full = Window(column, row, width, height).grown(margin)
             wanted = grown(self.wanted, margin)[window.slices_in(full)]
         around = Block(whole, window, self._datasets, self._stop, wanted)
         around._own = Window(column, row, width, height)
@@ -272,8 +271,8 @@ def in_chunks(
     return result
 
 
-def row_chunks(pixels: Array) -> list[slice]:
-    step = max(1, _CHUNK_PIXELS // max(1, pixels.shape[1]))
+def row_chunks(pixels: Array, size: int = _CHUNK_PIXELS) -> list[slice]:
+    step = max(1, size // max(1, pixels.shape[1]))
     return [slice(row, row + step) for row in range(0, len(pixels), step)]
 
 

@@ -26,6 +26,14 @@ class Window(NamedTuple):
     def shifted(self, columns: int, rows: int) -> Window:
         return self._replace(column=self.column + columns, row=self.row + rows)
 
+    def grown(self, margin: int) -> Window:
+        return Window(
+            self.column - margin,
+            self.row - margin,
+            self.width + 2 * margin,
+            self.height + 2 * margin,
+        )
+
     def slices_in(self, outer: Window) -> tuple[slice, slice]:
         """Its rows and columns in the pixels of a window that holds it."""
         top, left = self.row - outer.row, self.column - outer.column

@@ -16,6 +16,8 @@ from .source import Source, georeference
 _TOLERANCE = 0.01  # of a pixel, for positions that are interpolated and not transformed
 _MOST_INTERPOLATED = 3.9  # of a source's pixels in one of the grid's; more are averaged
 _PIXELS_AT_ONCE = 2**23  # of the source, which GDAL keeps in its cache meanwhile
+# In pixels of the source. GDAL holds the box around a piece, which is large if that is slanted.
+_WIDEST_PIECE = 2600
 
 
 def warped(
@@ -33,9 +35,12 @@ def warped(
         georeference(layer, source.grid)  # which only its vendor's tags give
     values = np.empty((grid.height, grid.width), np.float32)
     rows = max(1, int(_PIXELS_AT_ONCE / (area * grid.width)))
+    columns = max(1, int(_WIDEST_PIECE / max(area, 1) ** 0.5))
     for top in range(0, grid.height, rows):
-        strip = grid.cropped(Window(0, top, grid.width, min(rows, grid.height - top)))
-        values[top : top + rows] = _warp(layer, source.nodata, strip, method, stop)
+        for left in range(0, grid.width, columns):
+            part = values[top : top + rows, left : left + columns]
+            piece = grid.cropped(Window(left, top, part.shape[1], part.shape[0]))
+            part[:] = _warp(layer, source.nodata, piece, method, stop)
         dataset.FlushCache()
     if source.is_scaled:
         return values * np.float32(source.scale) + np.float32(source.offset)

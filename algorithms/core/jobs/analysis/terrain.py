@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 
 from ... import steps
 from ...calibration.terrain import LARGEST_FACTOR
@@ -22,7 +24,8 @@ from ...plans import stages
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import of_the_sun, warn_of_sun
 from ...plans.dem import Dem
-from ...plans.terrain_correction import Shading, Slopes, TerrainMethod, fit_all
+from ...plans.slopes import Slopes
+from ...plans.terrain_correction import Shading, TerrainMethod, fit_all
 from ...plans.two_pass_draft import Draft
 from ...products.sensors import may_be_levelled
 from ...quantity import Quantity
@@ -80,7 +83,7 @@ def terrain_correction(
     ground = _dem_under(plans[0], dem, feedback)
     shadings = [Shading(plan, _slopes(plan, ground, stated, feedback), method) for plan in plans]
 
-    def first_pass(feedback: Feedback) -> list[BandPlan]:
+    def first_pass(run: ExitStack, feedback: Feedback) -> list[BandPlan]:
         if ground.has_fill_of_zeros(ground.values_at_samples(plans[0].grid, feedback.part(0, 0))):
             feedback.warn(
                 warning(
@@ -89,12 +92,13 @@ def terrain_correction(
                 )
             )
             ground.source = replace(ground.source, nodata=0)
-        return fit_all(shadings, feedback)
+        return fit_all(shadings, run, feedback)
 
-    draft = Draft([shading.draft() for shading in shadings], first_pass)
     rasters = {os.fspath(illumination): _illumination(shadings[0])} if illumination else {}
     extras = Extras([ground.source.name, *ground.source.files], rasters)
-    written = run_plans(draft, output, create_options, feedback, extras=extras)
+    with ExitStack() as run:
+        draft = Draft([shading.draft() for shading in shadings], partial(first_pass, run))
+        written = run_plans(draft, output, create_options, feedback, extras=extras)
     counts = Counter[str]()
     for shading in shadings:
         counts |= shading.counts

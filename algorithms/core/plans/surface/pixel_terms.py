@@ -6,7 +6,7 @@ import numpy as np
 
 from ...calibration import Array
 from ...calibration.atmosphere.surface import toa_to_surface
-from ...raster.blocks import Block, row_chunks
+from ...raster.blocks import Block, in_chunks, row_chunks
 from ..dem import Dem
 from .atmosphere_model import indices_in_elevations
 from .band_response import BandResponse
@@ -36,7 +36,7 @@ class PixelTerms:
             for rows in row_chunks(strip):
                 terms = [term[rows] for term in smooth]
                 if indices is not None:
-                    at = indices[top : top + _ROWS_AT_ONCE][rows]
+                    at = indices[top : top + _ROWS_AT_ONCE][rows].astype(np.intp)
                     of_height = [table.take(at, mode="clip") for table in self._by_elevation]
                     terms = list(map(np.add, terms, of_height)) if terms else of_height
                 strip[rows] = toa_to_surface(strip[rows], *terms)
@@ -47,8 +47,10 @@ class PixelTerms:
         if not dem:
             return None
 
-        def indices() -> Array:
-            heights = dem.over(block, roughly=True)
+        def of_heights(heights: Array) -> Array:
             return indices_in_elevations(np.where(np.isnan(heights), in_gaps, heights))
+
+        def indices() -> Array:
+            return in_chunks(of_heights, dem.over(block, roughly=True), np.int16)
 
         return block.shared((dem, self._in_gaps), indices)
