@@ -10,7 +10,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.1.0"  # as in metadata.txt
+__version__ = "1.2.0"  # as in metadata.txt
 
 
 def classFactory(iface: Any) -> Any:

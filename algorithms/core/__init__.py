@@ -35,9 +35,10 @@ from .jobs.steps import (
 )
 from .messages import Message
 from .plans.scene_options import Aerosol, Format, Haze, Options
-from .plans.terrain_correction import TerrainMethod
+from .plans.terrain.terrain_correction import TerrainMethod
+from .products.band import Band, Mask
 from .products.encodings import Preset
-from .products.scene import Band, Mask, Scene
+from .products.scene import Scene
 from .products.sensors import Sensor
 from .quantity import Quantity
 from .raster.area import Area

@@ -9,7 +9,8 @@ from itertools import groupby
 from ..errors import RadiometryError, refusal
 from ..files.text import quote
 from ..limits import RASTER_BANDS
-from ..products.scene import Band, Scene, band_key
+from ..products.band import Band, band_key
+from ..products.scene import Scene
 from ..products.thermal_methods import THERMAL_SENSORS
 from ..remedies import advice, clearing, supplying
 

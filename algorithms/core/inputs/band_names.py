@@ -13,7 +13,8 @@ from itertools import takewhile
 
 from ..files.folder import Entry
 from ..files.names import holds, stem_of
-from ..products.scene import Band, Scene, band_key
+from ..products.band import Band, band_key
+from ..products.scene import Scene
 from .band_lists import bands_called
 from .evidence import Claim, Evidence, Rank
 from .tags_and_names import as_file_name

@@ -8,7 +8,8 @@ from ..common_refusals import UNSUPPORTED
 from ..errors import RadiometryError, refusal
 from ..files.file_finder import path_of
 from ..products import conventions
-from ..products.scene import Band, Scene
+from ..products.band import Band
+from ..products.scene import Scene
 from ..raster.source import Source
 from ..remedies import Tool, running, supplying
 from .band_lists import band_list, band_named

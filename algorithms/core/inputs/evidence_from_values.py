@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import calibration
 from ..calibration import Array
-from ..products.scene import Band, Scaling
+from ..products.band import Band, Scaling
 from ..quantity import Quantity
 from ..raster.source import Source, nonzero_sample, sample
 from .evidence import Claim, Evidence, Rank

@@ -11,7 +11,8 @@ from ..common_refusals import calibrated_already
 from ..errors import RadiometryError, refusal
 from ..feedback import Feedback
 from ..messages import EACH, Message, warning
-from ..products.scene import Scaling, Scene
+from ..products.band import Scaling
+from ..products.scene import Scene
 from ..quantity import Quantity
 from ..remedies import Remedy, Tool, advice, setting, supplying
 from . import tags_and_names

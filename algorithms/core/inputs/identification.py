@@ -13,8 +13,9 @@ from ..files.file_finder import AnyPath
 from ..files.folder import Entry
 from ..files.names import name_of
 from ..messages import Message, warning
+from ..products.band import THERMAL_FROM, Band, Scaling
 from ..products.encodings import Preset
-from ..products.scene import THERMAL_FROM, Band, Scaling, Scene
+from ..products.scene import Scene
 from ..products.sensors import Sensor
 from ..quantity import Quantity
 from ..raster.downloads import Downloads

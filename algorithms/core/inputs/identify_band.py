@@ -8,7 +8,8 @@ from dataclasses import replace
 from ..errors import RadiometryError, refusal
 from ..files.names import name_of
 from ..messages import warning
-from ..products.scene import Band, Scene, band_key
+from ..products.band import Band, band_key
+from ..products.scene import Scene
 from ..raster.vrt_parts import Part
 from ..remedies import Tool, advice, running, setting, supplying
 from . import band_names, tags_and_names

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from ..errors import Cancelled, RadiometryError, refusal
 from ..feedback import Feedback
+from ..products.band import Band
 from ..products.quality_layouts import layout_called
-from ..products.scene import Band, Scene
+from ..products.scene import Scene
 from ..raster.source import Source
 from ..remedies import supplying
 from . import tags_and_names

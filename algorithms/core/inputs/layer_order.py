@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..products.scene import Band, Scene, band_key
+from ..products.band import Band, band_key
+from ..products.scene import Scene
 from ..raster.vrt_parts import Part
 from . import band_names, tags_and_names
 from .evidence import Claim, Evidence, Rank

@@ -11,9 +11,10 @@ from ..files.file_finder import file_on_disk, is_layer_of_file
 from ..files.names import stem_of
 from ..messages import warning
 from ..products import conventions
+from ..products.band import Scaling
 from ..products.conventions import acquisition_of
 from ..products.metadata import scene_in_tags
-from ..products.scene import Scaling, Scene
+from ..products.scene import Scene
 from ..quantity import Quantity
 from ..raster.source import Source
 from ..raster.tags import SEVERAL_SCENES

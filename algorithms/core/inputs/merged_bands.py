@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..errors import refusal
 from ..files.names import name_of
 from ..products import conventions
-from ..products.scene import band_key
+from ..products.band import band_key
 from ..remedies import advice
 from . import band_names
 from .identification import IdentifiedLayer

@@ -5,9 +5,9 @@ from __future__ import annotations
 from ..coefficient import Coefficient
 from ..files.names import name_of, stem_of
 from ..products import conventions
+from ..products.band import Scaling
 from ..products.naming import AncillaryQuantity
 from ..products.quality_layouts import QualityLayout, layout_called
-from ..products.scene import Scaling
 from ..quantity import Quantity
 from ..raster.source import Source
 from ..raster.vrt_parts import Part

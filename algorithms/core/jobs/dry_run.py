@@ -16,7 +16,7 @@ from ..files.archive import KeptArchives
 from ..inputs.identification import Identification
 from ..messages import Message
 from ..plans.band_plan import BandPlan
-from ..plans.index_kernel import IndexPlan, Plan
+from ..plans.kernels.index_kernel import IndexPlan, Plan
 from ..products.scene import Scene
 from ..reports.preview import Preview
 from ..run_mode import Opened, RunMode

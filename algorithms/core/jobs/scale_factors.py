@@ -26,8 +26,8 @@ from ..plans import stages
 from ..plans.band_plan import BandPlan
 from ..plans.choose_coefficients import choose, warn_if_far
 from ..plans.two_pass_draft import Draft
+from ..products.band import Scaling
 from ..products.encodings import Preset
-from ..products.scene import Scaling
 from ..products.sensors import Sensor
 from ..quantity import Quantity
 from ..remedies import Remedy, advice, setting, supplying

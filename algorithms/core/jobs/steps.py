@@ -25,8 +25,8 @@ from ..inputs.tags_and_names import is_result
 from ..messages import one_for_all_bands, warning
 from ..plans import stages
 from ..plans.band_plan import BandPlan
-from ..plans.block_kernel import Pointwise
 from ..plans.choose_coefficients import choose, choose_for_band, to_our_unit, warn_of_sun
+from ..plans.kernels.block_kernel import Pointwise
 from ..plans.thermal.temperature_from_response import temperature_stage
 from ..plans.two_pass_draft import Draft
 from ..products.published import earth_sun_distance

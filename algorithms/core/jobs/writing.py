@@ -13,8 +13,8 @@ from ..files.file_finder import AnyPath
 from ..inputs.open_rasters import input_files
 from ..inputs.overwrite_protection import refuse_to_replace_a_product
 from ..plans.band_plan import BandPlan, log_coefficients
-from ..plans.block_kernel import Kernel
-from ..plans.index_kernel import Plan
+from ..plans.kernels.block_kernel import Kernel
+from ..plans.kernels.index_kernel import Plan
 from ..plans.plausibility import warn_if_implausible
 from ..plans.two_pass_draft import Draft
 from ..raster.output.destinations import require_writable

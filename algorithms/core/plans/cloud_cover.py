@@ -9,14 +9,15 @@ from ..feedback import Feedback
 from ..inputs.guards import Guard
 from ..inputs.scene.ancillary_rasters import AncillaryRasters, covers
 from ..messages import warning
+from ..products.band import Flag, Mask
 from ..products.quality_layouts import layout_called
-from ..products.scene import Flag, Mask, Scene
+from ..products.scene import Scene
 from ..remedies import Remedy, advice, setting
 from . import quality_masks
 from .band_plan import BandPlan
-from .block_kernel import Kernel
+from .kernels.block_kernel import Kernel
+from .kernels.pixel_sampling import sample_stored
 from .optional_inputs import doing_without
-from .pixel_sampling import sample_stored
 
 _NOTABLE_SHARE = 0.005
 _WIDE_RIM = 0.1  # of a whole Landsat scene, about 4% was not searched

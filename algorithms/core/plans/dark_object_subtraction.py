@@ -19,7 +19,7 @@ from ..raster.blocks import Block
 from ..remedies import Tool, advice, running, setting
 from . import stages
 from .band_plan import BandPlan
-from .block_kernel import Kernel, sweep_kernels
+from .kernels.block_kernel import Kernel, sweep_kernels
 from .scene_options import Haze
 from .two_pass_draft import Draft
 

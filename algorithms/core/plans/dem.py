@@ -19,8 +19,8 @@ from ..raster.grid import Grid
 from ..raster.output.working_copy import WorkingCopy, working_copy
 from ..raster.source import sample
 from ..remedies import advice, supplying
+from .kernels.pixel_sampling import sample_grid
 from .overlay_raster import Overlay
-from .pixel_sampling import sample_grid
 
 HEIGHTS = (-500.0, 9000.0)  # m; from the Dead Sea's shore to Everest
 _LARGEST_SHARE_TOO_HIGH = 0.01

@@ -15,7 +15,7 @@ from ..raster.grid import TILE, Grid
 from ..raster.source import Source, sample
 from ..raster.warping import pixel_area
 from ..remedies import advice, supplying
-from .pixel_sampling import sample_grid
+from .kernels.pixel_sampling import sample_grid
 
 _USUAL_VOIDS = (-32768.0, -32767.0, -9999.0)
 _LONGEST_STRIDE = 8

@@ -20,7 +20,7 @@ from ..messages import EACH, warning
 from ..quantity import Quantity
 from ..remedies import Remedy, Tool, advice, running, running_first, setting, supplying
 from .band_plan import BandPlan
-from .pixel_statistics import PixelStatistics
+from .kernels.pixel_statistics import PixelStatistics
 from .stages import CELSIUS
 
 _LARGE_SHARE = 0.25

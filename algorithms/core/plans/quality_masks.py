@@ -15,8 +15,9 @@ from ..inputs.guards import Guard
 from ..inputs.identification import LAYER_BANDS
 from ..inputs.scene.ancillary_rasters import AncillaryRasters, require_cover
 from ..messages import warning
+from ..products.band import Band, Flag, Mask
 from ..products.quality_layouts import layout_called, sign_of_blending
-from ..products.scene import Band, Flag, Mask, Scene
+from ..products.scene import Scene
 from ..quantity import Quantity
 from ..raster.blocks import Block
 from ..raster.source import Source, sample

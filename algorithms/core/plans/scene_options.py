@@ -16,8 +16,9 @@ from ..files.file_finder import AnyPath
 from ..inputs.band_lists import split_list
 from ..inputs.identification import LAYER_BANDS, StatedInput
 from ..inputs.open_rasters import Raster
+from ..products.band import Mask
 from ..products.encodings import Preset
-from ..products.scene import Mask, Scene
+from ..products.scene import Scene
 from ..products.sensors import Sensor
 from ..quantity import Quantity
 from ..raster.area import Area, read_area

@@ -17,7 +17,8 @@ from ..inputs.guards import Guard
 from ..inputs.identification import IdentifiedLayer, SceneIdentification, stating_metadata
 from ..inputs.scene.ancillary_rasters import AncillaryRasters
 from ..messages import EACH, Message, no_effect, warning
-from ..products.scene import Band, Mask, Scene
+from ..products.band import Band, Mask
+from ..products.scene import Scene
 from ..quantity import Quantity
 from ..raster.grid import Grid
 from ..raster.region import Placement

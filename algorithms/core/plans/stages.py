@@ -12,7 +12,7 @@ from .. import calibration, steps
 from ..calibration import Array
 from ..coefficient import STATED_ORIGIN, Coefficient
 from ..errors import refusal
-from ..products.scene import Scaling
+from ..products.band import Scaling
 from ..quantity import Quantity
 from ..raster.blocks import Block
 from ..raster.source import Source

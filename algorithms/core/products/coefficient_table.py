@@ -14,7 +14,8 @@ from ..files.spreadsheet import Row
 from ..files.text import has_time_of_day, parse_moment, quote
 from ..messages import Message, warning
 from ..remedies import advice
-from .scene import THERMAL_FROM, Band, Scene, band_key, in_micrometres
+from .band import THERMAL_FROM, Band, band_key, in_micrometres
+from .scene import Scene
 
 COLUMNS = ("band", "gain", "bias")
 NUMBERS = (*COLUMNS[1:], "esun", "k1", "k2", "wavelength", "dark_dn", "quadratic", "sun_elevation")

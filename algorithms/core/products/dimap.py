@@ -14,9 +14,10 @@ from ..files.text import has_time_of_day, parse_moment, parse_number, quote
 from ..messages import warning
 from ..quantity import Quantity
 from .angles import Angles
+from .band import Band, Tile
 from .naming import Naming
 from .published import table
-from .scene import PAN_SHARPENED, Band, Scene, Tile
+from .scene import PAN_SHARPENED, Scene
 
 _MISSIONS = {"PHR": "Pléiades", "PNEO": "Pléiades Neo", "SPOT": "SPOT"}
 _BANDS = {

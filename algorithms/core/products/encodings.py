@@ -13,7 +13,7 @@ from enum import Enum
 from ..calibration.thermal import ZERO_CELSIUS
 from ..coefficient import Coefficient
 from ..quantity import Quantity
-from .scene import USUAL_NEGATIVE_FILL, Scaling
+from .band import USUAL_NEGATIVE_FILL, Scaling
 
 _SURFACE, _TOA = Quantity.SURFACE_REFLECTANCE, Quantity.TOA_REFLECTANCE
 _GROUND, _BRIGHTNESS = Quantity.SURFACE_TEMPERATURE, Quantity.BRIGHTNESS_TEMPERATURE

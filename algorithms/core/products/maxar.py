@@ -13,9 +13,10 @@ from ..files.syntax import parse_file
 from ..files.text import parse_moment, quote
 from ..messages import warning
 from .angles import Angles, complement
+from .band import Band, Tile
 from .naming import Naming
 from .published import table
-from .scene import PAN_SHARPENED, Band, Scene, Tile
+from .scene import PAN_SHARPENED, Scene
 
 _PRODUCT_NAME = r"\d\d[A-Z]{3}\d{8}-.*_P\d{3}"  # 14JUN20181517-M2AS-053792616010_01_P001
 _SATELLITES = {

@@ -22,6 +22,7 @@ from ..files.names import HdfLayer
 from ..files.text import parse_moment
 from ..quantity import Quantity
 from ..raster.hdf import layers_in
+from .band import Band, Scaling, Tile
 from .encodings import Preset
 from .naming import Content, Naming
 from .portals import MOD09_DESCRIPTION
@@ -33,7 +34,7 @@ from .quality_layouts import (
     VI_RELIABILITY,
     QualityLayout,
 )
-from .scene import Band, Scaling, Scene, Tile
+from .scene import Scene
 from .sensors import Sensor
 
 _PRODUCT = r"M[OYC]D\d\d[A-Z\d_]{2,3}"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..files.names import stem_of
 from ..quantity import Quantity
 from ..raster.grid import Grid
-from .scene import Scaling
+from .band import Scaling
 
 
 class Content(NamedTuple):

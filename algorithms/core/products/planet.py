@@ -18,9 +18,10 @@ from ..messages import warning
 from ..quantity import Quantity
 from ..remedies import Tool, advice, running, setting
 from .angles import Angles
+from .band import Band, Flag, Mask, Tile
 from .encodings import Preset
 from .naming import Content, Naming
-from .scene import Band, ConflictingName, Flag, Mask, Scene, Tile
+from .scene import ConflictingName, Scene
 
 _WAVELENGTHS = {
     "coastal": 0.443,

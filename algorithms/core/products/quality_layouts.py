@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..calibration import Array
-from .scene import Flag, Mask
+from .band import Flag, Mask
 
 _CLOUD, _SHADOW, _CIRRUS, _SNOW = Mask.CLOUD, Mask.SHADOW, Mask.CIRRUS, Mask.SNOW
 

@@ -15,8 +15,8 @@ from ..files.file_finder import AnyPath
 from ..files.spectra import Curve
 from ..messages import EACH, warning
 from ..remedies import supplying
+from .band import band_key
 from .published import table
-from .scene import band_key
 
 _UNCOVERED_SHARE = 1e-3
 

@@ -13,10 +13,11 @@ from functools import cached_property
 from ..coefficient import Coefficient
 from ..files.folder import Entry
 from ..quantity import Quantity
+from .band import THERMAL_FROM, Band, Mask
 from .encodings import Preset
 from .landsat import bands as landsat
 from .quality_layouts import as_word
-from .scene import THERMAL_FROM, Band, Mask, Scene
+from .scene import Scene
 from .sentinel2 import bands as sentinel2
 
 _COLLECTION_2 = (

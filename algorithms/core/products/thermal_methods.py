@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ..errors import refusal
 from ..remedies import Remedy, clearing, supplying
+from .band import band_key
 from .published import table
-from .scene import band_key
 
 MONO_WINDOW_SOURCE = "Ermida et al. 2020"
 THERMAL_SENSORS = "Landsat 4 to 9, ASTER or MODIS MOD11"  # for a message

@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Mapping
 
 from ..coefficient import STATED_ORIGIN, Coefficient
-from ..products.scene import Band, Scene
+from ..products.band import Band
+from ..products.scene import Scene
 from ..quantity import Quantity
 from .methods import CHOICES, label_and_unit, number
 from .page import Html, element, lines, page, table

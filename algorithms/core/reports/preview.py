@@ -14,8 +14,9 @@ from ..inputs.evidence import Rank
 from ..inputs.identification import IdentifiedLayer
 from ..messages import Message
 from ..plans.band_plan import BandPlan, shared_coefficients
-from ..plans.index_kernel import IndexPlan
-from ..products.scene import Band, Scene
+from ..plans.kernels.index_kernel import IndexPlan
+from ..products.band import Band
+from ..products.scene import Scene
 from ..quantity import Quantity
 from .metadata_report import acquisition_of, band_remark, band_terms, coefficient_table
 from .methods import SYMBOLS, choices_in, finish_of, unit_of

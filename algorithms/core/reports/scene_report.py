@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 
-from ..plans.block_kernel import Kernel
-from ..plans.index_kernel import IndexPlan
-from ..products.scene import Band, Scene
+from ..plans.kernels.block_kernel import Kernel
+from ..plans.kernels.index_kernel import IndexPlan
+from ..products.band import Band
+from ..products.scene import Scene
 from .figures import histogram, picture
 from .metadata_report import coefficient_table, scene_table
 from .methods import SYMBOLS, number, unit_of

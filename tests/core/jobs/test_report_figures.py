@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from radiometry.algorithms.core.plans.dn_histogram import DnHistogram
+from radiometry.algorithms.core.plans.kernels.dn_histogram import DnHistogram
 
 ENTRIES = np.arange(2**16)
 LINE = np.float32(2e-5 * ENTRIES - 0.1)

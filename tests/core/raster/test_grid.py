@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from radiometry.algorithms.core.plans.pixel_statistics import PixelStatistics
+from radiometry.algorithms.core.plans.kernels.pixel_statistics import PixelStatistics
 from radiometry.algorithms.core.raster.grid import TILE, Grid, Window, windows
 
 sides = st.integers(1, 40_000)

@@ -12,8 +12,8 @@ import numpy as np
 from ...errors import RadiometryError, refusal
 from ...files.names import stem_of
 from ...messages import Message, warning
+from ...products.band import Band, Mask
 from ...products.encodings import Preset
-from ...products.scene import Band, Mask
 from ...products.sensors import SENSORS, TWINS, Sensor
 from ...raster.crs import longitude_latitude
 from ...remedies import advice, setting, supplying

@@ -10,8 +10,9 @@ from functools import cache, lru_cache
 from ...files.folder import Entry, grouped, per_folder
 from ...files.names import stem_of
 from ...products import conventions, portals
+from ...products.band import band_key
 from ...products.quality_layouts import LAYOUTS, as_word, layout_called
-from ...products.scene import Scene, band_key
+from ...products.scene import Scene
 from ...products.sensors import SENSORS
 from .. import band_names
 from ..tags_and_names import as_file_name

@@ -11,10 +11,11 @@ from ...errors import RadiometryError, refusal
 from ...files.folder import Entry
 from ...files.names import name_of
 from ...messages import EACH, Message, warning
+from ...products.band import Band, Flag
 from ...products.conventions import tags_show_mosaic
 from ...products.encodings import Encoding
 from ...products.quality_layouts import LAYOUTS
-from ...products.scene import Band, Flag, Scene
+from ...products.scene import Scene
 from ...products.sensors import SENSORS, Sensor
 from ...remedies import Tool, advice, running, supplying
 from .. import tags_and_names

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ...products.band import Scaling
 from ...products.conventions import content_in_name
 from ...products.encodings import Encoding
-from ...products.scene import Scaling
 from ...quantity import Quantity
 from ...raster.source import Source
 from . import pixel_checks

@@ -10,9 +10,9 @@ from functools import cached_property, lru_cache
 
 from ...files.names import name_of, stem_of
 from ...products import conventions, portals
+from ...products.band import Band
 from ...products.portals import Portal
 from ...products.quality_layouts import QualityLayout, as_word, layout_called
-from ...products.scene import Band
 from ...products.sensors import SENSORS, Sensor
 from ...raster.source import Source, inspect
 from ...raster.vrt_parts import Part

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...products.scene import Band
+from ...products.band import Band
 from ...products.sensors import Sensor
 from ..evidence import Claim, Evidence, Rank
 from ..find_metadata import MetadataFinder

@@ -12,8 +12,8 @@ import numpy as np
 
 from ... import calibration
 from ...calibration import Array
+from ...products.band import USUAL_NEGATIVE_FILL, Band, Scaling
 from ...products.encodings import Encoding
-from ...products.scene import USUAL_NEGATIVE_FILL, Band, Scaling
 from ...raster.source import Source, samples
 from ..evidence_from_values import (
     BRIGHTEST_REFLECTANCE,

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
+from ...products.band import Scaling
 from ...products.encodings import PRESETS, Encoding, Preset
 from ...products.portals import USUAL_PRESETS
-from ...products.scene import Scaling
 from ...quantity import Quantity
 from ...remedies import Remedy, setting, supplying
 from ..tags_and_names import declared_scaling

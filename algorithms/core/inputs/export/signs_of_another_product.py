@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
 
+from ...products.band import Band, Scaling
 from ...products.encodings import Preset
 from ...products.portals import Portal
-from ...products.scene import Band, Scaling, Scene
+from ...products.scene import Scene
 from ...products.sensors import SENSORS, Sensor
 from ...quantity import Quantity
 from ...raster.source import Source

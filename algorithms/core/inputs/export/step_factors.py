@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ...feedback import Feedback
 from ...messages import Message
-from ...products.scene import Scaling
+from ...products.band import Scaling
 from ...raster.source import Source
 from ...remedies import Remedy
 from .. import tags_and_names

@@ -10,8 +10,8 @@ import numpy as np
 from ...calibration.thermal import ZERO_CELSIUS
 from ...coefficient import Coefficient
 from ...messages import Message, warning
+from ...products.band import Band, Scaling
 from ...products.encodings import Encoding, scaled_already
-from ...products.scene import Band, Scaling
 from ...quantity import Quantity
 from ...remedies import advice
 from ..evidence_from_values import BRIGHTEST_REFLECTANCE, EARTHLY_KELVIN, HOTTEST_CELSIUS

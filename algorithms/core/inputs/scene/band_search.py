@@ -10,7 +10,8 @@ from ...errors import RadiometryError, refusal
 from ...files.folder import Entry
 from ...messages import Message, warning
 from ...products import conventions
-from ...products.scene import Band, Scene
+from ...products.band import Band
+from ...products.scene import Scene
 from ...raster.downloads import Downloads
 from ...raster.source import Source
 from ...remedies import advice, supplying

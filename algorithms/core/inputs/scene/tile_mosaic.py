@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...errors import refusal
 from ...files.folder import Entry
-from ...products.scene import Tile
+from ...products.band import Tile
 from ...raster import vrt
 from ...raster.grid import Grid, Window
 from ...raster.source import Source, inspect

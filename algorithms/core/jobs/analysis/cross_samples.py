@@ -13,8 +13,8 @@ from ...common_refusals import targets_elsewhere
 from ...errors import refusal
 from ...feedback import Feedback
 from ...plans.band_plan import BandPlan
+from ...plans.kernels.pixel_sampling import sample_grid, sample_plans
 from ...plans.overlay_raster import Overlay
-from ...plans.pixel_sampling import sample_grid, sample_plans
 from ...plans.stages import ZEROS
 from ...raster.blocks import Block
 from ...raster.extent import overlap

@@ -20,7 +20,7 @@ from ...inputs.open_rasters import Raster
 from ...inputs.scene.ancillary_rasters import require_same_grid
 from ...messages import EACH, warning
 from ...plans.band_plan import BandPlan
-from ...plans.index_kernel import IndexKernel, IndexPlan, band_missing
+from ...plans.kernels.index_kernel import IndexKernel, IndexPlan, band_missing
 from ...plans.spectral_indices import NDVI, SpectralIndex, index_called
 from ...quantity import Quantity
 from ...raster.blocks import Block

@@ -8,7 +8,7 @@ from ...errors import refusal
 from ...feedback import Feedback
 from ...inputs.identification import IdentifiedLayer
 from ...messages import warning
-from ...products.scene import THERMAL_FROM, band_key
+from ...products.band import THERMAL_FROM, band_key
 from ...remedies import Remedy, advice, supplying
 
 # The largest relative difference in wavelength at which bands pair. Red and red edge do not.

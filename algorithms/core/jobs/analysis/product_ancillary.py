@@ -6,8 +6,8 @@ from ...feedback import Feedback
 from ...inputs.find_metadata import MetadataFinder
 from ...inputs.scene.ancillary_rasters import AncillaryRasters
 from ...plans.band_plan import BandPlan
-from ...plans.block_kernel import Kernel
 from ...plans.cloud_cover import warn_of_cloud
+from ...plans.kernels.block_kernel import Kernel
 from ...remedies import Tool, running, setting
 
 

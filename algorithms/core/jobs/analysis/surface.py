@@ -24,15 +24,15 @@ from ...inputs.scene.identify_scene import identify_scene
 from ...inputs.tags_and_names import is_result
 from ...messages import warning
 from ...plans.band_plan import BandPlan
+from ...plans.kernels.pixel_sampling import sample_plans
 from ...plans.overlay_raster import Overlay
-from ...plans.pixel_sampling import sample_plans
 from ...plans.scene_options import Aerosol, Options
 from ...plans.surface.aerosol_estimate import BLUE_UNTIL
 from ...plans.surface.atmospheric_correction import Correction
 from ...plans.surface.sun_view_and_air import StatedAtmosphere
 from ...plans.two_pass_draft import Draft
+from ...products.band import Mask
 from ...products.published import CHANDER
-from ...products.scene import Mask
 from ...products.sensors import Sensor
 from ...quantity import Quantity
 from ...raster.extent import extent_of

@@ -16,7 +16,7 @@ from ...inputs.identification import BAND, IdentifiedLayer
 from ...inputs.identify_without_metadata import usual_centre
 from ...inputs.tags_and_names import as_file_name
 from ...messages import EACH, warning
-from ...products.scene import Band, in_micrometres
+from ...products.band import Band, in_micrometres
 from ...remedies import supplying
 
 _NANOMETRES = r"(?<![\d.])((?:[3-9]|1\d|2[0-5])\d\d(?:\.\d+)?)(?![\d.])"

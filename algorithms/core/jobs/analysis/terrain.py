@@ -24,8 +24,8 @@ from ...plans import stages
 from ...plans.band_plan import BandPlan
 from ...plans.choose_coefficients import of_the_sun, warn_of_sun
 from ...plans.dem import Dem
-from ...plans.slopes import Slopes
-from ...plans.terrain_correction import Shading, TerrainMethod, fit_all
+from ...plans.terrain.slopes import Slopes
+from ...plans.terrain.terrain_correction import Shading, TerrainMethod, fit_all
 from ...plans.two_pass_draft import Draft
 from ...products.sensors import may_be_levelled
 from ...quantity import Quantity

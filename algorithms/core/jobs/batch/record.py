@@ -14,8 +14,8 @@ from ...feedback import DEFAULT_FEEDBACK
 from ...files.file_finder import AnyPath
 from ...inputs.open_rasters import RasterWithNoData
 from ...plans.scene_options import Aerosol, Format, Haze, Options
+from ...products.band import Mask
 from ...products.encodings import Preset
-from ...products.scene import Mask
 from ...products.sensors import Sensor
 from ...raster.extent import Extent
 from ...raster.output.staging import staged_outputs

@@ -19,7 +19,7 @@ from ...inputs.guards import Guard
 from ...inputs.identify_raster import identify_raster
 from ...inputs.open_rasters import Raster, input_files, open_raster
 from ...messages import warning
-from ...plans.pixel_statistics import PixelStatistics
+from ...plans.kernels.pixel_statistics import PixelStatistics
 from ...plans.stages import DARK_LEVEL
 from ...quantity import Quantity
 from ...raster.blocks import Block, sweep

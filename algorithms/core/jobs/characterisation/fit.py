@@ -14,7 +14,7 @@ from ...files.file_finder import AnyPath
 from ...files.spreadsheet import FORMAT_COLUMN, FORMAT_VERSION, Row, read_rows
 from ...files.table_files import table_text, text_of
 from ...messages import EACH, warning
-from ...products.scene import band_key
+from ...products.band import band_key
 from ...remedies import advice
 from ...reports.figures import scatter
 from ...reports.page import Html, element, page, table

@@ -15,8 +15,8 @@ from ...files.file_finder import AnyPath
 from ...files.spectra import Curve
 from ...files.table_files import curves_of, responses_of, table_text
 from ...messages import EACH, warning
+from ...products.band import THERMAL_FROM
 from ...products.responses import average_over_band, centre_of_curve, curve_named
-from ...products.scene import THERMAL_FROM
 from ...remedies import supplying
 from ...warning_log import warns_once
 from ..writing import checked_outputs

@@ -13,7 +13,8 @@ from ...plans.band_plan import BandPlan
 from ...plans.scene_options import Options
 from ...plans.scene_plan import plan_scene
 from ...plans.surface.aerosol_estimate import bands_by_role
-from ...products.scene import Band, Scene
+from ...products.band import Band
+from ...products.scene import Scene
 from ...quantity import Quantity
 
 Gather = Callable[..., SceneIdentification]  # `identify_scene`, from its list of bands on

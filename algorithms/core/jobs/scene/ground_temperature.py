@@ -17,8 +17,9 @@ from ...plans.stages import fault_of_sun
 from ...plans.thermal.surface_temperature import GroundTemperature
 from ...plans.thermal.thermal_band import ThermalBand
 from ...plans.thermal.thermal_terms import USUAL_EMISSIVITY, ThermalTerm, emissivity_from_bands
+from ...products.band import Band
 from ...products.encodings import Preset
-from ...products.scene import Band, Scene
+from ...products.scene import Scene
 from ...products.thermal_methods import (
     SPLIT_WINDOW,
     USUAL_EMISSIVITY_FROM,

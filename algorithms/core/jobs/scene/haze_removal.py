@@ -17,7 +17,7 @@ from ...plans.scene_plan import ancillary_of_scene
 from ...plans.surface.atmospheric_correction import Correction
 from ...plans.surface.sun_view_and_air import StatedAtmosphere
 from ...plans.two_pass_draft import Draft
-from ...products.scene import Band
+from ...products.band import Band
 from ...quantity import Quantity
 from ...remedies import setting
 from .borrowed_bands import Gather, aerosol_band_ids, plans_for_aerosol

@@ -11,12 +11,13 @@ from ...errors import refusal
 from ...inputs.identification import SceneIdentification
 from ...inputs.scene.ancillary_rasters import require_cover
 from ...plans.band_plan import BandPlan
-from ...plans.block_kernel import Kernel
-from ...plans.index_kernel import IndexKernel, IndexPlan, band_missing
+from ...plans.kernels.block_kernel import Kernel
+from ...plans.kernels.index_kernel import IndexKernel, IndexPlan, band_missing
 from ...plans.output_encoding import FLOAT32, int16_for
 from ...plans.scene_options import Options
 from ...plans.spectral_indices import SpectralIndex, indices_called
-from ...products.scene import Band, Scene
+from ...products.band import Band
+from ...products.scene import Scene
 from ...raster.blocks import Block
 from ...raster.grid import Grid
 from ...remedies import advice, clearing, setting, supplying

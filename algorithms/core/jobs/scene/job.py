@@ -17,9 +17,9 @@ from ...inputs.identification import SceneIdentification
 from ...inputs.open_rasters import input_files
 from ...messages import Message, no_effect
 from ...plans.band_plan import BandPlan, log_coefficients
-from ...plans.block_kernel import Kernel, sweep_kernels
 from ...plans.cloud_cover import warn_of_cloud, warn_of_unsearched
-from ...plans.index_kernel import IndexKernel, Plan
+from ...plans.kernels.block_kernel import Kernel, sweep_kernels
+from ...plans.kernels.index_kernel import IndexKernel, Plan
 from ...plans.plausibility import warn_if_implausible
 from ...plans.scene_options import Format, Options
 from ...plans.scene_plan import ancillary_of_scene, no_usable_band, plan_scene

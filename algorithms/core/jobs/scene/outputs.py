@@ -10,10 +10,10 @@ from typing import NamedTuple
 from ...files.file_finder import AnyPath
 from ...files.names import safe_name
 from ...plans.band_plan import BandPlan
-from ...plans.block_kernel import Kernel
-from ...plans.index_kernel import IndexKernel
+from ...plans.kernels.block_kernel import Kernel
+from ...plans.kernels.index_kernel import IndexKernel
 from ...plans.scene_options import Format, Options
-from ...products.scene import Band
+from ...products.band import Band
 from ...quantity import Quantity
 from ...raster.target import Target
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...feedback import Feedback
 from ...messages import warning
 from ...plans.band_plan import BandPlan
-from ...plans.block_kernel import Kernel
+from ...plans.kernels.block_kernel import Kernel
 from ...raster.area import area_missed
 from ...raster.blocks import Block, sweep
 from ...remedies import advice

@@ -14,7 +14,7 @@ from ...coefficient import Coefficient
 from ...feedback import Feedback
 from ...messages import warning
 from ...remedies import Remedy, advice, setting, supplying
-from ..pixel_sampling import sample_grid
+from ..kernels.pixel_sampling import sample_grid
 from ..scene_options import Aerosol
 from .aerosol_map import Sighting, Tile, depth_map
 from .atmosphere_model import DEPTHS

@@ -27,9 +27,9 @@ from ...remedies import advice, supplying
 from ..band_plan import MODELLED_TERMS, BandPlan
 from ..dem import Dem
 from ..formula_numbers import written
+from ..kernels.pixel_sampling import sample_grid, sample_plans
 from ..optional_inputs import doing_without
 from ..output_encoding import FLOAT32
-from ..pixel_sampling import sample_grid, sample_plans
 from ..stages import NOT_FOUND_YET, Stage
 from ..two_pass_draft import Draft
 from .aerosol_estimate import AerosolEstimator, bands_by_role

@@ -14,8 +14,8 @@ from ...paths import RESOURCES
 from ...raster.crs import WGS84, longitude_latitude
 from ...raster.grid import Grid
 from ..band_plan import BandPlan
+from ..kernels.pixel_sampling import sample_grid
 from ..overlay_raster import Overlay
-from ..pixel_sampling import sample_grid
 
 _TABLE = RESOURCES / "tables" / "elevation.tif"
 _POINT = 0.001  # degrees

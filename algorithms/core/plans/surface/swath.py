@@ -13,7 +13,7 @@ from ...inputs.scene.ancillary_rasters import AncillaryRasters, covers
 from ...raster.grid import Grid
 from ...raster.source import Source
 from ..band_plan import BandPlan
-from ..pixel_sampling import sample_stored
+from ..kernels.pixel_sampling import sample_stored
 
 _STEEPEST = 60.0  # degrees from the vertical; a larger number is fill
 _LEAST_SPAN = 1.0  # degrees

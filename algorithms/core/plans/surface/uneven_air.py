@@ -13,7 +13,7 @@ from ...calibration.atmosphere.surface import Terms
 from ...raster.crs import reproject, same_crs
 from ...raster.grid import Grid
 from ...raster.lattice import Lattice
-from ..pixel_sampling import sample_grid
+from ..kernels.pixel_sampling import sample_grid
 from .atmosphere_model import DEPTHS, Atmosphere, indices_in_elevations
 from .band_response import BandResponse
 from .swath import Swath

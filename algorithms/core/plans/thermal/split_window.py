@@ -17,8 +17,8 @@ from ...raster.crs import pixel_metres
 from ...raster.grid import Grid
 from ...remedies import advice
 from ..band_plan import BandPlan
-from ..block_kernel import Kernel
 from ..formula_numbers import plus
+from ..kernels.block_kernel import Kernel
 from .thermal_band import ThermalBand, sampled_differences
 from .thermal_terms import ThermalTerm
 

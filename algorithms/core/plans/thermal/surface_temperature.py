@@ -21,7 +21,7 @@ from ...remedies import Remedy, advice, supplying
 from .. import stages
 from ..band_plan import BandPlan
 from ..formula_numbers import plus, written
-from ..pixel_statistics import Counts
+from ..kernels.pixel_statistics import Counts
 from ..stages import Stage
 from . import split_window
 from .atmosphere_terms import check_atmosphere

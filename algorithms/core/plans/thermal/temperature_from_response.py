@@ -9,8 +9,8 @@ from ...coefficient import Coefficient
 from ...errors import refusal
 from ...files.file_finder import AnyPath
 from ...files.table_files import responses_of
+from ...products.band import THERMAL_FROM
 from ...products.responses import centre_of_curve, curve_named
-from ...products.scene import THERMAL_FROM
 from ...remedies import supplying
 from .. import stages
 

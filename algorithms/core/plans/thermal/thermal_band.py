@@ -11,7 +11,7 @@ from ...calibration import Array
 from ...coefficient import Coefficient
 from ...inputs import identify_without_metadata
 from ...inputs.identification import IdentifiedLayer
-from ...products.scene import band_key
+from ...products.band import band_key
 from ...raster.source import aligned_samples
 from .. import stages
 from ..band_plan import BandPlan, run_stages

@@ -21,7 +21,7 @@ from ...raster.source import Source, nonzero_sample, sample
 from ...remedies import advice, supplying
 from .. import stages
 from ..band_plan import BandPlan
-from ..block_kernel import Kernel
+from ..kernels.block_kernel import Kernel
 from ..overlay_raster import Overlay
 
 ATMOSPHERE = ("TRANSMITTANCE", "UPWELLING", "DOWNWELLING")

@@ -7,8 +7,8 @@ from datetime import date
 
 from ...coefficient import Coefficient
 from ...files.names import HdfLayer
+from ..band import THERMAL_FROM, Band, Tile
 from ..published import table
-from ..scene import THERMAL_FROM, Band, Tile
 
 SENSOR = "Terra ASTER"
 NORMAL_GAIN = "NOR"

@@ -14,7 +14,8 @@ from ...files.folder import Entry
 from ...files.text import parse_moment, parse_number, quote
 from ...raster.hdf import layers_in
 from ..angles import Angles
-from ..scene import Band, Scene, band_key
+from ..band import Band, band_key
+from ..scene import Scene
 from . import bands
 from .naming import GRANULE, NAMING, acquisition_in
 

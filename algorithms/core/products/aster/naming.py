@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from ...quantity import Quantity
+from ..band import band_key
 from ..naming import Content, NamedBand, Naming
-from ..scene import band_key
 from .bands import SENSOR, published_bands
 from .grid import grid_in
 

@@ -16,11 +16,12 @@ from ...files.document import Node
 from ...files.folder import Entry
 from ...files.text import quote
 from ...quantity import Quantity
+from ..band import Band, Tile
 from ..encodings import Preset
 from ..landsat import bands as landsat
 from ..naming import Content, NamedBand, Naming
 from ..quality_layouts import FMASK
-from ..scene import Band, Scene, Tile
+from ..scene import Scene
 from ..sentinel2 import bands as sentinel2
 
 # HLS.S30.T19LDD.2022166T144741.v2.0, whose dots some programs turn into underscores

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...coefficient import Coefficient
+from ..band import THERMAL_FROM, Band
 from ..published import CHANDER, table
-from ..scene import THERMAL_FROM, Band
 from .naming import legacy_spellings
 
 

@@ -6,7 +6,8 @@ import re
 from dataclasses import replace
 
 from ...quantity import Quantity
-from ..scene import Band, Flag, Scene
+from ..band import Band, Flag
+from ..scene import Scene
 from ..stac.bands import counterpart, known_as
 from ..stac.item import Item
 from . import quality

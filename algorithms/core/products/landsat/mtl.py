@@ -13,7 +13,8 @@ from ...files.folder import Entry
 from ...files.text import has_time_of_day, parse_moment, quote
 from ...quantity import Quantity
 from ..angles import Angles
-from ..scene import Band, Scene, Tile
+from ..band import Band, Tile
+from ..scene import Scene
 from . import naming, quality
 from .bands import level_2_thermal, published_bands
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ...files.document import Node
+from ..band import Flag, Mask
 from ..quality_layouts import BQA, QA_PIXEL
-from ..scene import Flag, Mask
 
 _SATURATION_BITS = {
     **{str(number): number - 1 for number in range(1, 8)},

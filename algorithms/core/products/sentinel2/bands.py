@@ -8,9 +8,9 @@ from dataclasses import replace
 from ...coefficient import Coefficient
 from ...messages import Message, warning
 from ...quantity import Quantity
+from ..band import Band, Scaling
 from ..encodings import Preset
 from ..published import table
-from ..scene import Band, Scaling
 from .naming import SATURATED
 
 _OFFSET_FROM_BASELINE = 4.0

@@ -15,9 +15,10 @@ from ...files.folder import Entry
 from ...files.syntax import parse_file
 from ...files.text import parse_moment, parse_number
 from ...quantity import Quantity
+from ..band import Band, Flag, Mask, Tile
 from ..published import table
 from ..quality_layouts import SCL
-from ..scene import Band, Flag, Mask, Scene, Tile
+from ..scene import Scene
 from . import naming
 from .angles import mean_angles, mean_elevation, zenith_grid
 from .bands import (

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from ...files.names import stem_of
 from ...quantity import Quantity
+from ..band import THERMAL_FROM, Band, Tile, band_key, in_micrometres
 from ..conventions import is_ancillary
-from ..scene import THERMAL_FROM, Band, Tile, band_key, in_micrometres
 from .item import Asset, AssetBand, Item
 from .masks import flags_of
 from .meaning import is_uncertainty, names_a_quantity, with_meaning

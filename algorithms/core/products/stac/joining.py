@@ -8,8 +8,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...quantity import Quantity
+from ..band import Band
 from ..conventions import acquisition_of
-from ..scene import Band, Scene
+from ..scene import Scene
 from .bands import counterpart
 
 

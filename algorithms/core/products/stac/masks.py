@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from ...files.document import Node
-from ..scene import Flag, Mask
+from ..band import Flag, Mask
 from .item import Asset, AssetBand, Item
 
 # The names that catalogues give to a class or a bit.

@@ -11,8 +11,8 @@ from ...coefficient import Coefficient
 from ...files.text import quote
 from ...files.units import is_radiance_unit, radiance_factor
 from ...quantity import Quantity
+from ..band import Band
 from ..conventions import content_in_name
-from ..scene import Band
 from .item import Asset, AssetBand, Item
 
 UNSAID = "the item does not say what its numbers are"

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..calibration import Array
-from ..raster.grid import Grid, Window
+from ...calibration import Array
+from ...raster.grid import Grid, Window
 
 _SAMPLE_SIDE = 512
 

@@ -9,20 +9,20 @@ from typing import Union
 
 import numpy as np
 
-from ..calibration import Array
-from ..colours import Colour
-from ..errors import RadiometryError, refusal
-from ..feedback import Feedback
-from ..messages import warning
-from ..products.scene import Scene
-from ..raster.blocks import Block, in_chunks, row_chunks
-from ..raster.tags import Provenance
-from ..raster.target import Target, TargetBand
-from ..remedies import Remedy
-from .band_plan import BandPlan
-from .output_encoding import FLOAT32, OutputEncoding
+from ...calibration import Array
+from ...colours import Colour
+from ...errors import RadiometryError, refusal
+from ...feedback import Feedback
+from ...messages import warning
+from ...products.scene import Scene
+from ...raster.blocks import Block, in_chunks, row_chunks
+from ...raster.tags import Provenance
+from ...raster.target import Target, TargetBand
+from ...remedies import Remedy
+from ..band_plan import BandPlan
+from ..output_encoding import FLOAT32, OutputEncoding
+from ..spectral_indices import SpectralIndex
 from .pixel_statistics import Counts
-from .spectral_indices import SpectralIndex
 
 _NOTABLE_SHARE = 0.01
 

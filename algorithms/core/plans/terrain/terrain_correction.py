@@ -11,22 +11,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import steps
-from ..calibration import Array, terrain
-from ..calibration.matching import correlation
-from ..coefficient import Coefficient
-from ..feedback import Feedback
-from ..files.names import name_of
-from ..messages import EACH, Message, warning
-from ..raster.blocks import Block, row_chunks
-from ..raster.grid import Grid, Window
-from ..remedies import advice, supplying
-from .band_plan import BandPlan
+from ... import steps
+from ...calibration import Array, terrain
+from ...calibration.matching import correlation
+from ...coefficient import Coefficient
+from ...feedback import Feedback
+from ...files.names import name_of
+from ...messages import EACH, Message, warning
+from ...raster.blocks import Block, row_chunks
+from ...raster.grid import Grid, Window
+from ...remedies import advice, supplying
+from ..band_plan import BandPlan
+from ..kernels.pixel_sampling import sample_plans, sampled_pixels
+from ..kernels.pixel_statistics import Counts
+from ..stages import NOT_FOUND_YET, Stage
 from .cast_shadows import CastShadows, SunRays
-from .pixel_sampling import sample_plans, sampled_pixels
-from .pixel_statistics import Counts
 from .slopes import Slopes
-from .stages import NOT_FOUND_YET, Stage
 
 _LEAST_CORRELATION = 0.05
 _LEAST_SIGMAS = 3.0  # by which a correlation must differ from chance

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..calibration import Array, illumination, terrain
-from ..coefficient import Coefficient
-from ..feedback import Feedback
-from ..raster.blocks import Block, row_chunks, sweep
-from ..raster.crs import ground_steps
-from ..raster.grid import TILE, Grid, Window
-from .dem import Dem
-from .pixel_sampling import sampled_pixels
+from ...calibration import Array, illumination, terrain
+from ...coefficient import Coefficient
+from ...feedback import Feedback
+from ...raster.blocks import Block, row_chunks, sweep
+from ...raster.crs import ground_steps
+from ...raster.grid import TILE, Grid, Window
+from ..dem import Dem
+from ..kernels.pixel_sampling import sampled_pixels
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..calibration import Array
-from ..calibration.terrain import Horizon
-from ..feedback import Feedback
-from ..raster.blocks import Block
-from ..raster.crs import ground_steps
-from ..raster.grid import TILE, Grid, Window
-from .dem import Dem
+from ...calibration import Array
+from ...calibration.terrain import Horizon
+from ...feedback import Feedback
+from ...raster.blocks import Block
+from ...raster.crs import ground_steps
+from ...raster.grid import TILE, Grid, Window
+from ..dem import Dem
 
 _LONGEST_SIDE = 12000  # of the grid that is traced, whose shadows take a bit for each pixel
 _LONGEST_SHADOW = 30000.0  # m

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..calibration import Array
-from ..feedback import Feedback
-from ..raster.area import Cutline
-from ..raster.blocks import Block, sweep
-from ..raster.grid import Grid, Window
-from ..raster.source import Source
-from .band_plan import BandPlan
+from ...calibration import Array
+from ...feedback import Feedback
+from ...raster.area import Cutline
+from ...raster.blocks import Block, sweep
+from ...raster.grid import Grid, Window
+from ...raster.source import Source
+from ..band_plan import BandPlan
 from .block_kernel import Kernel, sweep_kernels
 from .pixel_statistics import PixelStatistics, sample_stride
 

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import steps
-from ..calibration import Array
-from ..feedback import Feedback
-from ..raster.blocks import Block, in_chunks, row_chunks, sweep
-from ..raster.source import Source
-from ..raster.target import Target, TargetBand
-from .band_plan import BandPlan, run_stages
+from ... import steps
+from ...calibration import Array
+from ...feedback import Feedback
+from ...raster.blocks import Block, in_chunks, row_chunks, sweep
+from ...raster.source import Source
+from ...raster.target import Target, TargetBand
+from ..band_plan import BandPlan, run_stages
+from ..stages import CLAMP
 from .dn_histogram import DnHistogram
 from .pixel_statistics import PixelStatistics
-from .stages import CLAMP
 
 
 class Pointwise:

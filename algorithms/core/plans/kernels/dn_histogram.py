@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..calibration import Array
-from ..raster.blocks import row_chunks
+from ...calibration import Array
+from ...raster.blocks import row_chunks
 
 _ROUNDING = 2.0**-22  # of Float32, as a share of the largest value
 _PIXELS_AT_ONCE = 2**18

@@ -1,0 +1,1 @@
+"""What computes the blocks of a plan, and keeps count of their pixels."""

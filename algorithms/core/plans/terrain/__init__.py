@@ -1,0 +1,1 @@
+"""Terrain correction: slopes, cast shadows and the fit. See help/terraincorrection.md."""
