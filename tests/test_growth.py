@@ -14,9 +14,10 @@ from osgeo import gdal
 
 import radiometry
 from radiometry import Area, GroundTarget, Options
-from support import ROOT, child, crowds, panels, rasters, synthetic
+from radiometry.algorithms.core.raster import blocks
+from support import DATA, ROOT, child, crowds, panels, rasters, synthetic
 from support.rasters import assert_close, read
-from support.real import needs_hdf
+from support.real import needs_data, needs_hdf
 
 pytestmark = pytest.mark.slow
 FEW = 4
@@ -24,6 +25,13 @@ FEW_BANDS = 30  # a raster with fewer is not hyperspectral, and takes other path
 BY_BAND = ["INTERLEAVE=BAND"]
 MOST_GROWTH = 15  # some work is for each item but the first
 SPARE_CALLS = 200  # a look at each pair of 40 items is 780
+
+
+def place_of(code):
+    return f"{code.co_filename}:{code.co_firstlineno}"
+
+
+PLAIN_READ = place_of(blocks._read_band.__code__)
 
 
 def calls_in(work):
@@ -45,7 +53,7 @@ def calls_in(work):
         sys.setprofile(None)
         threading.setprofile(None)
     ours = (code for code in calls if code.co_filename.startswith(str(ROOT / "algorithms")))
-    return Counter({f"{code.co_filename}:{code.co_firstlineno}": calls[code] for code in ours})
+    return Counter({place_of(code): calls[code] for code in ours})
 
 
 def assert_linear(prepare, folder, start=FEW):
@@ -93,6 +101,33 @@ def test_scenes_of_a_batch(tmp_path, make, options, red):
 def _description(path):
     dataset = gdal.Open(str(path))
     return f" {dataset.GetRasterBand(1).GetDescription()}"
+
+
+def landsat_and_items(folder, count):
+    return crowds.stac(crowds.landsat(folder, count), count), 2 * count
+
+
+def planet(folder, count):
+    """A real delivery, with its item and its XML, under the ids of other seconds."""
+    folder.mkdir(parents=True)
+    for second in range(count):
+        ids = "20170831_172754_101c", f"20170831_1728{second:02}_101c"
+        for file in (DATA / "planet" / "harvey_2017").iterdir():
+            copy = folder / file.name.replace(*ids)
+            if file.suffix == ".tif":
+                bands = np.full((1 if "udm" in file.name else 4, 4, 4), 1000, "u2")
+                rasters.write(copy, bands, transform=None)
+            else:
+                copy.write_text(file.read_text("utf-8").replace(*ids), "utf-8")
+    return folder, count
+
+
+@pytest.mark.parametrize("make", [landsat_and_items, pytest.param(planet, marks=needs_data)])
+def test_items_beside_vendors_metadata(tmp_path, make):
+    def batch(inputs, scenes, folder):
+        assert radiometry.calibrate_batch(inputs, folder, Options(bands="red")).done == scenes
+
+    assert_linear(lambda to, count: partial(batch, *make(to / "in", count), to / "out"), tmp_path)
 
 
 def test_a_batch_that_replaces_its_results(tmp_path):
@@ -167,9 +202,16 @@ def test_a_cube_is_not_decoded_again_for_each_band(tmp_path, options):
     crowds.cube(tmp_path, 200, options=options)
     out = tmp_path / "out.tif"
     calls = calls_in(partial(radiometry.apply_scale_factors, tmp_path / "cube.tif", out))
-    reading = sys.modules["radiometry.algorithms.core.raster.blocks"]._read_band.__code__
-    assert calls[f"{reading.co_filename}:{reading.co_firstlineno}"] <= 1
+    assert calls[PLAIN_READ] <= 1
     assert_close(read(out).mean(axis=(1, 2)), np.arange(1, 201) * crowds.SCALE, rtol=1e-5)
+
+
+def test_nor_is_it_in_a_study_area(tmp_path):
+    item, options = crowds.cube(tmp_path, 200), Options(area=Area(tuple(squares(1))))
+    calls = calls_in(partial(radiometry.calibrate_scene, item, tmp_path / "out", options))
+    assert calls[PLAIN_READ] <= 3  # one finds whether the area holds any data
+    results = sorted(np.nanmean(read(file)) for file in (tmp_path / "out").glob("*.tif"))
+    assert_close(results, np.arange(1, 201) * crowds.SCALE, rtol=1e-5)
 
 
 def test_more_bands_than_a_program_may_hold_files_open(tmp_path):

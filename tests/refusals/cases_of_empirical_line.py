@@ -54,6 +54,7 @@ CASES = [
         ),
     ),
     ("colour-differs", lambda w: _line(w, pixels=np.uint8(panels.dn() // 256), described=())),
+    ("bands-named-by-fields", lambda w: _line(w, described=())),
     ("bands-opaque", _cube),
     ("spectrum-missing", lambda w: _by_spectra(w, NAME=None)),
     ("wavelengths-needed", lambda w: _by_spectra(w, described=())),

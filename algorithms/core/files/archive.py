@@ -20,8 +20,8 @@ from ..errors import file_errors, refusal
 from ..feedback import Feedback
 from ..remedies import advice
 from ..threads import run_together, thread_count
-from .folder import FileTree
 from .scratch import has_temporary_room, temporary_folder
+from .trees import FileTree
 
 EXTENSIONS = (".tar", ".tar.gz", ".tgz", ".zip")
 _GZIP_MARK = b"\x1f\x8b"

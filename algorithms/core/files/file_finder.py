@@ -13,8 +13,9 @@ from ..errors import RadiometryError, refusal
 from ..feedback import Feedback
 from ..remedies import Tool, advice, running, setting, supplying
 from .archive import is_archive, open_archive
-from .folder import Disk, Entry, FileTree
+from .folder import Entry
 from .names import hdf_layer
+from .trees import Disk, FileTree
 
 AnyPath = Union[str, "os.PathLike[str]"]
 # /vsizip/{/data/a.zip}/B4.TIF, /vsitar//data/a.tar/B4.TIF or /vsisubfile/512_99,/data/a.tar
@@ -34,6 +35,8 @@ class FileFinder(ExitStack):
         self._feedback = feedback
         self._disk = disk or Disk()
         self._archives: dict[str, FileTree] = {}
+        if not disk:  # a result keeps its scene's tree, which must not keep a whole folder's scenes
+            self.callback(self._disk.forget)
 
     def find(self, path: str) -> Entry | None:
         """The file or folder at `path`. An archive is a folder, and a layer stands for its file."""

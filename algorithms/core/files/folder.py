@@ -9,22 +9,20 @@ from __future__ import annotations
 import os
 import posixpath
 import re
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial, wraps
-from typing import Any, TypeVar, cast
+from functools import partial, wraps
 
 from .. import limits
 from ..common_refusals import past_limit
-from ..errors import file_errors, refusal
-from ..feedback import Feedback
+from ..errors import refusal
+from ..grouping import grouped, indexed
 from ..messages import Message
 from ..quantity import Quantity
 from ..remedies import advice
 from .disk import folded
 from .names import HdfLayer, hdf_layer, stem_of
+from .trees import Disk, Fact, FileTree
 
 DELIVERY_FORMATS = (".tif", ".tiff", ".jp2", ".ntf", ".img")
 _OTHER_FORMATS = (".vrt", ".sdat", ".rst", ".pix", ".kea", ".nc", ".gpkg", ".asc")
@@ -35,119 +33,6 @@ _SUFFIXES = "|".join(one.suffix for one in Quantity if one.suffix and one is not
 _OUR_RESULT = re.compile(rf"_({_SUFFIXES})_B[^_.]+(_[A-Z]+_\d)?\.(tif|vrt)$")
 _WORD = re.compile(r"[^\W_]+")
 
-Fact = TypeVar("Fact")
-Key = TypeVar("Key", bound=Hashable)
-
-
-class FileTree(ABC):
-    """A tree of files. Paths within it use forward slashes.
-
-    It remembers what is found out about each folder, or only about the latest `folders_kept`.
-    """
-
-    def __init__(self, folders_kept: int | None = None) -> None:
-        self._facts_of: Callable[[str], dict[Hashable, Any]] = lru_cache(folders_kept)(lambda _: {})
-
-    def remembered(self, folder: str, key: Hashable, find_out: Callable[[], Fact]) -> Fact:
-        facts = self._facts_of(folder)
-        if key not in facts:
-            facts[key] = find_out()
-        return cast(Fact, facts[key])
-
-    def namesakes(self, folder: str, name: str) -> Sequence[str]:
-        """The files in `folder` that are called `name` but for letter case and extension."""
-        by_stem = self.remembered(folder, _stem, lambda: grouped(self.list(folder)[0], _stem))
-        return by_stem.get(_stem(name), ())
-
-    @abstractmethod
-    def list(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """The names of the files and of the folders in `folder`."""
-
-    @abstractmethod
-    def is_folder(self, path: str) -> bool: ...
-
-    @abstractmethod
-    def read(self, path: str, most: int) -> bytes:
-        """The first `most` bytes of a file."""
-
-    @abstractmethod
-    def raster_path(self, path: str) -> str:
-        """What GDAL opens to read a file."""
-
-    @abstractmethod
-    def plain_file(self, path: str) -> str:
-        """A file of its own on disk, for a library that cannot read inside an archive."""
-
-    @abstractmethod
-    def location(self, path: str) -> str:
-        """The path that a user would give for a file."""
-
-    @abstractmethod
-    def disk_file(self, path: str) -> str:
-        """The file on disk that holds a file."""
-
-    def parent_of(self, path: str) -> str:
-        return posixpath.dirname(path)
-
-    def unlisted(self) -> Mapping[str, str]:
-        """The folders that `list` has found empty only because it may not look, with the cause."""
-        return {}
-
-    def verified(
-        self, feedback: Feedback, threads: int | None
-    ) -> AbstractContextManager[dict[str, str]]:
-        """Check the rasters handed out so far against checksums, where the tree has any.
-
-        That may unpack some. The context gives their temporary copies, by `raster_path`.
-        """
-        return nullcontext({})
-
-    @property
-    def lasting(self) -> bool:
-        """Whether `raster_path` still works after this run."""
-        return True
-
-
-class Disk(FileTree):
-    """The file system. It remembers its listings, so make a new one for each run."""
-
-    def __init__(self, folders_kept: int | None = None) -> None:
-        super().__init__(folders_kept)
-        self._unlisted: dict[str, str] = {}
-
-    def list(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        return self.remembered(folder, os.walk, partial(self._listing, folder))
-
-    def is_folder(self, path: str) -> bool:
-        return os.path.isdir(path)
-
-    def read(self, path: str, most: int) -> bytes:
-        if os.path.exists(path) and not os.path.isfile(path):
-            raise refusal("not-a-file", "It is not a regular file.", advice("Pick a file."))
-        with file_errors("read it"), open(path, "rb") as stream:
-            return stream.read(min(most, os.path.getsize(path)))
-
-    def location(self, path: str) -> str:
-        return os.path.normpath(path)
-
-    raster_path = plain_file = disk_file = location
-
-    def parent_of(self, path: str) -> str:
-        return os.path.dirname(path)  # of E:/x that is E:/, for E: is the drive's current folder
-
-    def unlisted(self) -> Mapping[str, str]:
-        return self._unlisted
-
-    def _listing(self, folder: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        self._unlisted.pop(folder, None)
-        walk = os.walk(folder, onerror=partial(self._note_failure, folder))
-        _, folders, files = next(walk, ("", [], []))
-        return tuple(sorted(files)), tuple(sorted(folders))
-
-    def _note_failure(self, folder: str, error: OSError) -> None:
-        if not isinstance(error, (FileNotFoundError, NotADirectoryError)):
-            self._unlisted[folder] = error.strerror or str(error)
-
 
 def per_folder(find_out: Callable[[Entry], Fact]) -> Callable[[Entry], Fact]:
     """Work a fact out once for each folder, however many scenes ask. No caller may change it."""
@@ -157,13 +42,6 @@ def per_folder(find_out: Callable[[Entry], Fact]) -> Callable[[Entry], Fact]:
         return folder.tree.remembered(folder.path, find_out, partial(find_out, folder))
 
     return remembered
-
-
-def grouped(items: Iterable[Fact], key: Callable[[Fact], Key]) -> Mapping[Key, Sequence[Fact]]:
-    groups: dict[Key, list[Fact]] = {}
-    for item in items:
-        groups.setdefault(key(item), []).append(item)
-    return groups
 
 
 @dataclass(frozen=True)
@@ -265,12 +143,20 @@ class Entry:
 
         A folder can hold thousands of scenes, so none of them may look at every name in it.
         """
-        by_word = self.tree.remembered(self.path, words_of, partial(self._by_word, words_of))
+        by_word = self.tree.remembered(
+            self.path, words_of, lambda: indexed(self.rasters(), lambda file: words_of(file.name))
+        )
         return min((by_word.get(word, ()) for word in words), key=len, default=self.rasters())
 
     def rasters_holding(self, text: str) -> Sequence[Entry]:
         """A few of the `rasters`, among which is each whose stem `holds` this text."""
         return self.rasters_with(_WORD.findall(text.upper()), _words_in_stem)
+
+    def rasters_containing(self, text: str) -> list[Entry]:
+        """The `rasters` with this upper-case text anywhere in their name."""
+        whole_words = _WORD.findall(text)[1:-1]
+        alike = self.rasters_with(whole_words, _words_in_stem)
+        return [file for file in alike if text in file.name.upper()]
 
     def is_product_raster(self) -> bool:
         return self.has_raster_name() and not _OUR_RESULT.search(self.name)
@@ -323,13 +209,6 @@ class Entry:
     def _folders_by_name(self) -> Mapping[str, Sequence[Entry]]:
         return grouped(self.folders(), lambda folder: folded(folder.name))
 
-    def _by_word(self, words_of: Callable[[str], Iterable[str]]) -> Mapping[str, Sequence[Entry]]:
-        by_word: dict[str, list[Entry]] = {}
-        for file in self.rasters():
-            for word in set(words_of(file.name)):
-                by_word.setdefault(word, []).append(file)
-        return by_word
-
     def _children(self, names: Sequence[str]) -> list[Entry]:
         # Hidden names are unfinished outputs and macOS's "._" twins of real files.
         shown = (name for name in names if not name.startswith((".", "__MACOSX")))
@@ -338,10 +217,6 @@ class Entry:
 
 def _words_in_stem(name: str) -> list[str]:
     return _WORD.findall(stem_of(name))
-
-
-def _stem(name: str) -> str:
-    return folded(posixpath.splitext(name)[0])
 
 
 def _named(entries: Sequence[Entry], name: str) -> Entry | None:

@@ -11,8 +11,9 @@ from ..errors import Cancelled, RadiometryError, about_file, refusal
 from ..feedback import DEFAULT_FEEDBACK, Feedback
 from ..files.archive import is_archive
 from ..files.file_finder import AnyPath, FileFinder, path_of
-from ..files.folder import Disk, Entry, per_folder
+from ..files.folder import Entry, per_folder
 from ..files.names import hdf_layer
+from ..files.trees import Disk
 from ..products import conventions
 from ..products.folder_index import (
     FolderIndex,

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ..files.folder import Entry, grouped, per_folder
+from ..files.folder import Entry, per_folder
+from ..grouping import grouped, indexed
 from ..products import conventions
 from ..products.folder_index import index_without_strays, without_copies
 from ..products.scene import Scene
@@ -35,20 +36,17 @@ def scenes_shown_by(raster: Entry) -> Sequence[Scene]:
 
 @per_folder
 def scenes_by_listed_file(folder: Entry) -> Mapping[Entry, Sequence[Scene]]:
-    by_file: dict[Entry, list[Scene]] = {}
-    for scene in original_scenes(folder).values():
-        for file in {file for band in scene.bands for file in scene.listed_files(band)}:
-            by_file.setdefault(file, []).append(scene)
-    return by_file
+    return indexed(
+        original_scenes(folder).values(),
+        lambda scene: (file for band in scene.bands for file in scene.listed_files(band)),
+    )
 
 
 @per_folder
 def _scenes_by_raster(folder: Entry) -> Mapping[Entry, Sequence[Scene]]:
-    by_raster: dict[Entry, list[Scene]] = {file: [] for file in folder.rasters()}
-    for scene in index_without_strays(folder).scenes:
-        for file in band_names.rasters_naming(scene, folder):
-            by_raster[file].append(scene)
-    return by_raster
+    scenes = index_without_strays(folder).scenes
+    named = indexed(scenes, lambda scene: band_names.rasters_naming(scene, folder))
+    return {file: named.get(file, ()) for file in folder.rasters()}
 
 
 @per_folder

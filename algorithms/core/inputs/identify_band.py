@@ -21,7 +21,7 @@ from .identify_quantity import own_quantity
 from .layer_order import Order, order_of
 from .merged_bands import merges_bands, with_merged_bands
 
-Neighbours = Callable[[Scene, str], Sequence[str]]  # the names of the rasters beside a file
+Neighbours = Callable[[Scene, str], Sequence[str]]  # see `MetadataFinder.neighbours`
 _THE_ONLY_ROW = Evidence(Rank.LOOSE, "the table has no other row")
 _MAY_COUNT_FILES = Evidence(Rank.LOOSE, "the names suggest so, but may only count the files")
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..calibration import Array
-from ..feedback import DEFAULT_FEEDBACK, Feedback
+from ..feedback import DEFAULT_FEEDBACK
 from ..files.file_finder import AnyPath
 from ..products.vendors import SAMPLE
 from ..raster.crs import WGS84, reproject
@@ -49,10 +49,10 @@ class Sample(NamedTuple):
     area: str  # a polygon around the cloud
 
 
-def write_sample(folder: AnyPath, feedback: Feedback = DEFAULT_FEEDBACK) -> Sample:
+def write_sample(folder: AnyPath) -> Sample:
     """Write the sample into `folder`. A layer that is there stays, as QGIS may have it open."""
     bands, area = _landscape(), os.path.join(folder, "study_area.geojson")
-    with staged_outputs((), feedback) as staging:
+    with staged_outputs((), DEFAULT_FEEDBACK) as staging:
         if not os.path.isfile(area):
             staging.write_text(area, _study_area())
         for product, names in _PRODUCTS.items():

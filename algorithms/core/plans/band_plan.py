@@ -158,9 +158,7 @@ class BandPlan:
             return remedy
         return (
             running(step)
-            .also(
-                supplying("INPUT", what="the stack of TOA reflectance that Calibrate scene makes")
-            )
+            .also(supplying("INPUT", what="the stack from a run with the default result"))
             .also(remedy)
         )
 

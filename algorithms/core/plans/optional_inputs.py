@@ -18,5 +18,5 @@ def doing_without(what: str, feedback: Feedback) -> Iterator[None]:
     except Cancelled:
         raise
     except RadiometryError as error:
-        cause = f"The product's other files cannot give {what}. {error.message.cause}"
+        cause = f"The run goes on without {what}. {error.message.cause}"
         feedback.warn(warning("other-file-unusable", cause))

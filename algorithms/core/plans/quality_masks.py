@@ -28,11 +28,11 @@ Finder = Callable[[Block], Array]
 
 
 def _without_masks() -> Remedy:
-    return supplying("MASK", what="the other masks, or to none")
+    return supplying("MASK", what="a choice without these masks")
 
 
 def _going_on() -> Remedy:
-    return setting("MASK_OPTIONAL", when="other scenes of a batch or a model have one")
+    return setting("MASK_OPTIONAL", when="you want the mask only for scenes that can give it")
 
 
 def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> tuple[Mask, ...]:
@@ -46,7 +46,7 @@ def honoured_masks(scene: Scene, asked: Sequence[Mask], feedback: Feedback) -> t
     if lacking and (not flagged or len(lacking) == len(asked)):
         raise refusal(
             "no-quality-band",
-            f"{scene.id} has no quality band of a known layout that marks {words} pixels.",
+            f"{scene.id} has no usable quality band that marks {words} pixels.",
             _without_masks(),
             _going_on(),
             *_getting_quality(scene),

@@ -33,8 +33,6 @@ from .per_pixel_sun import Sunlight
 from .scene_options import Options
 from .stages import Stage
 
-_TOP_DN = 65535
-
 
 class _Unusable(Exception):
     """This band cannot give what was asked, though others may. `reason` is a clause."""
@@ -243,7 +241,7 @@ def _known(coefficient: Coefficient | None, what: str, *remedies: Remedy) -> Coe
 
 
 def _top_dn(band: Band, source: Source) -> float:
-    widest = np.iinfo(source.dtype).max if source.dtype.kind in "iu" else _TOP_DN
+    widest = np.iinfo(source.dtype).max if source.dtype.kind in "iu" else np.iinfo(np.uint16).max
     return band.saturation or widest
 
 

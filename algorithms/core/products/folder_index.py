@@ -9,8 +9,10 @@ from ..common_refusals import UNSUPPORTED
 from ..errors import RadiometryError
 from ..files.folder import Entry, per_folder
 from ..files.names import holds, stem_of
+from ..grouping import grouped
 from . import conventions
-from .metadata import is_another_programs, is_named_as_item, plainest_first, read_metadata
+from .metadata import read_metadata
+from .metadata_beside import is_another_programs, is_named_as_item, plainest_first
 from .reader import NOT_METADATA
 from .scene import Scene
 from .vendors import FINDERS
@@ -46,10 +48,9 @@ class FolderIndex(NamedTuple):
 @per_folder
 def index_folder(folder: Entry) -> FolderIndex:
     """Each scene in `folder` once, however many files describe it."""
-    twins: dict[str, list[Entry]] = {}
-    for file in plainest_first(folder.files()):
-        if conventions.is_metadata_name(file.name) and not is_another_programs(file):
-            twins.setdefault(file.stem.lower(), []).append(file)
+    named = (file for file in folder.files() if conventions.is_metadata_name(file.name))
+    ours = plainest_first(file for file in named if not is_another_programs(file))
+    twins = grouped(ours, lambda file: file.stem.lower())
     scenes: dict[str, Scene] = {}
     unreadable = []
     for formats in twins.values():

@@ -11,7 +11,7 @@ from ..coefficient import Coefficient
 from ..common_refusals import damaged, unsupported
 from ..errors import RadiometryError, refusal
 from ..files.document import Node
-from ..files.folder import Entry
+from ..files.folder import Entry, per_folder
 from ..files.names import holds, stem_of
 from ..files.text import parse_moment, quote
 from ..messages import warning
@@ -194,9 +194,9 @@ def _as_delivered(scene: Scene, listed: str, corrected: bool) -> Scene:
     scene = replace(scene, may_hold=may_hold)
     if not variants:
         return scene
-    has_radiance = any(
-        _is_radiance(file.name, scene, listed) for file in scene.metadata.parent.rasters()
-    )
+    names = stem_of(listed), scene.id
+    alike = (file for name in names for file in scene.metadata.parent.rasters_holding(name))
+    has_radiance = any(_is_radiance(file.name, scene, listed) for file in alike)
     chosen = scene if has_radiance else variants[0]
     return replace(chosen, variants=(scene, *variants), may_hold=may_hold)
 
@@ -233,8 +233,14 @@ def _reflectance(scene: Scene, file: str, held: Quantity) -> Scene:
 
 def _rasters_beside(scene: Scene) -> list[Entry]:
     acquisition = re.split("_ANALYTIC|_BGRN", scene.id.upper())[0]
-    files = scene.metadata.parent.rasters()
-    return [file for file in files if acquisition in file.name.upper() or _is_composite(file)]
+    folder = scene.metadata.parent
+    files = {*folder.rasters_containing(acquisition), *_composites(folder)}
+    return sorted(files, key=lambda file: file.path)
+
+
+@per_folder
+def _composites(folder: Entry) -> list[Entry]:
+    return list(filter(_is_composite, folder.rasters()))
 
 
 def _is_composite(file: Entry) -> bool:

@@ -10,8 +10,9 @@ from functools import cached_property
 
 from ..coefficient import Coefficient
 from ..errors import RadiometryError
-from ..files.folder import Entry, grouped
+from ..files.folder import Entry
 from ..files.names import stem_of
+from ..grouping import grouped, indexed
 from ..messages import Message, warning
 from ..quantity import Quantity
 from ..remedies import Remedy
@@ -104,11 +105,8 @@ class Scene:
     @cached_property
     def bands_by_stem(self) -> Mapping[str, Sequence[Band]]:
         """The bands of each file that the metadata lists, in the order of its layers."""
-        by_stem: dict[str, list[Band]] = {}
-        for band in sorted(self.bands, key=lambda band: band.index):
-            for stem in dict.fromkeys(map(stem_of, band.listed_names)):
-                by_stem.setdefault(stem, []).append(band)
-        return by_stem
+        in_order = sorted(self.bands, key=lambda band: band.index)
+        return indexed(in_order, lambda band: map(stem_of, band.listed_names))
 
     @cached_property
     def bands_by_id(self) -> Mapping[str, Sequence[Band]]:
@@ -118,11 +116,9 @@ class Scene:
     @cached_property
     def bands_by_name(self) -> Mapping[str, Sequence[Band]]:
         """By the `band_key` of each name and alias, with those that hold only in file names."""
-        by_name: dict[str, list[Band]] = {}
-        for band in self.bands:
-            for key in set(map(band_key, (band.name, *band.aliases, *band.file_aliases))):
-                by_name.setdefault(key, []).append(band)
-        return by_name
+        return indexed(
+            self.bands, lambda band: map(band_key, (band.name, *band.aliases, *band.file_aliases))
+        )
 
     @cached_property
     def is_table(self) -> bool:

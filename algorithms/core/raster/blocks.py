@@ -50,7 +50,7 @@ class Block:
         self._own: Window | None = None  # the window less its margin, if it has one
         self._checked: set[Hashable] = set()
         self._shared: dict[Hashable, Any] = {}
-        self._ahead = ReadAhead()
+        self._ahead = ReadAhead(window)
 
     def stored(self, source: Source) -> Array:
         """The pixels as stored. A source on another grid is read by nearest neighbour."""
@@ -188,7 +188,7 @@ class Block:
             if not mask and is_checkable(dataset) and self._is_first_read(dataset, source, window):
                 own = self._own if window == self.window else None
                 pixels = _read_checked(dataset, source, window, own)
-            elif not mask and self.wanted is None and needs_read_ahead(dataset):
+            elif not mask and needs_read_ahead(dataset):
                 pixels = self._ahead.read(dataset, source, window)
             else:
                 pixels = _read_band(band, window)

@@ -29,14 +29,15 @@ def is_interleaved(dataset: gdal.Dataset) -> bool:
 class ReadAhead:
     """Holds, of each file, the bands that follow the one that was read last."""
 
-    def __init__(self) -> None:
+    def __init__(self, block: Window) -> None:
+        self._pixels = block.width * block.height  # its parts are read one by one, and all held
         self._held: dict[tuple[str, Window], dict[int, Array]] = {}
 
     def read(self, dataset: gdal.Dataset, source: Source, window: Window) -> Array:
         held = self._held.setdefault((source.path, window), {})
         if source.index not in held:
             held.clear()
-            count = _BYTES_AHEAD // (window.width * window.height * source.dtype.itemsize)
+            count = _BYTES_AHEAD // (self._pixels * source.dtype.itemsize)
             indices = list(range(source.index, dataset.RasterCount + 1)[: max(count, 1)])
             pixels = dataset.ReadRaster(*window, band_list=indices)
             if pixels is None:

@@ -341,3 +341,18 @@ def test_three_targets_bring_a_real_scene_to_usgs(name, tmp_path, out):
         values = reference + error
         best = np.std(np.polyval(np.polyfit(values, reference, 1), values) - reference)
         assert 0.005 < best < rmse[band] < 2 * best if band < 3 else rmse[band] < 0.005
+
+
+def test_a_small_bright_roof_shows_that_a_cubes_flat_panel_is_not_saturated(line, out):
+    true = np.full((600, 600), 0.3)
+    true[:8, 10:18], true[:8, 20:28], true[100:130, 100:130] = 0.2, 0.5, 0.9
+    pixels = 4000 * true + 95
+    pixels[:8, 10:18] += np.indices((8, 8)).sum(axis=0) % 2 * 4 - 2
+    known = targets("grey", "white", grey=[0.2] * 20, white=[0.5] * 20)
+    line(np.uint16([pixels.round()] * 20), names=(), targets=known)
+    assert rasters.read(out)[:, 110, 110] == pytest.approx(0.9, abs=1e-4)
+
+
+def test_layers_that_are_named_after_the_fields_get_a_warning(line, log):
+    line(names=(), fields=["nir", "red", "green"])
+    assert log.codes == ["bands-named-by-fields"] and log.warned("layer 1 as nir")

@@ -121,7 +121,7 @@ def test_masks_on_the_pan_grid(tmp_path):
 
 
 def test_masks_that_a_product_lacks(tmp_path, log):
-    with pytest.raises(RadiometryError, match="no quality band of a known layout"):
+    with pytest.raises(RadiometryError, match="no usable quality band"):
         one_band("L8_pre_040028_2014", tmp_path, "1", masks=(Mask.CLOUD, Mask.SATURATED))
     with pytest.raises(RadiometryError, match=r"needs .*BQA\.TIF"):
         one_band("L8_C1_193024_stack", tmp_path, "1", masks=(Mask.CLOUD,))

@@ -26,7 +26,7 @@ def one_band(product, folder, band="3", **options):
 @pytest.mark.parametrize(
     ("wrong", "remedy", "right"),
     [
-        ({"masks": (Mask.CLOUD,)}, "Set `MASK` to the other masks", {}),
+        ({"masks": (Mask.CLOUD,)}, "Set `MASK` to a choice without these masks", {}),
         ({"format": Format.VRT, "per_pixel_sun": True}, "Set `FORMAT` to GeoTIFF", {}),
         (
             {"extent": Extent(0, 0, 9, 9)},

@@ -181,7 +181,7 @@ def test_planetscope_toar_says_what_it_assumed(tmp_path):
 def test_planetscope_cloud_mask(tmp_path):
     metadata = copy(DOVE, tmp_path)
     rasters.write(tmp_path / "20181001_015433_1027_3B_AnalyticMS.tif", np.full((4, 1, 8), 99, "u2"))
-    with pytest.raises(RadiometryError, match="no quality band"):
+    with pytest.raises(RadiometryError, match="no usable quality band"):
         calibrate_scene(metadata, tmp_path / "out", Options(masks=(Mask.CLOUD,)))
     rasters.write(
         tmp_path / "20181001_015433_1027_3B_udm2.tif", np.eye(8, dtype="u1")[:, np.newaxis]

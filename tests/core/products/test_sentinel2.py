@@ -175,7 +175,7 @@ def test_zipped_products(archive, tmp_path, format):
     dn = gdal.Open(f"/vsizip/{archive}/{member}").ReadAsArray()
     assert_close(read(result.layers[3]), np.where(dn, dn / 10000, np.nan), rtol=1e-7)
     assert info(result.stack.path)["size"] == info(result.layers[3])["size"]
-    with pytest.raises(RadiometryError, match="no quality band"):
+    with pytest.raises(RadiometryError, match="no usable quality band"):
         calibrate_scene(archive, tmp_path, Options(masks=(Mask.CLOUD,)))
 
 

@@ -165,6 +165,6 @@ def _encoding_assumed(possible: PossibleEncodings, preset: Preset) -> tuple[Mess
         is_sure = bool(pixel_checks.floor_of_an_offset(plain, possible.reflective))
     if is_sure or preset.row.is_scaled_already or not possible.reflective:
         return ()
-    cause = "Assumed the values to be stored as is usual for such an export."
+    cause = "Assumed that this export stores its values in the usual way."
     remedy = supplying("PRESET", what="the way in which they are stored", when="that is wrong")
     return (warning("encoding-assumed", f"{cause} {possible.what_each_gives([preset])}", remedy),)

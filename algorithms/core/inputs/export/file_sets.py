@@ -7,8 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
-from ...files.folder import Entry, grouped, per_folder
+from ...files.folder import Entry, per_folder
 from ...files.names import stem_of
+from ...grouping import grouped
 from ...products import conventions, portals
 from ...products.band import band_key
 from ...products.quality_layouts import LAYOUTS, as_word, layout_called

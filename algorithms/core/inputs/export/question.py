@@ -19,6 +19,7 @@ _NONE_FITS = (
     "No known product would give possible values, so it may have been stretched or saturated. "
     "If you can, export it again as 32-bit floats."
 )
+_BY_PANELS = advice("If it is a drone's mosaic with reference panels in it, use Empirical line.")
 
 
 def question(
@@ -43,6 +44,8 @@ def question(
         remedies = [first.also(second) for first in remedies for second in stating]
     lack = f"{files.files[0]} has no metadata, and nothing shows {_one_of(missing)}."
     cause = " ".join((*(one.cause for one in set_aside), lack, gives)).strip()
+    may_be_camera = not export.sensor and not export.hints.portal
+    of_camera = [_BY_PANELS] if may_be_camera else []
     if possible.may_be_raw:
         remedies = [
             replace(one, condition=one.condition or "it is an export of reflectance")
@@ -52,12 +55,15 @@ def question(
             "If it is raw and has none, export its TOA or surface reflectance instead."
         )
         return no_metadata(
-            f"{cause} It may hold raw DN, which need their metadata.", exporting, *remedies
+            f"{cause} It may hold raw DN, which need their metadata.",
+            exporting,
+            *remedies,
+            *of_camera,
         )
     encoding, source = choose_encoding(possible).encoding, export.spectral[0].source
     scaling = running(Tool.APPLY_SCALE_FACTORS, "you need only its values", INPUT=source.name)
     others = [scaling] if encoding and not encoding.is_scaled_already else []
-    return no_metadata(cause, *others, likelier=remedies)
+    return no_metadata(cause, *others, *of_camera, likelier=remedies)
 
 
 def _shows_its_encoding(export: Export, stated_input: StatedInput) -> bool:

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import refusal
-from ...files.folder import Entry, grouped, per_folder
+from ...files.folder import Entry, per_folder
 from ...files.names import name_of, stem_of
+from ...grouping import grouped
 from ...raster.source import Source, sample
 from ...remedies import advice, supplying
 from .. import band_names

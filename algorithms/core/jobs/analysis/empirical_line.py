@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 
@@ -36,8 +36,8 @@ from .target_reflectance import MANY_BANDS, Known, are_few_of_many, from_fields,
 
 _NOISE_IN_DN = 2  # with less, a target of whole numbers can be flat by rounding alone
 _ONLY_NOISE = 0.1  # in reflectance
-_PATCHES_ACROSS = 12  # of the sample that shows the image's range
-_PATCHES_ACROSS_CUBE = 4  # since the samples of all bands are in memory at once
+_PATCHES_ACROSS = 12  # of the sample that shows the image's range, and where it is saturated
+_WHOLE_SAMPLES = 10  # as many as may be in memory at once
 
 
 def empirical_line(
@@ -167,17 +167,23 @@ def _measured(
     names, covered = [target.name for target in targets], [pixels.count for pixels in in_any]
     least = _NOISE_IN_DN if image.is_whole else 0
     has_noise = any(pixels.std > least for own in by_band for pixels in own)
-    across = _PATCHES_ACROSS if len(plans) < MANY_BANDS else _PATCHES_ACROSS_CUBE
-    sampled = samples([plan.source for plan in plans], across)
-    valid = (run_stages(plan.stages, values) for plan, values in zip(plans, sampled))
     return [
-        BandTargets(
-            plan, values[~np.isnan(values)], names, pixels, covered, reflectance, origin, has_noise
-        )
+        BandTargets(plan, values, names, pixels, covered, reflectance, origin, has_noise)
         for plan, values, pixels, reflectance, origin in zip(
-            plans, valid, by_band, known.reflectance, known.origins
+            plans, _samples(plans), by_band, known.reflectance, known.origins
         )
     ]
+
+
+def _samples(plans: Sequence[BandPlan]) -> Iterator[Array]:
+    """Those of a cube are thinned, but each keeps its highest value."""
+    stride = -(-len(plans) // _WHOLE_SAMPLES)
+    for first in range(0, len(plans), _WHOLE_SAMPLES):
+        some = plans[first : first + _WHOLE_SAMPLES]
+        for plan, stored in zip(some, samples([one.source for one in some], _PATCHES_ACROSS)):
+            values = run_stages(plan.stages, stored)
+            valid = values[~np.isnan(values)]
+            yield np.append(valid[::stride], valid.max()) if stride > 1 and valid.size else valid
 
 
 def _without_opaque(bands: list[BandTargets], feedback: Feedback) -> list[BandTargets]:

@@ -63,7 +63,7 @@ class BandTargets:
         is_cut = self.highest in _USUAL_TOPS or (may_be_cut and self.has_flat_top)
         return self.highest if is_cut else None
 
-    @property
+    @cached_property
     def highest(self) -> float:
         return float(max(self.image.max(initial=-np.inf), *(one.highest for one in self.pixels)))
 

@@ -85,8 +85,14 @@ def _named_after(plan: BandPlan, band: FieldBand | None, feedback: Feedback) -> 
     layer = plan.identified
     if layer.title or layer.wavelength or not band:
         return plan
-    feedback.info(
-        f"Layer {layer.source.index} has no name, so it is called {band.name}, as its field is."
+    feedback.warn(
+        warning(
+            "bands-named-by-fields",
+            "The image's layers have no names, so they are named after the fields, in their "
+            f"order: {EACH}.",
+            supplying(BAND, what="the layers' true colours"),
+            each=f"layer {layer.source.index} as {band.name}",
+        )
     )
     return BandPlan.of(with_stated_centre(replace(layer, stated_band=band.name)), *plan.stages)
 

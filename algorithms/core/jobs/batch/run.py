@@ -14,9 +14,9 @@ from ...errors import RadiometryError, refusal
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.disk import is_locked
 from ...files.file_finder import AnyPath
-from ...files.folder import Disk
 from ...files.spreadsheet import to_csv
 from ...files.text import printable
+from ...files.trees import Disk
 from ...messages import warning
 from ...plans.scene_options import Options
 from ...raster.output.destinations import require_writable_folder
@@ -30,7 +30,6 @@ from .task import Outcome, run_task
 
 SUMMARY_NAME = "radiometry_summary.csv"
 COLUMNS = ("scene", "sensor", "date", "status", "message", "output", "input")
-_FOLDERS_KEPT = 32  # enough for the folders of a product, and those above them
 # Our own symbols must not give the summary a byte-order mark, which some programs trip over.
 _PLAIN_SYMBOLS = str.maketrans(
     {
@@ -184,7 +183,7 @@ class _Batch:
     def _outcomes(self, tasks: Iterator[Task], client: object) -> Iterator[tuple[Task, Outcome]]:
         if client:
             return cluster.run_on_cluster(client, tasks, self._feedback)
-        disk = Disk(_FOLDERS_KEPT)
+        disk = Disk()
         return ((task, run_task(task, disk, self._share_of_next())) for task in tasks)
 
     def _share_of_next(self) -> Feedback:

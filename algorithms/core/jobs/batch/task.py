@@ -13,7 +13,7 @@ from ...errors import Cancelled, RadiometryError
 from ...feedback import Feedback
 from ...files.archive import is_archive
 from ...files.file_finder import file_on_disk
-from ...files.folder import Disk
+from ...files.trees import Disk
 from ...inputs.export.choose_encoding import PRESET_CONTRADICTED
 from ...inputs.export.choose_sensor import SENSOR_CONTRADICTED
 from ...inputs.find_metadata import read_scene
@@ -38,6 +38,7 @@ def run_task(task: Task, disk: Disk, feedback: Feedback = _SILENT) -> Outcome:
     """Try each copy of the scene until one works. Only a cancel raises."""
     failures: list[str] = []
     status = "failed"
+    disk.refresh()
     for location in task.locations:
         try:
             return _calibrate(task, disk, location, failures, feedback.silenced())

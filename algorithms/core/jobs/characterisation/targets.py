@@ -99,7 +99,7 @@ def assess_targets(
 def _assess(
     target: GroundTarget, sources: Sequence[Source], repeats: Sequence[Source], feedback: Feedback
 ) -> list[Assessment]:
-    readers = [partial(_values, source) for source in (*sources, *repeats)]
+    readers = [partial(Block.values, source=source) for source in (*sources, *repeats)]
     differences = [partial(_difference, *pair) for pair in zip(sources, repeats)]
     found, count = measure(target, sources[0], [*readers, *differences], feedback), len(sources)
     results = []
@@ -118,8 +118,4 @@ def _assess(
 
 
 def _difference(source: Source, repeat: Source, block: Block) -> Array:
-    return _values(source, block) - _values(repeat, block)
-
-
-def _values(source: Source, block: Block) -> Array:
-    return block.shared(id(source), partial(block.values, source))
+    return block.values(source) - block.values(repeat)

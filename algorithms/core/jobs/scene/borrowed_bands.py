@@ -17,6 +17,7 @@ from ...products.band import Band
 from ...products.scene import Scene
 from ...quantity import Quantity
 
+Plans = dict[Band, BandPlan]
 Gather = Callable[..., SceneIdentification]  # `identify_scene`, from its list of bands on
 
 

@@ -28,9 +28,7 @@ from ...products.thermal_methods import (
 )
 from ...quantity import Quantity
 from ...remedies import Remedy, Tool, advice, running, setting, supplying
-from .borrowed_bands import Gather, band_ids_by_role, plans_of_bands
-
-Plans = dict[Band, BandPlan]
+from .borrowed_bands import Gather, Plans, band_ids_by_role, plans_of_bands
 
 
 def with_ground_temperature(

@@ -20,9 +20,8 @@ from ...plans.two_pass_draft import Draft
 from ...products.band import Band
 from ...quantity import Quantity
 from ...remedies import setting
-from .borrowed_bands import Gather, aerosol_band_ids, plans_for_aerosol
+from .borrowed_bands import Gather, Plans, aerosol_band_ids, plans_for_aerosol
 
-Plans = dict[Band, BandPlan]
 # These refusals of the physical model need not cost a scene its temperature.
 _OF_REFLECTANCE_ALONE = ("sun-too-low", "no-sun", "band-absorbed")
 

@@ -92,7 +92,7 @@ def _plan(index: SpectralIndex, scene: Scene, plans: Mapping[Band, BandPlan]) ->
     reflective = [band for band, plan in plans.items() if plan.record.quantity.is_reflectance]
     bands = [_band_of(colour, reflective) for colour in index.colours]
     if missing := [colour for colour, band in zip(index.colours, bands) if not band]:
-        others = supplying("INDICES", what="the other indices, or to none")
+        others = supplying("INDICES", what="a choice without this index")
         listed = [band for colour in missing if (band := _band_of(colour, scene.bands))]
         if len(listed) == len(missing):
             ids = ", ".join(band.id for band in listed)

@@ -8,8 +8,8 @@ from io import FileIO
 
 from ...errors import file_errors
 from ...feedback import Feedback
-from ...files.folder import FileTree
 from ...files.scratch import has_temporary_room, temporary_folder
+from ...files.trees import FileTree
 from ...plans.band_plan import BandPlan
 from ...raster.shortcuts import DecodedBlocks
 

@@ -9,7 +9,7 @@ from functools import partial
 
 from ...feedback import DEFAULT_FEEDBACK, Feedback
 from ...files.file_finder import AnyPath
-from ...files.folder import Disk
+from ...files.trees import Disk
 from ...inputs.find_metadata import MetadataFinder
 from ...inputs.scene.identify_scene import identify_scene
 from ...messages import warning
@@ -62,7 +62,7 @@ def calibrate_scene(
         A `SceneResult`. Its bands hold reflectance, radiance in W/(m² sr µm), or temperature.
     """
     return calibrate_scene_on(
-        Disk(),
+        None,
         product,
         folder,
         options,
@@ -77,7 +77,7 @@ def calibrate_scene(
 
 
 def calibrate_scene_on(
-    disk: Disk,
+    disk: Disk | None,
     product: AnyPath,
     folder: AnyPath,
     options: Options,

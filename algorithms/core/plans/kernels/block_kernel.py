@@ -131,7 +131,7 @@ class Kernel:
         return DnHistogram(table, is_ordinary)
 
     def _count_entries(self, histogram: Array) -> None:
-        """Count each DN of a block once, for all the times that it is there."""
+        """Count each DN of a `DnHistogram` once, for all the pixels that it stands for."""
         indices = np.flatnonzero(histogram > 0)
         stored = indices.astype(f"u{self.plan.source.dtype.itemsize}").view(self.plan.source.dtype)
         values = self._early.table[np.newaxis, indices]

@@ -1,4 +1,4 @@
-"""How often a block uses each entry of a band's lookup table, for the figures of a report.
+"""A histogram of a block's DN that gives the same figures in a report as its true one would.
 
 To count every DN takes longer than to calibrate it. But over most of a table the values lie on a
 straight line, and there the count, the least, the greatest and the sum of the DN tell all that a

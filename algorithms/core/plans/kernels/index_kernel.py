@@ -101,8 +101,8 @@ class IndexKernel:
     def report_losses(self, feedback: Feedback) -> None:
         lost = (
             f"{self.counts['not_positive']:,} pixels became NoData, since {self.plan.index.label} "
-            "has no meaning at their reflectance. Mostly a band is 0 or less there, as it can be "
-            "over water and in shadow."
+            "has no meaning at their reflectance. This usually happens over water or in shadow, "
+            "where a band can be 0 or less."
         )
         if self.counts["not_positive"] > _NOTABLE_SHARE * self.counts["valid"]:
             feedback.warn(warning("no-index", lost))

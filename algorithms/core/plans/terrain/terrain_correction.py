@@ -106,8 +106,8 @@ class Shading:
         )
         before, after = (correlation(cos_i[spare], one) for one in (values[spare], corrected))
         feedback.info(
-            f"{self.plan.name}: in pixels left out of the fit, the correlation with the "
-            f"illumination falls from {before:.2f} to {after:.2f}."
+            f"{self.plan.name}: the correlation with the illumination falls from {before:.2f} to "
+            f"{after:.2f}, in pixels that were not used in the fit. At 0 no shading is left."
         )
         correct = partial(self._correct, constant, shadows)
         stage = Stage(steps.TERRAIN_CORRECTION, np.asarray, per_pixel=correct)

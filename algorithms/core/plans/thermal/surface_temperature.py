@@ -33,11 +33,13 @@ _USUAL_VAPOUR = Coefficient(2.0, "assumed; the two bands' difference measures th
 _NO_AIR = dict(zip(ATMOSPHERE, (1.0, 0.0, 0.0)))
 # See help/validation.md.
 _ERROR_OF_TERMS = Coefficient(1.0, "if the terms of the atmosphere are right")
-_ERROR_OF_SPLIT_WINDOW = Coefficient(2.0, "as published for a like method, under a clear sky")
+_ERROR_OF_SPLIT_WINDOW = Coefficient(2.0, "under a clear sky, as published for a similar method")
 _ERROR_OF_STRAY_LIGHT = Coefficient(5.0, "a rough figure, for bands with stray light")
 _ERROR_OF_MONO_WINDOW = Coefficient(2.0, "if the water vapour is right")
 _ERROR_IN_HUMID_AIR = Coefficient(10.0, "at worst, and mostly too cold, for one band in humid air")
-_ERROR_WITH_NO_AIR = Coefficient(14.0, "too cold, in humid air; it is under 1 in cold, dry air")
+_ERROR_WITH_NO_AIR = Coefficient(
+    14.0, "too cold at worst, in humid air; in cold, dry air it is under 1 K"
+)
 
 
 class ThermalMethod(Enum):
@@ -98,8 +100,8 @@ class GroundTemperature:
         self.feedback.warn(
             warning(
                 "no-atmosphere",
-                "With no atmosphere the result is not surface temperature. In summer the ground "
-                "is usually 3 to 7 K warmer, and "
+                "The air has not been corrected for, so the result is not surface temperature. "
+                "In summer the ground is usually 3 to 7 K warmer, and "
                 f"up to {_ERROR_WITH_NO_AIR.value:g} K in humid air.",
                 *_ways_to_the_air(band),
             )
@@ -228,5 +230,8 @@ def _ways_to_the_air(band: ThermalBand) -> list[Remedy]:
     if thermal_methods.has_mono_window(band.sensor, band.id):
         remedies.append(supplying("WATER_VAPOUR"))
     if in_scene:
-        return [*remedies, advice("Download the scene's Level-2 product, which has its own.")]
+        return [
+            *remedies,
+            advice("Download the scene's Level-2 product, which includes surface temperature."),
+        ]
     return [*remedies, supplying(*ATMOSPHERE)]

@@ -112,7 +112,7 @@ def emissivity_from_bands(red: BandPlan, nir: BandPlan) -> ThermalTerm:
             index[rows] = np.where(is_water, -1, calibration.ndvi(index[rows], infrared[rows]))
         return index
 
-    origin = f"a usual value; per pixel from {red.name} and {nir.name}, {_BY_NDVI}"
+    origin = f"a typical value; each pixel has its own, from {red.name} and {nir.name}, {_BY_NDVI}"
     reads = *red.inputs, *nir.inputs
     return ThermalTerm(Coefficient(USUAL_EMISSIVITY, origin), ndvi, reads, is_ndvi=True)
 

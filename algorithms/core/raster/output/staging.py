@@ -11,8 +11,8 @@ from pathlib import Path
 from ...errors import RadiometryError, file_errors, refusal
 from ...feedback import Feedback
 from ...files.disk import folded, patiently, same_file
-from ...files.folder import grouped
 from ...files.scratch import clear_abandoned_temporary_folders, scratch_folder
+from ...grouping import grouped
 from ...remedies import advice
 from .destinations import (
     SIDECARS,

@@ -1,4 +1,4 @@
-"""Writes targets block by block, all that share a grid in one sweep."""
+"""Writes targets block by block, with those that share a grid in one sweep, up to a limit."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from osgeo import gdal
 from ...calibration import Array
 from ...errors import RadiometryError, refusal
 from ...feedback import Feedback
-from ...files.folder import grouped
+from ...grouping import grouped
 from ...remedies import advice, clearing, supplying
 from ..blocks import Block, sweep
 from ..checksums import block_extent
