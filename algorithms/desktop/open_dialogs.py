@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import traceback
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -48,4 +49,8 @@ def still_open() -> list[Any]:
 
 
 def _keep_open(dialog: Any) -> None:
+    any_closed = len(still_open()) < len(_OPEN)
     _OPEN[:] = [*(one for one in still_open() if one is not dialog), dialog]
+    if any_closed:
+        # Or the preview's thread may be the one to collect their boxes, which can crash QGIS.
+        gc.collect()

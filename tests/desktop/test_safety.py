@@ -109,3 +109,24 @@ def test_batch_mode_loads_a_scenes_group_at_once(desktop, scene, tmp_path):
 from qgis.PyQt.QtWidgets import QTextEdit
 result = user.dialog.findChild(QTextEdit, "txtLog").toPlainText()""")
     assert desktop.groups() == [f"2002-09-24 {scene.id}"] and "not correctly" not in log
+
+
+DIALOG_AFTER_DIALOG = """
+import gc, weakref
+from qgis.PyQt.QtCore import QCoreApplication, QEvent
+gc.disable()
+try:
+    user.open("calibratescene")
+    boxes = [weakref.ref(one) for one in user.dialog.mainWidget().wrappers.values()]
+    user.close()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    user.open("calibratescene")
+    result = len(boxes), sum(box() is not None for box in boxes)
+finally:
+    gc.enable()
+"""
+
+
+def test_a_closed_dialog_is_not_left_for_the_previews_thread_to_collect(desktop):
+    boxes, left = desktop.python(DIALOG_AFTER_DIALOG)
+    assert boxes > 20 and left == 0

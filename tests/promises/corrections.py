@@ -37,6 +37,10 @@ def _composite(folder):
     return radiance_call(folder / "composite.tif", metadata=made_up.planet(folder, ["composite"]))
 
 
+def _copy_of_planets_reflectance(folder):
+    return scene_call(made_up.planet(folder, [f"{made_up.PLANET}_SR (1)"]))
+
+
 def _place_with_a_colour(folder):
     return radiance_call(rasters.write(landsat(folder).folder / "Red_River_clip.tif", DN))
 
@@ -206,6 +210,9 @@ CORRECTED = {
         "A mask from a quality layer that was resampled or averaged": _blended_quality,
         "A STAC item whose band was downloaded twice, from two scenes": _downloaded_twice,
         "A STAC item's thick cloud, `raster:nodata` or uncertainty in kelvin": _prefixed_nodata,
+        "Planet's reflectance under the name of a copy, such as `…_SR (1).tif`": (
+            _copy_of_planets_reflectance
+        ),
         "A VRT with different bands in one layer": _mosaic_of_two_bands,
         "A table that gives its gain in DN per radiance, or its bias in DN": _inverse_gain,
         "Land surface temperature from the water vapour": _from_water_vapour,

@@ -24,9 +24,9 @@ _NAME_COLUMNS = (
     "id",
 )
 _VALUE_COLUMN = re.compile(r"refl\w*|value")
-_WAVELENGTH_TITLE = re.compile(
-    r"[a-z]{0,2}_?(\d+([.,]\d+)?(e[+-]?\d+)?)_?(nm|um|µm)?"
-)  # 350, X350, 350 nm
+# 350, X350, 350 nm or 1 000
+_WAVELENGTH_TITLE = re.compile(r"[a-z]{0,2}_?(\d_\d{3}|\d+([.,]\d+)?(e[+-]?\d+)?)_?(nm|um|µm)?")
+_THOUSANDS = re.compile(r"\d[_.,]\d{3}")
 _ENVI_COLUMN = re.compile(r"(?m)^\s*Column \d+: *(.*?)(~~.*)?$")
 _BEFORE_WAVELENGTHS = re.compile(r'(?m)^[^\d\n,;\t]*(?=([,;\t]"?X?\d{3,4}"?){3})')
 _ABOVE_NUMBERS = re.compile(r'(?m)^[^\d\n,;\t]*(?=[,;\t].*\n"?\d)')
@@ -109,14 +109,23 @@ def _by_wavelength(rows: Sequence[Row], wavelength: str) -> Points:
 
 def _by_target(rows: Sequence[Row], naming: str) -> Points:
     """A row for each target, under a header of wavelengths."""
-    titles = filter(None, map(_WAVELENGTH_TITLE.fullmatch, rows[0].columns))
-    wavelengths = {title[0]: parse_number(title[1], "A wavelength") for title in titles}
+    wavelengths = _wavelengths_in(rows[0].columns)
     points: Points = {}
     for row in rows:
         for column, wavelength in wavelengths.items():
             if (value := _value(row, column)) is not None:
                 points.setdefault(row.text(naming), []).append((wavelength, value))
     return _averaged(points)
+
+
+def _wavelengths_in(columns: Sequence[str]) -> dict[str, float]:
+    """Beside 950, the title 1,000 or 1.000 is a thousand nanometres."""
+    numbers = {title[0]: title[1] for title in map(_WAVELENGTH_TITLE.fullmatch, columns) if title}
+    in_nanometres = any(re.match(r"\d{3}|\d_", number) for number in numbers.values())
+    for title, number in numbers.items():
+        if in_nanometres and _THOUSANDS.fullmatch(number):
+            numbers[title] = number[0] + number[2:]
+    return {title: parse_number(number, "A wavelength") for title, number in numbers.items()}
 
 
 def _averaged(points: Points) -> Points:

@@ -70,7 +70,7 @@ def _composite(path: str) -> RadiometryError:
 
 
 _BAND_MATH = ConflictingName(r"BANDMATH", _band_math)
-_RAW_DN = ConflictingName(r"ANALYTIC(MS)?(_8B)?_DN($|_)", _raw_dn)
+_RAW_DN = ConflictingName(r"ANALYTIC(MS)?(_8B)?_DN(?![A-Z\d])", _raw_dn)
 # An order calls its composite the same, whichever asset it was made of.
 _COMPOSITE = ConflictingName(r"^(?!.*(ANALYTIC|BGRN)).*(?<![A-Z])COMPOSITE", _composite)
 
@@ -86,11 +86,13 @@ NAMING = Naming(
     shared_metadata=r".*_metadata(_\w+)?\.xml",
     ancillary=(r"UDM2?", r"(\d[AB]|RGB)_VISUAL"),
     contents=(
-        # …_3B_AnalyticMS_SR or …_BGRN_SR_clip
-        Content(r"(ANALYTICMS|BGRN)_SR($|_)", Quantity.SURFACE_REFLECTANCE, _SURFACE),
-        # field_SR, but not site_SR_2013_B4, which is one band of a site
-        Content(r"(^|_)SR($|_(?!.*_B(AND)?\d))", Quantity.SURFACE_REFLECTANCE),
-        Content(r"_TOAR($|_)", Quantity.TOA_REFLECTANCE),
+        # …_3B_AnalyticMS_SR, …_BGRN_SR_clip or …_AnalyticMS_SR - Copy
+        Content(r"(ANALYTICMS|BGRN)_SR(?![A-Z\d])", Quantity.SURFACE_REFLECTANCE, _SURFACE),
+        # field_SR or field_SR (1), but not site_SR_2013_B4, which is one band of a site
+        Content(
+            r"(^|_)SR($| ?\(\d+\)$|[ -]+COPY\b|_(?!.*_B(AND)?\d))", Quantity.SURFACE_REFLECTANCE
+        ),
+        Content(r"_TOAR(?![A-Z\d])", Quantity.TOA_REFLECTANCE),
     ),
     remarks=(Content('"atmospheric_correction"', Quantity.SURFACE_REFLECTANCE, _SURFACE),),
     acquisition_in=_acquisition_in,

@@ -9,6 +9,7 @@ from osgeo import gdal
 
 import radiometry
 from radiometry import GroundTarget, Quantity, RadiometryError
+from radiometry.algorithms.core.files.field_spectra import read_spectra
 from support import panels, rasters
 from support.made_up import save
 from support.pairs import PAIRS, Pair
@@ -356,3 +357,10 @@ def test_a_small_bright_roof_shows_that_a_cubes_flat_panel_is_not_saturated(line
 def test_layers_that_are_named_after_the_fields_get_a_warning(line, log):
     line(names=(), fields=["nir", "red", "green"])
     assert log.codes == ["bands-named-by-fields"] and log.warned("layer 1 as nir")
+
+
+@pytest.mark.parametrize("mark", [",", ".", " "])
+def test_a_header_of_wavelengths_with_thousands_marks(mark):
+    (spectrum,) = read_spectra(f"name;900;950;1{mark}000;1{mark}050\nwhite;1;2;3;4\n")
+    wavelengths, values = spectrum.wavelength, spectrum.values
+    assert list(wavelengths) == pytest.approx([0.9, 0.95, 1, 1.05]) and list(values) == [1, 2, 3, 4]

@@ -114,3 +114,10 @@ def test_pleiades_reflectance_goes_back_to_radiance_and_on_to_the_surface(tmp_pa
     )
     above = np.pi * 32.5 * 1.00069**2 / (1500 * 0.5) - path
     assert read(ground.path)[0, 0] == pytest.approx(above / (through + back * above), abs=1e-5)
+
+
+@pytest.mark.parametrize("mark", [" (1)", "(2)", " - Copy", " copy"])
+@pytest.mark.parametrize("ending", ["_SR", "_toar"])
+def test_a_copy_of_planets_reflectance_is_not_radiance(tmp_path, calibrated, ending, mark):
+    metadata = made_up.planet(tmp_path / "in", [made_up.PLANET + ending + mark])
+    assert_close(by_band(calibrated(metadata))["3"], 0.3, rtol=1e-6)

@@ -44,8 +44,8 @@ def question(
         remedies = [first.also(second) for first in remedies for second in stating]
     lack = f"{files.files[0]} has no metadata, and nothing shows {_one_of(missing)}."
     cause = " ".join((*(one.cause for one in set_aside), lack, gives)).strip()
-    may_be_camera = not export.sensor and not export.hints.portal
-    of_camera = [_BY_PANELS] if may_be_camera else []
+    is_unknown_stack = not export.sensor and not export.hints.portal and len(export.spectral) > 1
+    of_camera = [_BY_PANELS] if is_unknown_stack else []
     if possible.may_be_raw:
         remedies = [
             replace(one, condition=one.condition or "it is an export of reflectance")
@@ -57,13 +57,13 @@ def question(
         return no_metadata(
             f"{cause} It may hold raw DN, which need their metadata.",
             exporting,
-            *remedies,
             *of_camera,
+            *remedies,
         )
     encoding, source = choose_encoding(possible).encoding, export.spectral[0].source
     scaling = running(Tool.APPLY_SCALE_FACTORS, "you need only its values", INPUT=source.name)
     others = [scaling] if encoding and not encoding.is_scaled_already else []
-    return no_metadata(cause, *others, *of_camera, likelier=remedies)
+    return no_metadata(cause, *others, likelier=[*remedies, *of_camera])
 
 
 def _shows_its_encoding(export: Export, stated_input: StatedInput) -> bool:
@@ -95,6 +95,5 @@ def _what_to_list(export: Export) -> str:
         return "its band, such as 4"
     return (
         f"the band of each of its {count} layers in order, separated by commas, with {LEFT_OUT} "
-        "for a "
-        f"layer to leave out and {LEFT_OUT}*10 for ten"
+        f"for a layer to leave out, or {LEFT_OUT}*10 for ten such layers"
     )

@@ -104,7 +104,7 @@ def calibrate_batch(
                 f"No scene was found in {root}, at any depth.",
                 supplying("INPUT", what="a folder of downloads or exports"),
             )
-        feedback.info(f"Found {len(scenes)} scenes in {root}.")
+        feedback.info(f"Found {len(scenes)} scene(s) in {root}.")
         template = Task((), 0, folder, options, stack, report, aod_map)
         summary, counts = _Batch(scenes, template, feedback).run(skip_done, client)
     if not counts["done"] and not counts["skipped"]:

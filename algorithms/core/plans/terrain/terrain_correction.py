@@ -107,7 +107,8 @@ class Shading:
         before, after = (correlation(cos_i[spare], one) for one in (values[spare], corrected))
         feedback.info(
             f"{self.plan.name}: the correlation with the illumination falls from {before:.2f} to "
-            f"{after:.2f}, in pixels that were not used in the fit. At 0 no shading is left."
+            f"{round(after, 2) + 0:.2f}, in pixels that were not used in the fit. "
+            "At 0 no shading is left."
         )
         correct = partial(self._correct, constant, shadows)
         stage = Stage(steps.TERRAIN_CORRECTION, np.asarray, per_pixel=correct)
