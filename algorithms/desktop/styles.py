@@ -14,6 +14,7 @@ from ..core.calibration import Array
 from ..core.colours import FALSE_COLOUR, TRUE_COLOUR
 from ..core.jobs.result import Written, describe_file
 from ..core.plans.spectral_indices import index_in
+from ..core.raster.gdal_state import thread_options
 from ..core.raster.output.destinations import style_beside, style_mark
 from ..core.raster.source import inspect, samples
 from ..core.raster.vrt_parts import files_read_by, is_virtual
@@ -146,7 +147,9 @@ def _sampled(written: Written, bands: Sequence[int]) -> list[Array]:
     read = files_read_by(written.path) if is_virtual(written.path) else None
     is_slow = any(file.lower().endswith(".jp2") for file in read or ())
     patches = _PATCHES_IN_JPEG_2000 if is_slow else _PATCHES
-    return samples([sources[band - 1] for band in bands], patches)
+    # Otherwise GDAL reads a whole block for each small patch, and under a .vrt it keeps them all.
+    with thread_options({"GTIFF_DIRECT_IO": "YES"}):
+        return samples([sources[band - 1] for band in bands], patches)
 
 
 def _range(sampled: Sequence[Array]) -> tuple[float, float]:
