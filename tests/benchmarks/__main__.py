@@ -76,17 +76,21 @@ def speed(bench, work, rio):
             "gdal_calc.py, two at a time", [gdal_calc(*pair, formula) for pair in pairs], 2, check
         ),
         Case("rio-toa -j 2", rio_toa, check=unclamped),
-        bench.ours("Ours, compressed", check=check, INPUT=mtl, FORMAT=1),
-        bench.ours("Ours, per-pixel sun and masks", INPUT=mtl, SUN=1, MASK="0,1,2,3,4"),
-        bench.ours("Ours, from a .tar.gz", check=check, INPUT=packed),
+        bench.ours("The same, compressed", check=check, INPUT=mtl, FORMAT=1),
+        bench.ours("The same, with per-pixel sun and masks", INPUT=mtl, SUN=1, MASK="0,1,2,3,4"),
+        bench.ours("The same, from a .tar.gz", check=check, INPUT=packed),
         bench.ours(
-            "Ours, from striped bands",
+            "The same, from striped bands",
             check=check,
             INPUT=scenes.grow(work / "striped", SIDE, scenes.STRIPED),
         ),
-        bench.ours("Ours, VRT", check=checker(bench, folder, extension="vrt"), INPUT=mtl, FORMAT=3),
+        bench.ours(
+            "The same, as a VRT", check=checker(bench, folder, extension="vrt"), INPUT=mtl, FORMAT=3
+        ),
         Case(
-            "Ours, from Python", [[sys.executable, "-c", FROM_PYTHON, mtl, bench.out]], check=check
+            "The same, from Python",
+            [[sys.executable, "-c", FROM_PYTHON, mtl, bench.out]],
+            check=check,
         ),
         Case("A bare loop of decode, multiply and write", [loop], check=unclamped),
         bench.start_up(),
@@ -133,7 +137,7 @@ def formats(bench, work, _rio):
     ]
     cases = [
         Case("gdal_translate -of COG, two at a time", copy, 2, checker(bench, folder, abs)),
-        bench.ours("Ours, to COG", check=check, INPUT=mtl, FORMAT=2),
+        bench.ours("Calibrate scene, to COG", check=check, INPUT=mtl, FORMAT=2),
     ]
     bench.compare(cases, rounds=3)
     if metadata := scenes.grow_sentinel_2(work / "s2" / "S2.SAFE", only=("04", "08")):
@@ -163,8 +167,14 @@ def jpeg_2000(bench, metadata, zipped):
     copy = [[*TO_FLOAT, source, bench.out / f"{band}.tif"] for band, source in bands.items()]
     cases = [
         Case("Two JPEG 2000 bands: gdal_translate, two at a time", copy, 2, partial(check, abs)),
-        bench.ours("Ours, with haze removal", check=toa(haze), INPUT=metadata, BANDS="4,8", HAZE=1),
-        bench.ours("Ours, from a deflated zip", check=toa(0), INPUT=zipped, BANDS="4,8"),
+        bench.ours(
+            "Calibrate scene, with haze removal",
+            check=toa(haze),
+            INPUT=metadata,
+            BANDS="4,8",
+            HAZE=1,
+        ),
+        bench.ours("Calibrate scene, from a deflated zip", check=toa(0), INPUT=zipped, BANDS="4,8"),
     ]
     bench.compare(cases, rounds=3)
 
