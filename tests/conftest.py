@@ -23,6 +23,15 @@ _IN_QGIS = {"plugin", "command_line", "qgis_process"}
 _IN_ANOTHER_QGIS = {"qgis_process", "desktop", "own_desktop"}
 _SLOW = _IN_ANOTHER_QGIS | {"atmospheres", "server"}
 _SLOW_FOLDERS = {"desktop", "end_to_end"}
+_PROJECT = pytest.StashKey()
+
+
+def pytest_sessionstart(session):
+    """Hold the project as Desktop does. PyQt drops its slots if Python collects its wrapper."""
+    if session.config.pluginmanager.has_plugin("pytest_qgis"):
+        from qgis.core import QgsProject
+
+        session.stash[_PROJECT] = QgsProject.instance()
 
 
 @pytest.hookimpl(tryfirst=True)
